@@ -1,0 +1,66 @@
+"""Length-structured fish community modelling: fishing scenarios and the large fish indicator."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "InputError",
+    "Parameters",
+    "Ramp",
+    "Scenario",
+    "SimulationError",
+    "Step",
+    "check_parameters",
+    "estimate_fishing_history",
+    "list_parameters",
+    "load_parameters",
+    "open_result",
+    "plot",
+    "run",
+    "run_file",
+    "save_csv",
+    "save_parameters",
+    "save_result",
+    "sweep",
+]
+
+# Imported on first use, so that `import fcsm` and `fcsm --help` do not wait for numba and xarray.
+_HOMES = {
+    "errors": ("InputError", "SimulationError"),
+    "calibration.fishing_history": ("estimate_fishing_history",),
+    "community.diagnostics": ("check_parameters",),
+    "community.parameter_files": ("list_parameters", "load_parameters", "save_parameters"),
+    "community.parameters": ("Parameters",),
+    "io.netcdf": ("open_result", "save_result"),
+    "management.running": ("run", "run_file", "sweep"),
+    "management.scenarios": ("Scenario",),
+    "management.schedules": ("Ramp", "Step"),
+    "management.tables": ("save_csv",),
+    "plots.figures": ("plot",),
+}
+
+if TYPE_CHECKING:
+    from fcsm.calibration.fishing_history import estimate_fishing_history
+    from fcsm.community.diagnostics import check_parameters
+    from fcsm.community.parameter_files import list_parameters, load_parameters, save_parameters
+    from fcsm.community.parameters import Parameters
+    from fcsm.errors import InputError, SimulationError
+    from fcsm.io.netcdf import open_result, save_result
+    from fcsm.management.running import run, run_file, sweep
+    from fcsm.management.scenarios import Scenario
+    from fcsm.management.schedules import Ramp, Step
+    from fcsm.management.tables import save_csv
+    from fcsm.plots.figures import plot
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f"fcsm.{module}"), name)
+    raise AttributeError(f"module 'fcsm' has no attribute '{name}'")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,3 @@
+from fcsm.cli import main
+
+main()

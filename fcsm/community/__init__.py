@@ -1,0 +1,1 @@
+"""The length-structured model: parameters, classes, preference, kernel, Dataset."""

@@ -1,0 +1,40 @@
+"""How kernels are compiled: without the GIL, cached on disk, and with a word to the user who waits."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numba
+from numba.core import event
+
+from fcsm.progress import notice
+
+_OPTIONS = {"nogil": True, "error_model": "numpy"}
+
+
+def compiled(function: Callable[..., Any]) -> Any:
+    """Compile a function that only kernels call."""
+    return numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function)
+
+
+def kernel(function: Callable[..., Any]) -> Any:
+    """Compile a function that Python calls. A read-only package caches it in the user's folder."""
+    try:
+        return numba.njit(cache=True, **_OPTIONS)(function)
+    except RuntimeError:  # No folder can be written at all.
+        return numba.njit(**_OPTIONS)(function)
+
+
+class _Announcer(event.Listener):
+    announced = False
+
+    def on_start(self, started: event.Event) -> None:
+        module = getattr(started.data["dispatcher"].py_func, "__module__", None) or ""
+        if not self.announced and module.startswith("fcsm."):
+            self.announced = True
+            notice("compiling the model for this machine; this takes some seconds, on the first run only")
+
+    def on_end(self, ended: event.Event) -> None:
+        pass
+
+
+event.register("numba:compile", _Announcer())

@@ -1,0 +1,88 @@
+"""Results as CF netCDF files."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+import fcsm
+from fcsm.errors import InputError
+from fcsm.io.atomic import replacing
+from fcsm.validation import check_format_version, located
+
+FORMAT_VERSION = 1
+
+_SIGNATURES = (b"\x89HDF", b"CDF\x01", b"CDF\x02", b"CDF\x05")
+_CHUNK_VALUES = 100_000
+
+
+def quantity(dims: str | Sequence[str], values: Any, units: str, long_name: str) -> xr.Variable:
+    return xr.Variable(dims, values, {"long_name": long_name, "units": units})
+
+
+def labels(dim: str, names: Sequence[str], long_name: str) -> xr.Variable:
+    return xr.Variable(dim, np.array(names, dtype=str), {"long_name": long_name})
+
+
+def result_attributes(kind: str, title: str) -> dict[str, Any]:
+    return {
+        "Conventions": "CF-1.11",
+        "title": title,
+        "source": f"fcsm {fcsm.__version__}",
+        "history": f"computed by fcsm {fcsm.__version__}",
+        "fcsm_result": kind,
+        "fcsm_format_version": np.int32(FORMAT_VERSION),
+    }
+
+
+def is_netcdf(path: Path) -> bool:
+    try:
+        with path.open("rb") as file:
+            return file.read(4) in _SIGNATURES
+    except OSError:
+        return False
+
+
+def _encoding(variable: xr.Variable, is_coordinate: bool) -> dict[str, Any]:
+    if variable.dtype.kind != "f":
+        return {}
+    if is_coordinate and variable.ndim == 1:
+        return {"_FillValue": None}
+    if variable.size < _CHUNK_VALUES:
+        return {}
+    # Whole scenarios to a chunk: that is how results are read, and their shared history compresses well.
+    leading = int(np.clip(_CHUNK_VALUES // np.prod(variable.shape[1:]), 1, variable.shape[0]))
+    return {"zlib": True, "complevel": 1, "shuffle": True, "chunksizes": (leading, *variable.shape[1:])}
+
+
+def save_result(result: xr.Dataset, path: str | Path) -> None:
+    """Write a result as netCDF. If that fails or is interrupted, an earlier file stays as it was."""
+    encoding = {
+        name: _encoding(variable, name in result.coords) for name, variable in result.variables.items()
+    }
+    with replacing(Path(path)) as partial:
+        try:
+            result.to_netcdf(partial, engine="netcdf4", encoding=encoding)
+        except RuntimeError as error:
+            raise InputError(f"{path}: cannot be written ({error}); is the disk full?") from None
+
+
+def open_result(path: str | Path) -> xr.Dataset:
+    """Read a result into memory, and close its file."""
+    if not Path(path).is_file():
+        raise InputError(f"{path}: no such file; write one with `fcsm run ... -o {Path(path).name}`")
+    try:
+        with xr.open_dataset(Path(path), engine="netcdf4", decode_timedelta=False) as result:
+            if "fcsm_format_version" not in result.attrs:
+                raise InputError(
+                    f"{path}: is netCDF, but was not written by fcsm; give a result of `fcsm run`"
+                )
+            with located(path):
+                check_format_version(result.attrs["fcsm_format_version"], FORMAT_VERSION)
+            return result.load()
+    except (OSError, RuntimeError):
+        raise InputError(
+            f"{path}: is not a netCDF file, or is damaged; give a result of `fcsm run`"
+        ) from None

@@ -1,0 +1,144 @@
+"""CSV tables as people save them: any common separator, a title, empty rows, any letter case."""
+
+import csv
+import io
+import re
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import islice
+from pathlib import Path
+
+from fcsm.errors import InputError
+from fcsm.io.numbers import decimal_marks, parse_number
+from fcsm.io.text import read_text
+from fcsm.names import normalise, unknown
+
+_SEPARATORS = ",;\t|"
+_ROWS_ABOVE_HEADER = 30
+_GAPS = frozenset({"", "na", "n/a", "#n/a", "nan", "null"})
+_FORMULA_START = re.compile(r"'*[=+\-@\t\r]")
+
+
+@dataclass(frozen=True)
+class Row:
+    line: int
+    cells: dict[str, str]
+
+
+@dataclass(frozen=True)
+class Table:
+    source: str
+    columns: tuple[str, ...]
+    rows: tuple[Row, ...]
+
+    @cached_property
+    def _marks(self) -> frozenset[str]:
+        return decimal_marks(cell for row in self.rows for cell in row.cells.values())
+
+    def place(self, row: Row, column: str | None = None) -> str:
+        return f"{self.source}, line {row.line}" + (f", column '{column}'" if column else "")
+
+    def number(self, row: Row, column: str) -> float | None:
+        """The number in a cell, or None for a gap."""
+        cell = row.cells.get(column, "")
+        if cell.lower() in _GAPS:
+            return None
+        try:
+            return parse_number(cell, self._marks)
+        except InputError as error:
+            raise InputError(f"{self.place(row, column)}: {error}") from None
+
+
+def read_table(path: Path, required: Sequence[str], optional: Collection[str] | None = None) -> Table:
+    """Read a table that has the `required` columns. Given `optional`, any further column is an error."""
+    return parse_table(read_text(path), str(path), required, optional)
+
+
+def parse_table(text: str, source: str, required: Sequence[str], optional: Collection[str] | None) -> Table:
+    separator, header_line, header = _find_header(text, source, required)
+    place = f"{source}, line {header_line}"
+    columns = [name for name in header if name]
+    for name in columns:
+        if columns.count(name) > 1:
+            raise InputError(f"{place}: the column '{name}' stands twice; keep one")
+        if optional is not None and name not in (*required, *optional):
+            raise InputError(f"{place}: {unknown('column', name, [*required, *optional])}")
+    for name in required:
+        if name not in columns:
+            raise InputError(f"{place}: the column '{name}' is missing; the header has {', '.join(columns)}")
+    rows = []
+    for line, cells in _records(text, source, separator):
+        if line <= header_line:
+            continue
+        if any(cells[len(header) :]):
+            raise InputError(
+                f"{source}, line {line}: has more cells than the header. If a number has a decimal comma "
+                f"or a note holds '{separator}', put that cell in double quotes"
+            )
+        cells += [""] * (len(header) - len(cells))
+        if normalise(cells[0]) == header[0] and [normalise(cell) for cell in cells] == header:
+            continue
+        rows.append(
+            Row(line, {name: _unquoted(cell) for name, cell in zip(header, cells, strict=False) if name})
+        )
+        if any(cell for name, cell in zip(header[1:], cells[1:], strict=False) if not name):
+            raise InputError(f"{source}, line {line}: has a value under an empty heading; name or clear it")
+    return Table(source, tuple(columns), tuple(rows))
+
+
+def _records(text: str, source: str, separator: str) -> Iterator[tuple[int, list[str]]]:
+    """The line number and the trimmed cells of each row that is neither empty nor a comment."""
+    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+    line = 1
+    try:
+        for record in reader:
+            cells = [cell.strip() for cell in record]
+            # Without this, a stray quote would swallow the rows below it into one cell.
+            if reader.line_num > line and any(cell.count(separator) >= len(cells) - 1 > 0 for cell in cells):
+                raise InputError(f"{source}, line {line}: a double quote is opened and not closed")
+            if any(cells) and not cells[0].startswith("#"):
+                yield line, cells
+            line = reader.line_num + 1
+    except csv.Error as error:
+        raise InputError(f"{source}, line {line}: {error}; look for a double quote left open") from None
+
+
+def _find_header(text: str, source: str, required: Sequence[str]) -> tuple[str, int, list[str]]:
+    """The separator and the row that name the most required columns."""
+    best: tuple[int, int] = (0, 0)
+    found = None
+    for separator in _SEPARATORS:
+        try:
+            for line, cells in islice(_records(text, source, separator), _ROWS_ABOVE_HEADER):
+                names = [normalise(cell) for cell in cells]
+                score = (len(set(required).intersection(names)), -line)
+                if score > best:
+                    best, found = score, (separator, line, names)
+        except InputError:
+            continue
+    if found is None:
+        raise InputError(f"{source}: no header found; the first row should name {', '.join(required)}")
+    return found
+
+
+def _unquoted(cell: str) -> str:
+    return cell[1:] if cell.startswith("'") and _FORMULA_START.match(cell) else cell
+
+
+def _formatted(value: object) -> str:
+    if value is None or value != value:
+        return ""
+    if isinstance(value, str):
+        # A leading apostrophe keeps a spreadsheet from running text as a formula.
+        return f"'{value}" if _FORMULA_START.match(value) else value
+    return str(value)
+
+
+def format_table(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    """CSV text in which numbers keep every digit and text stays text."""
+    output = io.StringIO()
+    writer = csv.writer(output, lineterminator="\n")
+    writer.writerow([_formatted(name) for name in columns])
+    writer.writerows([_formatted(value) for value in row] for row in rows)
+    return output.getvalue()

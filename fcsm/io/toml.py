@@ -1,0 +1,53 @@
+"""TOML files as people type them."""
+
+import re
+import tomllib
+from pathlib import Path
+from typing import Any
+
+from fcsm.errors import InputError
+from fcsm.io.text import read_text
+
+_TYPOGRAPHY = str.maketrans({"“": '"', "”": '"', "„": '"', "‘": "'", "’": "'", "\u00a0": " ", "−": "-"})
+_STRING_OR_COMMENT = re.compile(r"""("(?:[^"\\\n]|\\.)*"|'[^'\n]*'|#.*)""")
+# Only straight after `=`, and never where it could be thousands (1,500) or the next key ({2010=1,2015=2}).
+_DECIMAL_COMMA = re.compile(r"(=\s*[+-]?(?![1-9]\d{0,2},\d{3}\b)\d+),(\d+)\b(?!\s*=)")
+_SEMICOLON_LIST = re.compile(r"\[[^\[\]]*;[^\[\]]*\]")
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    return parse_toml(read_text(path), str(path))
+
+
+def parse_toml(text: str, source: str) -> dict[str, Any]:
+    """Parse TOML. If it is not valid as it stands, mend the habits that have only one reading."""
+    try:
+        try:
+            return tomllib.loads(text)
+        except tomllib.TOMLDecodeError:
+            return tomllib.loads(_mended(text))
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(
+            f"{source}: is not valid TOML: {error}. Write key = value, with text in double quotes, "
+            "numbers like 0.25, and each key once"
+        ) from None
+    except RecursionError:
+        raise InputError(f"{source}: its brackets are nested too deeply") from None
+
+
+def _mended(text: str) -> str:
+    lines = text.translate(_TYPOGRAPHY).split("\n")
+    first = next((number for number, line in enumerate(lines) if line.strip()), 0)
+    # One word and a value, as in `end_year 2030`, is a setting that lacks its `=`, not a title.
+    if not re.search(r"[=\[]|^\s*(\w+_\w+\b|\w+:?\s*[\"'])", lines[first]):
+        lines[first] = ""
+    parts = _STRING_OR_COMMENT.split("\n".join(lines))
+    parts[::2] = [_mended_code(code) for code in parts[::2]]
+    return "".join(parts)
+
+
+def _mended_code(code: str) -> str:
+    code = _SEMICOLON_LIST.sub(lambda found: re.sub(r"(?<=\d),(?=\d)", ".", found[0]), code)
+    code = _DECIMAL_COMMA.sub(r"\1.\2", code)
+    code = re.sub(r"(?i)(=\s*)(true|false)\b", lambda found: found[1] + found[2].lower(), code)
+    return re.sub(r";+[ \t]*(?=\n)", "", code).replace(";", ",")

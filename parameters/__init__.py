@@ -1,0 +1,1 @@
+"""Built-in parameter sets, installed as `fcsm._parameters`."""
