@@ -1,0 +1,1 @@
+"""Fitting fishing histories and parameters to data."""

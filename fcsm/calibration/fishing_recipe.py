@@ -1,0 +1,41 @@
+"""The [fishing] table of a recipe: where each species' fishing history comes from."""
+
+from typing import Self
+
+from pydantic import Field, model_validator
+
+from fcsm.errors import InputError
+from fcsm.validation import ByName, Name, NonNegative, Positive, Validated, Year
+
+
+class HarvestRatio(Validated):
+    """F from the catch over a biomass index, which is scaled to an assumed mean."""
+
+    biomass_index: Name
+    mean_biomass_t: Positive
+    discards: Name | None = None
+
+
+class SpeciesFishing(Validated):
+    f_at_age: Name | None = None
+    mean_ages: tuple[int, int] | None = None
+    from_length_cm: NonNegative | None = None
+    landings: Name | None = None
+    harvest_ratio: HarvestRatio | None = None
+
+    @model_validator(mode="after")
+    def _complete(self) -> Self:
+        if (self.f_at_age is None) == (self.from_length_cm is None):
+            raise InputError("selection needs either f_at_age or from_length_cm; give one of the two")
+        if self.f_at_age is None and self.harvest_ratio is None:
+            raise InputError("the level of F needs f_at_age or a harvest_ratio; give one")
+        if self.harvest_ratio and not self.landings:
+            raise InputError("a harvest_ratio needs landings; name their series")
+        return self
+
+
+class FishingRecipe(Validated):
+    selection_periods: tuple[Year, ...] = ()
+    species: ByName[SpeciesFishing] = {}
+    reference_f: ByName[Positive] = {}
+    approach_years: int = Field(default=5, ge=1, le=100)

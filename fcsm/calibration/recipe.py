@@ -1,0 +1,82 @@
+"""A recipe: the TOML file that says what to estimate from which data."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from fcsm import builtin
+from fcsm.calibration.fishing_recipe import FishingRecipe
+from fcsm.calibration.series import DataFolder, Series
+from fcsm.community.parameter_files import as_parameters
+from fcsm.community.parameters import Parameters
+from fcsm.community.settings import Settings
+from fcsm.errors import InputError
+from fcsm.io.toml import read_toml
+from fcsm.names import match
+from fcsm.validation import ByName, Validated, located, normalise_keys
+
+
+class Recipe(Validated):
+    parameters: str = "speirs2016"
+    settings: ByName[Any] = {}
+    series: ByName[Series] = {}
+    fishing: FishingRecipe = FishingRecipe()
+
+
+@dataclass(frozen=True)
+class Inputs:
+    """A recipe with what it refers to. `settings` are those of the new set."""
+
+    path: Path
+    recipe: Recipe
+    parameters: Parameters
+    settings: Settings
+    data: DataFolder
+
+    def by_species(self, name: str, keys: tuple[str, ...] = ("year",)) -> dict[str, pd.Series]:
+        return self.data.read(self.recipe.series[match("series", name, self.recipe.series)], keys)
+
+    def series(self, name: str, species: str, keys: tuple[str, ...] = ("year",)) -> pd.Series:
+        values = self.by_species(name, keys).get(species)
+        if values is None or values.empty:
+            raise InputError(f"the series '{name}' has no values for {species}; check its file and `where`")
+        return values
+
+
+def _merged(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+    merged = normalise_keys(base)
+    for key, value in normalise_keys(changes).items():
+        both_tables = isinstance(value, Mapping) and isinstance(merged.get(key), Mapping)
+        merged[key] = _merged(merged[key], value) if both_tables else value
+    return merged
+
+
+def _read(path: Path, extended_by: tuple[Path, ...] = ()) -> dict[str, Any]:
+    """A recipe's keys, laid over those of the recipe that it `extends`."""
+    data = read_toml(path)
+    with located(path):
+        if path.resolve() in extended_by:
+            raise InputError("extends itself; remove that `extends`")
+        data = normalise_keys(data)
+        if "parameters" in data:
+            data["parameters"] = str(builtin.find("parameters", str(data["parameters"]), path.parent))
+        if "extends" not in data:
+            return data
+        base = builtin.find("calibrations", str(data.pop("extends")), path.parent)
+        return _merged(_read(base, (*extended_by, path.resolve())), data)
+
+
+def load_inputs(
+    recipe: str | Path, data: str | Path | None, parameters: Parameters | str | Path | None
+) -> Inputs:
+    path = builtin.find("calibrations", recipe)
+    keys = _read(path)
+    with located(path):
+        parsed = Recipe.parse(keys)
+    params = as_parameters(parsed.parameters if parameters is None else parameters)
+    with located(f"{path}: settings"):
+        settings = params.settings.changed(**parsed.settings)
+    return Inputs(path, parsed, params, settings, DataFolder(path.parent if data is None else Path(data)))

@@ -1,0 +1,52 @@
+"""The `fcsm` command. Each subcommand parses its arguments, calls one public function and prints."""
+
+import signal
+import sys
+from typing import Annotated
+
+import typer
+
+import fcsm
+from fcsm.cli import fitting, params, plotting, scenarios
+from fcsm.errors import InputError, SimulationError
+
+# Plain help keeps rich, which takes longer to import than all the rest, out of `fcsm --help`.
+app = typer.Typer(
+    no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False, add_completion=False
+)
+app.command("run", help="Run scenarios and show a summary of each.")(scenarios.run)
+app.command("sweep", help="Run each lever at each multiplier and show the table of LFIs.")(scenarios.run)
+app.command()(plotting.plot)
+app.command()(fitting.history)
+app.add_typer(params.app, name="params")
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"fcsm {fcsm.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
+    ] = False,
+) -> None:
+    """What happens to the large fish indicator (LFI) if fishing is cut, and what does it cost in landings?
+
+    Start with: fcsm sweep table6
+    """
+
+
+def main() -> None:
+    # A batch system's SIGTERM then unwinds as Ctrl-C does, and leaves no partial file.
+    signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(128 + number))
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")
+    try:
+        app(prog_name="fcsm")
+    except (InputError, SimulationError) as error:
+        print(f"fcsm: error: {error}", file=sys.stderr)
+        sys.exit(2)

@@ -1,0 +1,59 @@
+"""Options that several commands share."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from fcsm.errors import InputError
+from fcsm.io.atomic import check_destination
+
+Output = Annotated[
+    Path | None, typer.Option("--output", "-o", metavar="OUT.nc", help="Write the result as netCDF.")
+]
+Csv = Annotated[Path | None, typer.Option(metavar="OUT.csv", help="Write a table as CSV.")]
+NewFolder = Annotated[Path, typer.Option("--output", "-o", metavar="DIR", help="A new folder for the set.")]
+OtherParameters = Annotated[
+    str | None, typer.Option("--parameters", "-p", metavar="NAME|DIR", help="Use this parameter set instead.")
+]
+Data = Annotated[
+    Path | None,
+    typer.Option(metavar="DIR", help="The folder of the data tables (default: the recipe's own)."),
+]
+Threads = Annotated[int | None, typer.Option(metavar="N", help="Threads to use (default: one per core).")]
+Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this dask scheduler.")]
+CheckpointFolder = Annotated[
+    Path | None, typer.Option(metavar="DIR", help="Keep finished work here, and go on from what is there.")
+]
+
+_CONNECT_SECONDS = 15
+
+
+def check_outputs(*paths: Path | None) -> None:
+    given = [path for path in paths if path is not None]
+    for path in given:
+        check_destination(path)
+    if len({path.resolve() for path in given}) < len(given):
+        raise InputError(f"{given[-1]}: is named for two outputs; give each its own file")
+
+
+@contextmanager
+def connected(scheduler: str | None) -> Iterator[Any]:
+    """A dask client for the address, or None without one."""
+    if scheduler is None:
+        yield None
+        return
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError("--scheduler needs the extra 'cluster': pip install '.[cluster]'") from None
+    try:
+        client = Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(
+            f"no dask scheduler answers at {scheduler} ({error}); give the address that `dask scheduler` prints"
+        ) from None
+    with client:
+        yield client

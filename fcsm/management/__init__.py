@@ -1,0 +1,1 @@
+"""Levers, scenarios and sweeps."""

@@ -1,0 +1,142 @@
+"""A scenario file: which scenarios to run, with which parameters, until when."""
+
+from collections import Counter
+from pathlib import Path
+from typing import Annotated, Any, Self
+
+import tomli_w
+import xarray as xr
+from pydantic import BeforeValidator, Field, model_validator
+
+from fcsm import builtin
+from fcsm.community.parameter_files import as_parameters
+from fcsm.community.parameters import Parameters
+from fcsm.community.results import parameters_of
+from fcsm.community.settings import MAX_YEARS
+from fcsm.errors import InputError
+from fcsm.io.netcdf import is_netcdf, labels, open_result, quantity
+from fcsm.io.toml import parse_toml, read_toml
+from fcsm.management.scenarios import STATUS_QUO, Scenario, lever_names, pull_levers
+from fcsm.management.schedules import FixedMultiplier
+from fcsm.validation import Names, Positive, Validated, Year, check_format_version, located, normalise_keys
+
+FORMAT_VERSION = 1
+MAX_SCENARIOS = 1_000_000
+DEFAULT_PROJECTION_YEARS = 12
+
+
+def _refuse_repeats(kind: str, values: Any) -> None:
+    for value, count in Counter(values).items():
+        if count > 1:
+            raise InputError(f"the {kind} {value!r} is given twice; each needs to differ from the others")
+
+
+def _one_or_many(value: Any) -> Any:
+    return [value] if isinstance(value, dict | Scenario) else value
+
+
+class Sweep(Validated):
+    """Each lever by itself at each multiplier, beside the status quo. No levers means all of them."""
+
+    levers: Names = ()
+    multipliers: tuple[FixedMultiplier, ...] = Field(min_length=1)
+
+    @model_validator(mode="after")
+    def _distinct(self) -> Self:
+        _refuse_repeats("lever", self.levers)
+        _refuse_repeats("multiplier", self.multipliers)
+        return self
+
+    def size(self, params: Parameters) -> int:
+        return 1 + len(self.levers or lever_names(params)) * len(self.multipliers)
+
+    def _cells(self, params: Parameters) -> list[tuple[str, float]]:
+        cells = [(lever, value) for lever in self.levers or lever_names(params) for value in self.multipliers]
+        return list(dict.fromkeys([("all", 1.0), *cells]))
+
+    def scenarios(self, params: Parameters) -> list[Scenario]:
+        with located("sweep"):
+            pulled = [
+                pull_levers(params, f"{lever} x{value:.15g}", {lever: value})
+                for lever, value in self._cells(params)[1:]
+            ]
+        return [Scenario(STATUS_QUO), *pulled]
+
+    def coordinates(self, params: Parameters) -> dict[str, xr.Variable]:
+        levers, multipliers = zip(*self._cells(params), strict=True)
+        return {
+            "lever": labels("scenario", levers, "what the scenario changes"),
+            "multiplier": quantity("scenario", list(multipliers), "1", "multiplier on the lever"),
+        }
+
+
+class Plan(Validated):
+    description: str = ""
+    parameters: str = "speirs2016"
+    end_year: Year | None = None
+    lfi_species: Names | None = None
+    lfi_threshold_cm: Positive | None = None
+    lfi_target: Positive | None = None
+    scenario: Annotated[tuple[Scenario, ...], BeforeValidator(_one_or_many)] = ()
+    sweep: Sweep | None = None
+
+    @model_validator(mode="after")
+    def _one_kind(self) -> Self:
+        if bool(self.scenario) == bool(self.sweep):
+            raise InputError("give either one or more [[scenario]] tables or one [sweep] table")
+        _refuse_repeats("scenario name", (scenario.name for scenario in self.scenario))
+        return self
+
+    def size(self, params: Parameters) -> int:
+        count = self.sweep.size(params) if self.sweep else len(self.scenario)
+        if count > MAX_SCENARIOS:
+            raise InputError(f"{count:,} scenarios are above the limit of {MAX_SCENARIOS:,}; split the work")
+        return count
+
+    def scenarios(self, params: Parameters) -> list[Scenario]:
+        return self.sweep.scenarios(params) if self.sweep else list(self.scenario)
+
+    def applied_to(self, params: Parameters) -> Parameters:
+        """The parameter set with this file's settings for the LFI."""
+        settings = self.model_dump(
+            include={"lfi_species", "lfi_threshold_cm", "lfi_target"}, exclude_none=True
+        )
+        return params.with_settings(**settings) if settings else params
+
+    def to_toml(self) -> str:
+        fields = self.model_dump(exclude_defaults=True, exclude={"parameters"})
+        return tomli_w.dumps({"format_version": FORMAT_VERSION, **fields})
+
+
+def projection_years(params: Parameters, end_year: int | None) -> range:
+    reference_year = params.settings.reference_year
+    last = reference_year + DEFAULT_PROJECTION_YEARS if end_year is None else end_year
+    if not reference_year <= last <= reference_year + MAX_YEARS:
+        raise InputError(
+            f"the last year should be from {reference_year}, when the history ends, "
+            f"to {reference_year + MAX_YEARS}, but is {last}"
+        )
+    return range(reference_year + 1, last + 1)
+
+
+def _parse(data: dict[str, Any], source: str) -> Plan:
+    with located(source):
+        data = normalise_keys(data)
+        check_format_version(data.pop("format_version", FORMAT_VERSION), FORMAT_VERSION)
+        return Plan.parse(data)
+
+
+def load_plan(source: str | Path, parameters: Parameters | str | Path | None) -> tuple[Plan, Parameters]:
+    """The plan in a scenario file, a built-in one or a result, and its parameters unless others are given."""
+    path = builtin.find("scenarios", source)
+    if is_netcdf(path):
+        result = open_result(path)
+        if "fcsm_scenarios" not in result.attrs:
+            raise InputError(f"{path}: holds no scenarios; give a result of `fcsm run` or `fcsm sweep`")
+        plan = _parse(parse_toml(str(result.attrs["fcsm_scenarios"]), str(path)), str(path))
+        return plan, parameters_of(result, str(path)) if parameters is None else as_parameters(parameters)
+    plan = _parse(read_toml(path), str(path))
+    if parameters is None:
+        with located(f"{path}: parameters"):
+            parameters = builtin.find("parameters", plan.parameters.replace("\\", "/"), path.parent)
+    return plan, as_parameters(parameters)

@@ -1,0 +1,107 @@
+"""A scenario, and what it does to each species in each year."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from pydantic import Field
+
+from fcsm.community.model import Changes
+from fcsm.community.parameters import Parameters
+from fcsm.errors import InputError
+from fcsm.management.schedules import Multiplier, Schedule, by_year
+from fcsm.names import match
+from fcsm.validation import ByName, Names, Validated, located, plain_errors
+
+STATUS_QUO = "status-quo"
+
+
+class Scenario(Validated):
+    """A future, as multipliers on the reference year. All of them multiply together.
+
+    - `all`: on the fishing mortality of every species.
+    - `species`: on that of some, as in `{"cod": 0.5}`.
+    - `metiers`: on the effort of fleets, as in `{"otter_trawl": 0.25}`.
+    - `f_msy`: "all", or the species to fish at F_MSY.
+    - `larval_mortality`: on mortality before settlement; `{"cod": 0.75}` is high cod recruitment.
+
+    A multiplier is a number, a `Step` or a `Ramp`.
+    """
+
+    name: str = Field(min_length=1, max_length=200, pattern=r"^[^\x00-\x1f]*$", coerce_numbers_to_str=True)
+    all: Multiplier = 1.0
+    species: ByName[Multiplier] = {}
+    metiers: ByName[Multiplier] = {}
+    f_msy: Names = ()
+    larval_mortality: ByName[Multiplier] = {}
+
+    def __init__(self, name: str | None = None, /, **multipliers: Any) -> None:
+        with plain_errors():
+            super().__init__(**(multipliers if name is None else {"name": name, **multipliers}))
+
+
+class Levers:
+    """Turns scenarios into multipliers by year and species, for one parameter set and span of years."""
+
+    def __init__(self, params: Parameters, years: range) -> None:
+        self._params = params
+        self._years = years
+        self._species = params.species_names
+        self._metiers = params.metier_names
+        self._shares = metier_shares(params)
+        self._unchanged = np.ones((len(years), len(self._species)))
+
+    def changes(self, scenario: Scenario) -> Changes:
+        with located(f"scenario '{scenario.name}'"):
+            effort = self._table("métier", scenario.metiers, self._metiers)
+            fishing = (
+                by_year(scenario.all, self._years)[:, np.newaxis]
+                * self._table("species", scenario.species, self._species)
+                * (1 + (effort - 1) @ self._shares).clip(min=0)
+                * self._to_msy(scenario.f_msy)
+            )
+            larval = self._unchanged
+            if scenario.larval_mortality:
+                larval = self._table("species", scenario.larval_mortality, self._species)
+        return Changes(fishing, larval, self._unchanged)
+
+    def _table(self, kind: str, given: Mapping[str, float | Schedule], known: tuple[str, ...]) -> np.ndarray:
+        table = np.ones((len(self._years), len(known)))
+        for name, multiplier in given.items():
+            table[:, known.index(match(kind, name, known))] = by_year(multiplier, self._years)
+        return table
+
+    def _to_msy(self, names: tuple[str, ...]) -> np.ndarray:
+        multipliers = np.ones(len(self._species))
+        for name in self._species if names == ("all",) else names:
+            index = self._species.index(match("species", name, self._species))
+            change = self._params.species[index].f_msy_change
+            if change is None:
+                raise InputError(f"{name} has no f_msy_change in species.csv; add it, or list other species")
+            multipliers[index] = 1 + change / 100
+        return multipliers
+
+
+def metier_shares(params: Parameters) -> np.ndarray:
+    """Shares of F by (métier, species), with any rounding in the table taken out."""
+    metiers, species = params.metier_names, params.species_names
+    shares = np.zeros((len(metiers), len(species)))
+    for row in params.metiers:
+        shares[metiers.index(row.metier), species.index(row.species)] = row.share
+    totals = shares.sum(axis=0)
+    return shares / np.where(totals > 0, totals, 1)
+
+
+def lever_names(params: Parameters) -> tuple[str, ...]:
+    return ("all", *params.species_names, *params.metier_names)
+
+
+def pull_levers(params: Parameters, name: str, multipliers: Mapping[str, float]) -> Scenario:
+    """The scenario that sets each lever (all, a species or a métier) to its multiplier."""
+    levers = {match("lever", lever, lever_names(params)): value for lever, value in multipliers.items()}
+    return Scenario(
+        name,
+        all=levers.get("all", 1.0),
+        species={lever: value for lever, value in levers.items() if lever in params.species_names},
+        metiers={lever: value for lever, value in levers.items() if lever in params.metier_names},
+    )

@@ -1,0 +1,1 @@
+"""Dataset in, matplotlib Figure out."""

@@ -1,0 +1,71 @@
+"""What all figures share."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import matplotlib as mpl
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from fcsm.errors import InputError
+from fcsm.io.atomic import replacing
+
+# Okabe and Ito's palette, which readers with any common colour blindness can tell apart.
+BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY = "#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7", "#56B4E9"
+COLOURS = (BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY)
+INK, MUTED, FAINT = "#222222", "#777777", "#CFCFCF"
+FORMATS = (".png", ".pdf", ".svg")
+
+_SETTINGS: Any = {
+    "font.size": 9,
+    "axes.titlesize": 10,
+    "axes.titlelocation": "left",
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.formatter.useoffset": False,
+    "legend.frameon": False,
+    "lines.linewidth": 1.6,
+    "text.parse_math": False,  # A scenario's name is text, whatever dollar signs it holds.
+}
+
+
+@contextmanager
+def new_figure(width: float, height: float) -> Iterator[Figure]:
+    """A figure, in inches, to be drawn within the block. It is not tied to pyplot or to a screen."""
+    with mpl.rc_context(_SETTINGS):
+        yield Figure(figsize=(width, height), layout="constrained")
+
+
+def panel_grid(count: int) -> tuple[int, int]:
+    """Rows and columns for that many small panels."""
+    columns = min(4, count)
+    return -(-count // columns), columns
+
+
+def panels(figure: Figure, count: int) -> list[Axes]:
+    axes = list(np.ravel(figure.subplots(*panel_grid(count), squeeze=False)))
+    for spare in axes[count:]:
+        spare.remove()
+    return axes[:count]
+
+
+def line_style(index: int) -> dict[str, Any]:
+    dashes = ("-", "--", "-.", ":")
+    return {"color": COLOURS[index % len(COLOURS)], "linestyle": dashes[index // len(COLOURS) % len(dashes)]}
+
+
+def draw_target(axes: Axes, target: float | None) -> None:
+    if target is not None:
+        axes.axhline(target, color=MUTED, linestyle=(0, (4, 3)), linewidth=1, zorder=1)
+        at = {"xycoords": ("axes fraction", "data"), "xytext": (4, 3), "textcoords": "offset points"}
+        axes.annotate(f"Target {target:g}", (0, target), color=MUTED, **at)  # type: ignore[arg-type]
+
+
+def save_figure(figure: Figure, path: Path) -> None:
+    if path.suffix.lower() not in FORMATS:
+        raise InputError(f"{path}: a figure's name should end in {', '.join(FORMATS)}")
+    with replacing(path) as partial:
+        figure.savefig(partial, format=path.suffix.lower()[1:], dpi=200)
