@@ -8,12 +8,13 @@ from numba.core import event
 
 from fcsm.progress import notice
 
-_OPTIONS = {"nogil": True, "error_model": "numpy"}
+# Kernels allocate nothing, so they can do without numba's reference counting.
+_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "_nrt": False}
 
 
 def compiled(function: Callable[..., Any]) -> Any:
     """Compile a function that only kernels call."""
-    return numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function)
+    return numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function)
 
 
 def kernel(function: Callable[..., Any]) -> Any:

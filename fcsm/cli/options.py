@@ -48,7 +48,7 @@ def connected(scheduler: str | None) -> Iterator[Any]:
     try:
         from distributed import Client
     except ImportError:
-        raise InputError("--scheduler needs the extra 'cluster': pip install '.[cluster]'") from None
+        raise InputError("--scheduler needs dask: pip install '.[cluster]'") from None
     try:
         client = Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:

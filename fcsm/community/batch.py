@@ -52,9 +52,8 @@ class Batch:
         fish, species, slots = (
             structure.fish_count,
             len(structure.species_names),
-            structure.food_web.slot_count,
+            len(structure.menus.prey),
         )
-        diet_entries = species * len(structure.prey_names)
         self._state = self._zeros(len(runs[0].state))
         self._rates = Rates(
             *map(self._zeros, (fish, fish, 2 * species, 2 * species, species, species, species))
@@ -62,7 +61,7 @@ class Batch:
         self._scratch = Scratch(
             *map(self._zeros, (slots, slots, 2 * species, 2 * species, species, species, species, fish + 1))
         )
-        self._ledger = Ledger(*map(self._zeros, (*[fish] * 3, *[species] * 4, diet_entries)))
+        self._ledger = Ledger(*map(self._zeros, (*[fish] * 3, *[species] * 4, slots)))
         self.state[:] = [run.state for run in runs]
         step = structure.step_days
         self._by_run(self._rates.crowding)[:] = [run.model.crowding.ravel() * step for run in runs]

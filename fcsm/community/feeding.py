@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from fcsm.community.lanes import (
+    any_above,
     if_below,
     load,
     load_chunk,
@@ -22,18 +23,14 @@ from fcsm.compiling import compiled
 
 # Less available food than this is none, which keeps demand / food finite.
 _NO_FOOD = 1e-200
+_ONE = np.uint32(1)
 
 
 @compiled
-def offer_prey(
-    state: np.ndarray, weight: np.ndarray, menus: Menus, biomass: np.ndarray, pressure: np.ndarray
-) -> None:
-    """Put each prey class's biomass on the menus that list it."""
-    for prey in range(len(state)):
-        offered = load(state, prey) * weight[prey]
-        for entry in range(menus.start[prey], menus.start[prey + 1]):
-            store(biomass, menus.slot[entry], offered)
-            store(pressure, menus.slot[entry], 0.0)
+def offer_prey(state: np.ndarray, menus: Menus, biomass: np.ndarray) -> None:
+    """Put the biomass of each prey class in its slots on the menus."""
+    for slot in range(len(biomass)):
+        store(biomass, slot, load(state, menus.prey[slot]) * menus.weight[slot])
 
 
 @compiled
@@ -83,14 +80,25 @@ def feed(turn: int, tiles: Tiles, demand: np.ndarray, biomass: np.ndarray, press
 
 
 @compiled
-def take_prey(prey: int, biomass: Any, menus: Menus, pressure: np.ndarray, diet: np.ndarray) -> Any:
-    """The share of a prey class that is eaten, at most all of it. Books what each predator species gets."""
-    entries = range(menus.start[prey], menus.start[prey + 1])
+def share_eaten(prey: int, menus: Menus, pressure: np.ndarray) -> Any:
+    """The share of a prey class that is eaten. If more than all is wanted, each predator gets less."""
     demanded = zero(pressure)
-    for entry in entries:
+    entry, end = menus.start[prey], menus.start[prey + 1]
+    while entry < end:  # LLVM would unroll a `for`, which costs more than these few turns.
         demanded += load(pressure, menus.slot[entry])
-    served = biomass / if_below(demanded, 1.0, 1.0, demanded)
-    for entry in entries:
-        row = menus.diet_entry[entry]
-        store(diet, row, multiply_add(load(pressure, menus.slot[entry]), served, load(diet, row)))
-    return if_below(demanded, 1.0, demanded, 1.0)
+        entry += _ONE
+    if any_above(demanded, 1.0):
+        excess = if_below(demanded, 1.0, 1.0, demanded)
+        for slot in menus.slot[menus.start[prey] : end]:
+            store(pressure, slot, load(pressure, slot) / excess)
+        return if_below(demanded, 1.0, demanded, 1.0)
+    return demanded
+
+
+@compiled
+def clear_table(biomass: np.ndarray, pressure: np.ndarray, eaten: np.ndarray) -> None:
+    """Book what was eaten from each slot, and leave no pressure for the next step."""
+    for slot in range(0, len(biomass), rows_per_chunk(biomass)):
+        total = multiply_add(load_chunk(pressure, slot), load_chunk(biomass, slot), load_chunk(eaten, slot))
+        store_chunk(eaten, slot, total)
+        store_chunk(pressure, slot, zero_chunk())

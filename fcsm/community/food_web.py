@@ -42,7 +42,13 @@ class FoodWeb:
         menus = (self._menu(index, settled) for index in range(count) for settled in (False, True))
         self.menus = [menu for menu in menus if menu.prey.size]
         self._menu_start = np.cumsum([0] + [_round_up(len(menu.prey), LANES) for menu in self.menus])
-        self.slot_count = int(self._menu_start[-1])
+        self._slot_prey, self._slot_predator = (
+            np.full(self._menu_start[-1], -1),
+            np.zeros(self._menu_start[-1], int),
+        )
+        for menu, start in zip(self.menus, self._menu_start, strict=False):
+            self._slot_prey[start : start + len(menu.prey)] = menu.prey
+            self._slot_predator[start:] = menu.species
 
     def _menu(self, index: int, settled: bool) -> Menu:
         params = self._params
@@ -67,16 +73,19 @@ class FoodWeb:
         eaten = eaten[np.argsort(self._length[rows[eaten]], kind="stable")]
         return Menu(index, self._first_row[index] + own, rows[eaten], preference[:, eaten])
 
-    def slots(self) -> Menus:
-        none = [np.empty(0, int)]
-        starts = zip(self.menus, self._menu_start, strict=False)
-        slot = np.concatenate(none + [start + np.arange(len(menu.prey)) for menu, start in starts])
-        prey = np.concatenate(none + [menu.prey for menu in self.menus])
-        predator = np.concatenate(none + [np.full(len(menu.prey), menu.species) for menu in self.menus])
-        by_prey = np.argsort(prey, kind="stable")
-        start = np.searchsorted(prey[by_prey], np.arange(len(self._kind) + 1))
-        diet_entry = predator * len(self._edges) + self._kind[prey]
-        return Menus(*(indices(array) for array in (start, slot[by_prey], diet_entry[by_prey])))
+    def slots(self, weight: np.ndarray) -> Menus:
+        """The menus end to end, given the weight of one unit of each row of the state."""
+        listed = np.flatnonzero(self._slot_prey >= 0)
+        by_prey = listed[np.argsort(self._slot_prey[listed], kind="stable")]
+        start = np.searchsorted(self._slot_prey[by_prey], np.arange(len(self._kind) + 1))
+        prey = self._slot_prey.clip(min=0)
+        return Menus(indices(start), indices(by_prey), indices(prey), weight[prey] * (self._slot_prey >= 0))
+
+    def diet(self, eaten: np.ndarray) -> np.ndarray:
+        """From amounts by (run, slot) to amounts by (run, predator species, prey species or resource)."""
+        shape = (len(self._params.species), len(self._edges))
+        entry = self._slot_predator * shape[1] + self._kind[self._slot_prey]
+        return np.array([np.bincount(entry, run, np.prod(shape)).reshape(shape) for run in eaten], float)
 
     def _rounds(self) -> np.ndarray:
         """The round of each fish class. Going down in length, one ends where it meets its own prey."""

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from fcsm.community.feeding import feed, offer_prey, take_prey
+from fcsm.community.feeding import clear_table, feed, offer_prey, share_eaten
 from fcsm.community.lanes import any_above, exp, if_below, load, log, multiply_add, store, zero
 from fcsm.community.layout import Classes, Ledger, Menus, Rates, Resources, Scratch, Stocks, Tiles
 from fcsm.compiling import compiled, kernel
@@ -90,7 +90,7 @@ def _survive(
     for fish in order:
         species, phase = classes.species[fish], classes.phase[fish]
         number = load(state, fish)
-        eaten = take_prey(fish, number * classes.weight[fish], menus, scratch.menu_pressure, ledger.diet)
+        eaten = share_eaten(fish, menus, scratch.menu_pressure)
         survival = (
             (1.0 - eaten) * load(scratch.background_survival, phase) * load(rates.fishing_survival, fish)
         )
@@ -112,7 +112,6 @@ def _survive(
 def _develop_eggs(
     state: np.ndarray,
     stocks: Stocks,
-    weight: np.ndarray,
     menus: Menus,
     rates: Rates,
     scratch: Scratch,
@@ -122,7 +121,7 @@ def _develop_eggs(
     for species in range(len(stocks.hatching)):
         egg = stocks.start[-1] + species
         number = load(state, egg)
-        eaten = take_prey(egg, number * weight[egg], menus, scratch.menu_pressure, ledger.diet)
+        eaten = share_eaten(egg, menus, scratch.menu_pressure)
         loss_rate = load(rates.egg_mortality, species) + stocks.hatching[species]
         steady = (load(scratch.eggs_laid, species) - eaten * number) / loss_rate
         survival = exp(0.0 - loss_rate)
@@ -162,12 +161,12 @@ def _grow(
 
 @compiled
 def _renew_resources(
-    state: np.ndarray, resources: Resources, menus: Menus, menu_pressure: np.ndarray, diet: np.ndarray
+    state: np.ndarray, resources: Resources, menus: Menus, menu_pressure: np.ndarray
 ) -> None:
     first = len(state) - len(resources.supply)
     for index in range(len(resources.supply)):
         biomass = load(state, first + index)
-        eaten = take_prey(first + index, biomass, menus, menu_pressure, diet)
+        eaten = share_eaten(first + index, menus, menu_pressure)
         biomass = resources.supply[index] + biomass * (
             resources.retention[index] - resources.depletion[index] * eaten
         )
@@ -193,11 +192,12 @@ def advance(
     """Take the steps of the year from `first_step` up to `last_step`, changing `state` and `ledger`."""
     for step in range(first_step, last_step):
         _take_stock(step, state, stocks, classes, rates, scratch, ledger)
-        offer_prey(state, classes.weight, menus, scratch.menu_biomass, scratch.menu_pressure)
+        offer_prey(state, menus, scratch.menu_biomass)
         for turn in range(len(tiles.round_start) - 1):
             order = tiles.order[tiles.round_start[turn] : tiles.round_start[turn + 1]]
             _survive(order, state, classes, menus, rates, scratch, ledger)
             feed(turn, tiles, scratch.demand, scratch.menu_biomass, scratch.menu_pressure)
-        _develop_eggs(state, stocks, classes.weight, menus, rates, scratch, ledger)
+        _develop_eggs(state, stocks, menus, rates, scratch, ledger)
         _grow(state, stocks, rates.settlement, scratch.hatched, ledger)
-        _renew_resources(state, resources, menus, scratch.menu_pressure, ledger.diet)
+        _renew_resources(state, resources, menus, scratch.menu_pressure)
+        clear_table(scratch.menu_biomass, scratch.menu_pressure, ledger.eaten)

@@ -67,9 +67,7 @@ def _pointer(context: Any, builder: Any, array_type: Any, arguments: Any, pointe
     array, row = arguments[:2]
     data = context.make_array(array_type)(context, builder, array).data
     offset = builder.mul(row, row.type(LANES if array_type.ndim == 2 else 1))
-    return builder.bitcast(
-        builder.gep(data, [offset], inbounds=True), context.get_value_type(pointee).as_pointer()
-    )
+    return builder.bitcast(builder.gep(data, [offset]), context.get_value_type(pointee).as_pointer())
 
 
 def _loader(loaded_type: Callable[[Any], Any]) -> Any:

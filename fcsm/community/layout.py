@@ -24,7 +24,7 @@ class Stocks(NamedTuple):
 
 
 class Classes(NamedTuple):
-    """By fish class, but `weight` by row of the state."""
+    """By fish class."""
 
     weight: np.ndarray
     species: np.ndarray
@@ -51,7 +51,8 @@ class Menus(NamedTuple):
 
     start: np.ndarray
     slot: np.ndarray
-    diet_entry: np.ndarray  # beside `slot`: predator species × number of prey kinds + prey kind
+    prey: np.ndarray  # by slot: the row of the state
+    weight: np.ndarray  # by slot: g per unit of that row, and 0 where the slot only pads its menu
 
 
 class Tiles(NamedTuple):
@@ -106,4 +107,4 @@ class Ledger(NamedTuple):
     recruits: np.ndarray
     hatched: np.ndarray
     peak_crowding: np.ndarray  # the largest δ_p W_p of any step, not a sum
-    diet: np.ndarray  # by diet entry, g
+    eaten: np.ndarray  # by slot, g

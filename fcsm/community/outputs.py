@@ -148,7 +148,7 @@ class Year:
 
     @_variable("t", "food eaten in the year, by prey", "species", "prey")
     def diet(self) -> np.ndarray:
-        return self._tonnes(self._ledger.diet).reshape(len(self._models), -1, len(self._structure.prey_names))
+        return self._structure.food_web.diet(self._tonnes(self._ledger.eaten))
 
     @_variable("1", "number of fish at the census", "species", "length_class")
     def numbers_at_length(self) -> np.ndarray:

@@ -76,7 +76,7 @@ class Structure:
         egg_weight = np.array([classes.egg_weight(each) for each in species])
         efficiency = np.array([each.assimilation_efficiency for each in species])
         self.classes = Classes(
-            weight=np.concatenate([self.weight, egg_weight, np.ones_like(self._capacity)]),
+            weight=self.weight,
             species=indices(owner),
             phase=indices(2 * owner + (np.arange(self.fish_count) >= self.stocks.first_settled[owner])),
             mature_weight=maturity * self.weight,
@@ -85,7 +85,9 @@ class Structure:
         )
         self.resources = _chemostats(params.resources, self._capacity, self.step_days)
         self.food_web = FoodWeb(params)
-        self.menus = self.food_web.slots()
+        self.menus = self.food_web.slots(
+            np.concatenate([self.weight, egg_weight, np.ones_like(self._capacity)])
+        )
         self._tiles: dict[int, Tiles] = {}
 
     def __reduce__(self) -> tuple[Any, ...]:
