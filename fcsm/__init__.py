@@ -6,18 +6,21 @@ from typing import TYPE_CHECKING, Any
 __version__ = "0.1.0"
 
 __all__ = [
+    "Calibration",
     "InputError",
     "Parameters",
     "Ramp",
     "Scenario",
     "SimulationError",
     "Step",
+    "calibrate",
     "check_parameters",
     "estimate_fishing_history",
     "list_parameters",
     "load_parameters",
     "open_result",
     "plot",
+    "reproduce",
     "run",
     "run_file",
     "save_csv",
@@ -29,6 +32,8 @@ __all__ = [
 # Imported on first use, so that `import fcsm` and `fcsm --help` do not wait for numba and xarray.
 _HOMES = {
     "errors": ("InputError", "SimulationError"),
+    "calibration.fitting": ("calibrate",),
+    "calibration.report": ("Calibration",),
     "calibration.fishing_history": ("estimate_fishing_history",),
     "community.diagnostics": ("check_parameters",),
     "community.parameter_files": ("list_parameters", "load_parameters", "save_parameters"),
@@ -39,10 +44,13 @@ _HOMES = {
     "management.schedules": ("Ramp", "Step"),
     "management.tables": ("save_csv",),
     "plots.figures": ("plot",),
+    "reproduction.reproducing": ("reproduce",),
 }
 
 if TYPE_CHECKING:
     from fcsm.calibration.fishing_history import estimate_fishing_history
+    from fcsm.calibration.fitting import calibrate
+    from fcsm.calibration.report import Calibration
     from fcsm.community.diagnostics import check_parameters
     from fcsm.community.parameter_files import list_parameters, load_parameters, save_parameters
     from fcsm.community.parameters import Parameters
@@ -53,6 +61,7 @@ if TYPE_CHECKING:
     from fcsm.management.schedules import Ramp, Step
     from fcsm.management.tables import save_csv
     from fcsm.plots.figures import plot
+    from fcsm.reproduction.reproducing import reproduce
 
 
 def __getattr__(name: str) -> Any:

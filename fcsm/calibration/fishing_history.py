@@ -1,6 +1,5 @@
 """Estimating a fishing history: a yearly level times a selection at length that changes by period."""
 
-from collections.abc import Mapping
 from pathlib import Path
 
 import numpy as np
@@ -8,6 +7,7 @@ import pandas as pd
 
 from fcsm.calibration.fishing_recipe import HarvestRatio, SpeciesFishing
 from fcsm.calibration.recipe import Inputs, load_inputs
+from fcsm.calibration.values import rounded, with_reference_f
 from fcsm.community import classes
 from fcsm.community.organisms import Species
 from fcsm.community.parameters import Parameters
@@ -57,40 +57,7 @@ def with_fishing_history(inputs: Inputs) -> Parameters:
         params = params.changed(
             settings=inputs.settings, fishing=levels, selection=selection, f_at_age=at_age
         )
-        return with_reference_f(params, recipe.reference_f, recipe.approach_years, "assumed")
-
-
-def rounded(value: float, digits: int = 4) -> float:
-    return float(f"{value:.{digits}g}")
-
-
-def reference_f(params: Parameters, name: str) -> float:
-    match("species", name, params.species_names)
-    levels = [
-        row.f for row in params.fishing if (row.species, row.year) == (name, params.settings.reference_year)
-    ]
-    if not any(levels):
-        raise InputError(
-            f"{name} has no F above 0 in fishing.csv in the reference year, so it cannot be moved"
-        )
-    return levels[0]
-
-
-def with_reference_f(
-    params: Parameters, targets: Mapping[str, float], approach_years: int, origin: str, digits: int = 4
-) -> Parameters:
-    """Move F geometrically over the last years of the history, so that it ends at these levels."""
-    last = params.settings.reference_year
-    ratios = {name: target / reference_f(params, name) for name, target in targets.items()}
-
-    def moved(row: FishingLevel) -> FishingLevel:
-        share = 1 - (last - row.year) / approach_years
-        if row.species not in ratios or not 0 < share <= 1:
-            return row
-        note = f"{row.note.split('; moved')[0]}; moved towards {targets[row.species]:.3g} in {last}"
-        return row.changed(f=rounded(row.f * ratios[row.species] ** share, digits), origin=origin, note=note)
-
-    return params.changed(fishing=[moved(row) for row in params.fishing]) if ratios else params
+        return with_reference_f(params, recipe.reference_f, "assumed", digits=4)
 
 
 def _estimate(species: Species, how: SpeciesFishing, inputs: Inputs) -> tuple[Levels, list[Selection]]:

@@ -2,7 +2,7 @@
 
 from typing import Self
 
-from pydantic import Field, model_validator
+from pydantic import model_validator
 
 from fcsm.errors import InputError
 from fcsm.validation import ByName, Name, NonNegative, Positive, Validated, Year
@@ -38,4 +38,3 @@ class FishingRecipe(Validated):
     selection_periods: tuple[Year, ...] = ()
     species: ByName[SpeciesFishing] = {}
     reference_f: ByName[Positive] = {}
-    approach_years: int = Field(default=5, ge=1, le=100)

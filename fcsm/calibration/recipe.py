@@ -9,6 +9,7 @@ import pandas as pd
 
 from fcsm import builtin
 from fcsm.calibration.fishing_recipe import FishingRecipe
+from fcsm.calibration.fit_recipe import Anomalies, Free, Observations, Published, Search
 from fcsm.calibration.series import DataFolder, Series
 from fcsm.community.parameter_files import as_parameters
 from fcsm.community.parameters import Parameters
@@ -16,14 +17,20 @@ from fcsm.community.settings import Settings
 from fcsm.errors import InputError
 from fcsm.io.toml import read_toml
 from fcsm.names import match
-from fcsm.validation import ByName, Validated, located, normalise_keys
+from fcsm.validation import ByName, Number, Validated, located, normalise_keys
 
 
 class Recipe(Validated):
     parameters: str = "speirs2016"
     settings: ByName[Any] = {}
+    values: ByName[ByName[Number]] = {}
     series: ByName[Series] = {}
     fishing: FishingRecipe = FishingRecipe()
+    anomalies: ByName[Anomalies] = {}
+    observations: ByName[Observations] = {}
+    published: Published | None = None
+    free: ByName[Free] = {}
+    search: Search = Search()
 
 
 @dataclass(frozen=True)
@@ -39,6 +46,19 @@ class Inputs:
     def by_species(self, name: str, keys: tuple[str, ...] = ("year",)) -> dict[str, pd.Series]:
         return self.data.read(self.recipe.series[match("series", name, self.recipe.series)], keys)
 
+    def species_in(self, name: str, wanted: tuple[str, ...], keys: tuple[str, ...] = ("year",)) -> list[str]:
+        """The wanted species, or else those of the parameter set that the series has."""
+        known = self.parameters.species_names
+        present = self.by_species(name, keys)
+        chosen = [match("species", each, known) for each in wanted] or [
+            each for each in known if each in present
+        ]
+        if not chosen:
+            raise InputError(
+                f"the series '{name}' has none of the species {', '.join(known)}; check their names"
+            )
+        return chosen
+
     def series(self, name: str, species: str, keys: tuple[str, ...] = ("year",)) -> pd.Series:
         values = self.by_species(name, keys).get(species)
         if values is None or values.empty:
@@ -51,11 +71,13 @@ def _merged(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, An
     for key, value in normalise_keys(changes).items():
         both_tables = isinstance(value, Mapping) and isinstance(merged.get(key), Mapping)
         merged[key] = _merged(merged[key], value) if both_tables else value
+        if value is False:
+            del merged[key]
     return merged
 
 
 def _read(path: Path, extended_by: tuple[Path, ...] = ()) -> dict[str, Any]:
-    """A recipe's keys, laid over those of the recipe that it `extends`."""
+    """A recipe's keys, laid over those of the recipe that it `extends`. `false` removes a key."""
     data = read_toml(path)
     with located(path):
         if path.resolve() in extended_by:
@@ -77,6 +99,8 @@ def load_inputs(
     with located(path):
         parsed = Recipe.parse(keys)
     params = as_parameters(parsed.parameters if parameters is None else parameters)
+    with located(f"{path}: values"):
+        params = params.with_values(parsed.values, note=f"set in the recipe {path.stem}")
     with located(f"{path}: settings"):
         settings = params.settings.changed(**parsed.settings)
     return Inputs(path, parsed, params, settings, DataFolder(path.parent if data is None else Path(data)))

@@ -47,15 +47,30 @@ class DataFolder:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
         self._tables: dict[tuple[str, ...], Table] = {}
+        self._read: dict[tuple[str, ...], dict[str, pd.Series]] = {}
 
     def read(self, series: Series, keys: tuple[str, ...] = ("year",)) -> dict[str, pd.Series]:
         """By species, the values indexed by `keys`. Empty cells and ICES's -9 are gaps."""
+        request = (series.model_dump_json(), *keys)
+        if request not in self._read:
+            self._read[request] = self._extract(series, keys)
+        return self._read[request]
+
+    def _find(self, name: str) -> Path:
+        """The table in the folder, or in just one of its subfolders."""
+        if (self.folder / name).exists():
+            return self.folder / name
+        below = [inner / name for inner in self.folder.glob("*") if (inner / name).is_file()]
+        if len(below) != 1:
+            raise InputError(
+                f"{self.folder / name}: no such file; give the folder of the data tables with --data"
+            )
+        return below[0]
+
+    def _extract(self, series: Series, keys: tuple[str, ...]) -> dict[str, pd.Series]:
         wanted = (series.file, *keys, series.column, *series.where, *filter(None, [series.add_over]))
         if wanted not in self._tables:
-            path = self.folder / series.file.replace("\\", "/")
-            if not path.exists():
-                raise InputError(f"{path}: no such file; give the folder of the data tables with --data")
-            self._tables[wanted] = read_table(path, wanted[1:])
+            self._tables[wanted] = read_table(self._find(series.file.replace("\\", "/")), wanted[1:])
         table = self._tables[wanted]
         values = _selected_values(table, series, keys)
         if not values:
@@ -111,8 +126,6 @@ def _selected_values(table: Table, series: Series, keys: tuple[str, ...]) -> dic
 
 
 def _key(table: Table, row: Row, column: str) -> Any:
-    if column in ("lever", "scenario"):
-        return normalise(row.cells[column])
     value = table.number(row, column)
     whole = column in ("year", "age")
     if value is None or not 0 <= value < 1e6 or (whole and not value.is_integer()):

@@ -18,6 +18,8 @@ app.command("run", help="Run scenarios and show a summary of each.")(scenarios.r
 app.command("sweep", help="Run each lever at each multiplier and show the table of LFIs.")(scenarios.run)
 app.command()(plotting.plot)
 app.command()(fitting.history)
+app.command()(fitting.calibrate)
+app.command()(plotting.reproduce)
 app.add_typer(params.app, name="params")
 
 

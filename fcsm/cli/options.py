@@ -22,6 +22,7 @@ Data = Annotated[
     Path | None,
     typer.Option(metavar="DIR", help="The folder of the data tables (default: the recipe's own)."),
 ]
+Seed = Annotated[int, typer.Option(metavar="S", min=0, help="Seed of the random numbers.")]
 Threads = Annotated[int | None, typer.Option(metavar="N", help="Threads to use (default: one per core).")]
 Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this dask scheduler.")]
 CheckpointFolder = Annotated[
@@ -52,8 +53,6 @@ def connected(scheduler: str | None) -> Iterator[Any]:
     try:
         client = Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
-        raise InputError(
-            f"no dask scheduler answers at {scheduler} ({error}); give the address that `dask scheduler` prints"
-        ) from None
+        raise InputError(f"no dask scheduler answers at {scheduler} ({error}); check its address") from None
     with client:
         yield client

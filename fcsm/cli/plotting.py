@@ -1,4 +1,4 @@
-"""`fcsm plot`."""
+"""The commands that draw figures."""
 
 from pathlib import Path
 from typing import Annotated
@@ -6,6 +6,8 @@ from typing import Annotated
 import typer
 
 import fcsm
+from fcsm.cli import options
+from fcsm.cli.printing import print_table
 from fcsm.io.atomic import make_folder
 
 
@@ -39,3 +41,21 @@ def plot(
     for name, path in paths.items():
         save_figure(fcsm.plot(result, name, scenarios=scenario), path)
         print(path)
+
+
+def reproduce(
+    output: Annotated[Path, typer.Option("--output", "-o", metavar="DIR", help="The folder to write to.")],
+    data: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="North Sea data, to draw observations.")
+    ] = None,
+    parameters: options.OtherParameters = None,
+    threads: options.Threads = None,
+    scheduler: options.Scheduler = None,
+) -> None:
+    """Redraw Speirs et al. (2016) and compare with its results."""
+    with options.connected(scheduler) as client:
+        table = fcsm.reproduce(output, data=data, parameters=parameters, threads=threads, client=client)
+    print_table("", list(table.columns), table.itertuples(index=False), text_columns=4)
+    if data is None:
+        print("No --data folder was given, so Figures 2 and 3 show the model without observations.")
+    print(f"Wrote Figures 2-5, Tables 6 and 7 and comparison.md to {output}.")

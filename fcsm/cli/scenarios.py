@@ -13,7 +13,7 @@ def run(
         str,
         typer.Argument(
             metavar="FILE_OR_NAME",
-            help="A scenario file, a saved result, or one of: table6, table7, figure4.",
+            help="A scenario file, a saved result, or table6, table7, figure4, figure5.",
         ),
     ],
     output: options.Output = None,

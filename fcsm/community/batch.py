@@ -1,6 +1,7 @@
 """Taking a batch of runs through their years: rates in, kernel, yearly outputs out."""
 
 from collections.abc import Callable, Collection, Sequence
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -18,7 +19,7 @@ Outputs = dict[str, np.ndarray]
 
 
 class Conditions(NamedTuple):
-    """What one run meets in one year. F is by class, the rest by species."""
+    """What runs meet in one year. F is by (run, class), the rest by (run, species)."""
 
     fishing: np.ndarray
     fishing_level: np.ndarray
@@ -27,7 +28,11 @@ class Conditions(NamedTuple):
     settlement: np.ndarray
 
 
-def conditions(run: Run, year: int) -> Conditions:
+def conditions(runs: Sequence[Run], year: int) -> Conditions:
+    return Conditions(*map(np.array, zip(*(_conditions_of(run, year) for run in runs), strict=True)))
+
+
+def _conditions_of(run: Run, year: int) -> Conditions:
     model = run.model
     row = year - model.first_year
     fished = min(row, len(model.fishing) - 1)
@@ -84,7 +89,7 @@ class Batch:
         return Ledger(*map(self._by_run, self._ledger))
 
     def begin_year(self, met: Conditions) -> None:
-        """Set the rates from the conditions of all runs, stacked, and open a new ledger."""
+        """Set the rates and open a new ledger."""
         step = self.structure.step_days
         self._by_run(self._rates.fishing)[:] = met.fishing * (step / DAYS_PER_YEAR)
         np.exp(-self._rates.fishing, out=self._rates.fishing_survival)
@@ -101,7 +106,7 @@ class Batch:
         advance(first_step, last_step, self._state, *constants, self._rates, self._scratch, self._ledger)
 
     def run_year(self, year: int, spinning_up: bool = False) -> Year:
-        met = Conditions(*map(np.array, zip(*(conditions(run, year) for run in self.runs), strict=True)))
+        met = conditions(self.runs, year)
         start = self.state.copy()
         self.begin_year(met)
         self.advance(0, self.structure.census_step)
@@ -118,16 +123,19 @@ class Batch:
         """The run, the species and the rate of the first value that is not a finite number."""
         structure, ledger = self.structure, self.ledger
         each_species, owner = np.arange(len(structure.species_names)), structure.classes.species
+        eggs = self.state[:, structure.fish_count :][:, each_species]
         checks = (
             ("egg production (see fecundity)", self._by_run(self._scratch.eggs_laid), each_species),
+            ("number of eggs (see fecundity and egg_mortality)", eggs, each_species),
             ("background mortality (see mortality and crowding)", ledger.background_deaths, owner),
             ("food demand (see metabolic_cost and the weights)", ledger.demand, each_species),
             ("predation mortality (see the diet)", ledger.predation_deaths, owner),
             ("growth and hatching", self.state[:, : structure.fish_count], owner),
         )
-        for rate, values, species in checks:
-            if not np.isfinite(values).all():
-                run, row = np.argwhere(~np.isfinite(values))[0]
+        # A fault begins as an overflow, and reaches other species within the step as NaN.
+        for is_faulty, (rate, values, species) in product((np.isinf, np.isnan), checks):
+            if is_faulty(values).any():
+                run, row = np.argwhere(is_faulty(values))[0]
                 return run, species[row], rate
         return None
 

@@ -1,6 +1,6 @@
 """Finished batches on disk, so that interrupted work goes on from them."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 import numpy as np
@@ -41,3 +41,12 @@ class Checkpoint:
     def save(self, positions: list[int], outputs: dict[str, np.ndarray]) -> None:
         arrays = {"positions": np.array(positions), **outputs}
         save_arrays(self.folder / f"batch-{positions[0]:07d}.npz", self.key, arrays)
+
+    def remembered(self, name: str, compute: Callable[[], np.ndarray]) -> np.ndarray:
+        """The array saved under this name, computed and saved first if it is not there."""
+        path = self.folder / f"{name}.npz"
+        arrays = load_arrays(path, self.key)
+        if arrays is None:
+            arrays = {"values": compute()}
+            save_arrays(path, self.key, arrays)
+        return arrays["values"]

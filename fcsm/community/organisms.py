@@ -3,7 +3,7 @@
 from itertools import pairwise
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from fcsm.validation import FieldError, Keyword, Name, Validated
 
@@ -25,6 +25,13 @@ class Source(Validated):
 class Organism(Validated):
     name: Name
     sources: tuple[Source, ...] = ()
+
+    @field_validator("sources")
+    @classmethod
+    def _canonical(cls, sources: tuple[Source, ...]) -> tuple[Source, ...]:
+        """In one order and without those that `source` supplies, so that equal organisms compare equal."""
+        telling = [source for source in sources if source.origin != "assumed" or source.note]
+        return tuple(sorted(telling, key=lambda source: source.parameter))
 
     @classmethod
     def units(cls) -> dict[str, str]:

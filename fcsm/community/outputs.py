@@ -43,26 +43,14 @@ def ratio(numerator: np.ndarray, denominator: np.ndarray) -> np.ndarray:
     return numerator / np.where(denominator > 0, denominator, np.nan)
 
 
-class Year:
-    """One year of some runs. Every array is by run first; the ledger is valid until the next year begins."""
+class Census:
+    """The fish per m² of some runs on the day of the survey. Every array is by run first."""
 
-    def __init__(
-        self,
-        models: Sequence[Model],
-        census: np.ndarray,
-        ledger: Ledger,
-        fishing: np.ndarray,
-        fishing_level: np.ndarray,
-        landing_size: np.ndarray,
-    ) -> None:
+    def __init__(self, models: Sequence[Model], census: np.ndarray) -> None:
         self._models = models
         self._structure = models[0].structure
         self._sum = self._structure.by_species
         self.census = census
-        self._ledger = ledger
-        self._fishing = fishing
-        self._fishing_level = fishing_level
-        self._landing_size = landing_size
 
     def _of_models(self, attribute: str) -> np.ndarray:
         return np.array([getattr(model, attribute) for model in self._models])
@@ -81,16 +69,7 @@ class Year:
         return spread
 
     @cached_property
-    def _caught(self) -> np.ndarray:
-        exposure_years = self._ledger.exposure / self._structure.steps_per_year
-        return self._tonnes(self._fishing * exposure_years * self._structure.weight)
-
-    @cached_property
-    def _is_landed(self) -> np.ndarray:
-        return self._structure.length >= self._landing_size[:, self._structure.classes.species]
-
-    @cached_property
-    def _surveyed(self) -> np.ndarray:
+    def surveyed(self) -> np.ndarray:
         return self._tonnes(self.census * self._structure.weight * self._of_models("catchability"))
 
     @_variable("1", "large fish indicator")
@@ -105,6 +84,50 @@ class Year:
     @_variable("t", "spawning stock biomass at the census", "species")
     def ssb(self) -> np.ndarray:
         return self._tonnes(self._sum(self.census * self._structure.classes.mature_weight))
+
+    @_variable("t", "biomass at the census, weighted by survey catchability", "species")
+    def survey_biomass(self) -> np.ndarray:
+        return self._sum(self.surveyed)
+
+    @_variable("t", "survey biomass above the threshold length of the LFI", "species")
+    def large_survey_biomass(self) -> np.ndarray:
+        return self._sum(self.surveyed * self._of_models("large"))
+
+    @_variable("1", "number of fish at the census", "species", "length_class")
+    def numbers_at_length(self) -> np.ndarray:
+        return self._spread(self._count(self.census))
+
+    @_variable("t", "survey biomass by length class", "species", "length_class")
+    def survey_biomass_at_length(self) -> np.ndarray:
+        return self._spread(self.surveyed)
+
+
+class Year(Census):
+    """A census and the flows of its year. The ledger is valid until the next year begins."""
+
+    def __init__(
+        self,
+        models: Sequence[Model],
+        census: np.ndarray,
+        ledger: Ledger,
+        fishing: np.ndarray,
+        fishing_level: np.ndarray,
+        landing_size: np.ndarray,
+    ) -> None:
+        super().__init__(models, census)
+        self._ledger = ledger
+        self._fishing = fishing
+        self._fishing_level = fishing_level
+        self._landing_size = landing_size
+
+    @cached_property
+    def _caught(self) -> np.ndarray:
+        exposure_years = self._ledger.exposure / self._structure.steps_per_year
+        return self._tonnes(self._fishing * exposure_years * self._structure.weight)
+
+    @cached_property
+    def _is_landed(self) -> np.ndarray:
+        return self._structure.length >= self._landing_size[:, self._structure.classes.species]
 
     @_variable("t", "catch in the year", "species")
     def catch(self) -> np.ndarray:
@@ -126,14 +149,6 @@ class Year:
     def fishing_mortality(self) -> np.ndarray:
         return self._fishing_level
 
-    @_variable("t", "biomass at the census, weighted by survey catchability", "species")
-    def survey_biomass(self) -> np.ndarray:
-        return self._sum(self._surveyed)
-
-    @_variable("t", "survey biomass above the threshold length of the LFI", "species")
-    def large_survey_biomass(self) -> np.ndarray:
-        return self._sum(self._surveyed * self._of_models("large"))
-
     @_variable("t", "food eaten in the year", "species")
     def consumption(self) -> np.ndarray:
         return self.diet.sum(axis=-1)
@@ -149,14 +164,6 @@ class Year:
     @_variable("t", "food eaten in the year, by prey", "species", "prey")
     def diet(self) -> np.ndarray:
         return self._structure.food_web.diet(self._tonnes(self._ledger.eaten))
-
-    @_variable("1", "number of fish at the census", "species", "length_class")
-    def numbers_at_length(self) -> np.ndarray:
-        return self._spread(self._count(self.census))
-
-    @_variable("t", "survey biomass by length class", "species", "length_class")
-    def survey_biomass_at_length(self) -> np.ndarray:
-        return self._spread(self._surveyed)
 
     @_variable("year-1", "mortality rate by cause", "cause", "species", "length_class")
     def mortality(self) -> np.ndarray:

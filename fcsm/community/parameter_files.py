@@ -7,6 +7,7 @@ from typing import Any
 import tomli_w
 
 from fcsm import builtin
+from fcsm.community.covariance import format_covariance, parse_covariance
 from fcsm.community.organisms import Organism, Resource, Species
 from fcsm.community.parameters import ROW_TABLES, Parameters
 from fcsm.community.rows import TableRow
@@ -27,7 +28,8 @@ _ORGANISM_TABLES: dict[str, tuple[str, type[Organism]]] = {
     "resources": ("resource", Resource),
 }
 _REQUIRED_FILES = (SETTINGS_FILE, "species.csv", "resources.csv", "diet.csv")
-_FILES = (SETTINGS_FILE, *(f"{table}.csv" for table in (*_ORGANISM_TABLES, *ROW_TABLES)))
+_TABLES = (*_ORGANISM_TABLES, *ROW_TABLES, "covariance")
+_FILES = (SETTINGS_FILE, *(f"{table}.csv" for table in _TABLES))
 _REPORT_PREFIX = "fit_"
 
 # Where each value stood, by its path in `Parameters`.
@@ -73,7 +75,7 @@ def parse_files(files: Mapping[str, str], prefix: str) -> Parameters:
     for name in _REQUIRED_FILES:
         if name not in files:
             raise InputError(f"{prefix}{name}: is missing; `fcsm params copy` writes a complete set")
-    places: Places = {(table,): f"{prefix}{table}.csv" for table in (*_ORGANISM_TABLES, *ROW_TABLES)}
+    places: Places = {(table,): f"{prefix}{table}.csv" for table in _TABLES}
     places["settings",] = prefix + SETTINGS_FILE
     data: dict[str, Any] = {"settings": _parse_settings(files[SETTINGS_FILE], prefix + SETTINGS_FILE)}
     for table in _ORGANISM_TABLES:
@@ -81,6 +83,8 @@ def parse_files(files: Mapping[str, str], prefix: str) -> Parameters:
     for table in ROW_TABLES:
         if f"{table}.csv" in files:
             data[table] = _parse_rows(files[f"{table}.csv"], table, places)
+    if "covariance.csv" in files:
+        data["covariance"] = parse_covariance(files["covariance.csv"], places["covariance",])
     try:
         return Parameters.parse(data)
     except FieldError as error:
@@ -161,6 +165,8 @@ def format_files(params: Parameters) -> dict[str, str]:
         rows = [[_tidy(getattr(row, column)) for column in columns] for row in getattr(params, table)]
         if rows or f"{table}.csv" in _REQUIRED_FILES:
             files[f"{table}.csv"] = format_table(columns, rows)
+    if params.covariance:
+        files["covariance.csv"] = format_covariance(params.covariance)
     return files
 
 
@@ -169,14 +175,10 @@ def _format_organisms(column: str, organisms: Sequence[Organism]) -> str:
         (organism.name, name, _tidy(value), unit, organism.source(name).origin, organism.source(name).note)
         for organism in organisms
         for name, unit in organism.units().items()
-        if (value := getattr(organism, name)) is not None and _was_given(organism, name)
+        if (value := getattr(organism, name)) is not None
+        and (name != "catchability_spread" or getattr(organism, "catchability", None))
     ]
     return format_table((column, "parameter", "value", "unit", "origin", "note"), rows)
-
-
-def _was_given(organism: Organism, parameter: str) -> bool:
-    default = type(organism).model_fields[parameter].default
-    return getattr(organism, parameter) != default or any(s.parameter == parameter for s in organism.sources)
 
 
 def _tidy(value: object) -> object:

@@ -7,6 +7,7 @@ from typing import Any, Self, TypeVar
 from pydantic import Field, model_validator
 
 from fcsm.community import classes
+from fcsm.community.covariance import Estimate, check_covariance, without
 from fcsm.community.organisms import Organism, Origin, Resource, Source, Species
 from fcsm.community.rows import (
     DietWeight,
@@ -54,6 +55,7 @@ class Parameters(Validated):
     landing_sizes: tuple[LandingSize, ...] = ()
     larval_mortality: tuple[PeriodMultiplier, ...] = ()
     recruitment: tuple[PeriodMultiplier, ...] = ()
+    covariance: tuple[Estimate, ...] = ()
 
     def __repr__(self) -> str:
         years = f"{self.settings.first_year}-{self.settings.reference_year}"
@@ -120,7 +122,10 @@ class Parameters(Validated):
         settings = self.settings.changed(
             lfi_species=surveyed, egg_feeders=[name for name in self.settings.egg_feeders if name in kept]
         )
-        return self.changed(settings=settings, species=[s for s in self.species if s.name in kept], **tables)
+        species = [each for each in self.species if each.name in kept]
+        return self.changed(
+            settings=settings, species=species, covariance=without(self.covariance, dropped), **tables
+        )
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -129,6 +134,7 @@ class Parameters(Validated):
         _check_classes(self)
         _check_metier_shares(self)
         _check_fishing(self)
+        check_covariance(self.covariance, self.prey_names)
         return self
 
 

@@ -8,11 +8,15 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from fcsm.errors import InputError
 from fcsm.io.numbers import decimal_marks, parse_number
 from fcsm.io.text import read_text
 from fcsm.names import normalise, unknown
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 _SEPARATORS = ",;\t|"
 _ROWS_ABOVE_HEADER = 30
@@ -142,3 +146,7 @@ def format_table(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> st
     writer.writerow([_formatted(name) for name in columns])
     writer.writerows([_formatted(value) for value in row] for row in rows)
     return output.getvalue()
+
+
+def format_frame(frame: "pd.DataFrame") -> str:
+    return format_table(list(frame.columns), frame.itertuples(index=False))

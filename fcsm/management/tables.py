@@ -7,7 +7,7 @@ import pandas as pd
 import xarray as xr
 
 from fcsm.io.atomic import write_text
-from fcsm.io.tables import format_table
+from fcsm.io.tables import format_frame
 
 
 def is_sweep(result: xr.Dataset) -> bool:
@@ -50,4 +50,10 @@ def trajectory_table(result: xr.Dataset) -> pd.DataFrame:
 def save_csv(result: xr.Dataset, path: str | Path) -> None:
     """Write a sweep's cells (lever, multiplier, lfi), or else the yearly variables of each scenario."""
     table = sweep_cells(result) if is_sweep(result) else trajectory_table(result)
-    write_text(Path(path), format_table(list(table.columns), table.itertuples(index=False)))
+    write_text(Path(path), format_frame(table))
+
+
+def lever_response(result: xr.Dataset, lever: str) -> xr.Dataset:
+    """The last year of a sweep's scenarios for one lever, along the dimension `multiplier`."""
+    pulled = result.isel(year=-1, scenario=(result.lever == lever).values)
+    return pulled.swap_dims(scenario="multiplier").sortby("multiplier")

@@ -57,15 +57,27 @@ def line_style(index: int) -> dict[str, Any]:
     return {"color": COLOURS[index % len(COLOURS)], "linestyle": dashes[index // len(COLOURS) % len(dashes)]}
 
 
-def draw_target(axes: Axes, target: float | None) -> None:
+def draw_target(axes: Axes, target: float | None, at_right: bool = False) -> None:
     if target is not None:
         axes.axhline(target, color=MUTED, linestyle=(0, (4, 3)), linewidth=1, zorder=1)
-        at = {"xycoords": ("axes fraction", "data"), "xytext": (4, 3), "textcoords": "offset points"}
-        axes.annotate(f"Target {target:g}", (0, target), color=MUTED, **at)  # type: ignore[arg-type]
+        x, side = (0.99, "right") if at_right else (0.01, "left")
+        axes.text(
+            x,
+            target,
+            f"Target {target:g}",
+            ha=side,
+            va="bottom",
+            color=MUTED,
+            transform=axes.get_yaxis_transform(),
+        )
 
 
 def save_figure(figure: Figure, path: Path) -> None:
     if path.suffix.lower() not in FORMATS:
         raise InputError(f"{path}: a figure's name should end in {', '.join(FORMATS)}")
-    with replacing(path) as partial:
-        figure.savefig(partial, format=path.suffix.lower()[1:], dpi=200)
+    kind = path.suffix.lower()[1:]
+    # Journals ask for TrueType fonts; without a date, the same figure is the same file.
+    with replacing(path) as partial, mpl.rc_context({"pdf.fonttype": 42}):
+        figure.savefig(
+            partial, format=kind, dpi=200, metadata={"CreationDate": None} if kind == "pdf" else None
+        )

@@ -1,0 +1,46 @@
+VENV ?= .venv
+BIN := $(VENV)/bin
+# The folder that holds north_sea/ (docs/data.md).
+FCSM_DATA ?= ../shared/data
+FITS := build/fits
+
+.PHONY: install test lint benchmark history calibrate figures wheel
+
+install: $(BIN)/fcsm
+
+$(BIN)/fcsm: setup.cfg
+	python3 -m venv $(VENV)
+	$(BIN)/pip install --quiet --editable '.[test,dev]'
+
+test: install
+	$(BIN)/pytest
+
+lint: install
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+# These two variables slow BLAS, which would flatter every ratio to it.
+benchmark: install
+	env -u OPENBLAS_CORETYPE -u OPENBLAS_L2_SIZE $(BIN)/python benchmarks/run.py $(GROUPS)
+
+# The fishing history of the set that has the printed mortalities.
+history: install
+	rm -rf $(FITS)/history
+	$(BIN)/fcsm history speirs2016 --data $(FCSM_DATA) -o $(FITS)/history
+	cp $(FITS)/history/fishing.csv $(FITS)/history/selection.csv parameters/speirs2016_printed/
+
+# Refit a built-in set from the printed values: `make calibrate`, or `make calibrate SET=speirs2016_observed`.
+# Run it again to go on after an interruption.
+SET ?= speirs2016
+calibrate: install
+	rm -rf $(FITS)/$(SET)
+	$(BIN)/fcsm calibrate $(SET) --data $(FCSM_DATA) -o $(FITS)/$(SET) --checkpoint $(FITS)/$(SET).checkpoint
+	rm -rf parameters/$(SET) $(FITS)/$(SET).checkpoint
+	mv $(FITS)/$(SET) parameters/$(SET)
+
+figures: install
+	$(BIN)/fcsm reproduce --data $(FCSM_DATA) -o figures
+
+wheel: install
+	$(BIN)/pip wheel --quiet --no-deps --wheel-dir dist .

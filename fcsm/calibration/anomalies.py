@@ -1,0 +1,41 @@
+"""Strong and weak year classes, from assessments, as multipliers on the number of fish that settle."""
+
+import numpy as np
+import pandas as pd
+
+from fcsm.calibration.recipe import Inputs
+from fcsm.calibration.values import rounded
+from fcsm.community.parameters import Parameters
+from fcsm.errors import InputError
+from fcsm.validation import located
+
+
+def year_class_strength(recruits: pd.Series, window_years: int | None) -> pd.Series:
+    """Recruits over their mean, or over the mean of the years within half a window."""
+    if window_years is None:
+        return recruits / recruits.mean()
+    near = (
+        np.abs(np.subtract.outer(recruits.index.to_numpy(), recruits.index.to_numpy())) <= window_years // 2
+    )
+    return recruits * near.sum(axis=1) / (near @ recruits.to_numpy())
+
+
+def with_anomalies(params: Parameters, inputs: Inputs) -> Parameters:
+    rows: dict[str, list[dict[str, object]]] = {}
+    for title, how in inputs.recipe.anomalies.items():
+        with located(f"{inputs.path}: anomalies, {title}"):
+            for name in inputs.species_in(how.series, how.species):
+                if name in rows:
+                    raise InputError(f"{name} has anomalies from an earlier table; list it in one only")
+                recruits = inputs.series(how.series, name)
+                recruits = recruits.set_axis(recruits.index - how.age)
+                recruits = recruits[recruits.index.isin(params.settings.history) & (recruits > 0)]
+                mean = f"{how.window_years}-year running mean" if how.window_years else "mean"
+                note = f"recruits over their {mean} in {inputs.recipe.series[how.series].describe()}"
+                rows[name] = [
+                    {"species": name, "from_year": year, "to_year": year, "multiplier": rounded(strength, 3)}
+                    | {"origin": "fitted", "note": note}
+                    for year, strength in year_class_strength(recruits, how.window_years).items()
+                ]
+    kept = [row for row in params.recruitment if row.species not in rows]
+    return params.changed(recruitment=[*kept, *(row for by_year in rows.values() for row in by_year)])

@@ -1,0 +1,91 @@
+"""The tables of a recipe that describe a fit."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from fcsm.community.covariance import Scale
+from fcsm.errors import InputError
+from fcsm.validation import ByName, Keyword, Name, Names, NonNegative, Number, Positive, Validated, Year
+
+Kind = Literal["biomass", "ssb", "catch", "landings", "recruitment", "survey_biomass", "survey_length", "lfi"]
+
+OTHERS = "all"
+
+
+def _for_all(value: Any) -> Any:
+    return value if isinstance(value, Mapping) else {OTHERS: value}
+
+
+# One number for all, or a table by name in which `all` serves the rest.
+PerName = Annotated[ByName[Number], BeforeValidator(_for_all)]
+
+
+class Anomalies(Validated):
+    """Year-class strength: assessed recruitment over its mean, or over its running mean."""
+
+    series: Name
+    species: Names = ()
+    age: int = Field(default=0, ge=0, le=50)
+    window_years: int | None = Field(default=None, ge=3)
+
+
+class Observations(Validated):
+    """A series of one kind, or assumed values for its mean over the history."""
+
+    kind: Annotated[Kind, Keyword]
+    series: Name | None = None
+    assumed_mean: ByName[Positive] = {}
+    species: Names = ()
+    years: tuple[Year, Year] = (1, 9999)
+    sd: Positive
+    weight: Positive = 1.0
+    relative: bool = False
+    age: int = Field(default=0, ge=0, le=50)
+    bin_cm: float = Field(default=5.0, ge=0.1)
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        if (self.series is None) == (not self.assumed_mean):
+            raise InputError("give either series or assumed_mean")
+        if self.assumed_mean and self.kind in ("lfi", "survey_length"):
+            raise InputError(f"{self.kind} cannot have an assumed_mean; give a series")
+        if self.age and self.kind != "recruitment":
+            raise InputError("age is the age of recruits; remove it from other kinds")
+        return self
+
+
+class PublishedResult(Validated):
+    lever: Name
+    multiplier: NonNegative
+    lfi: float = Field(ge=0, le=1)
+    sd: Positive
+
+
+class Published(Validated):
+    """Scenario results from a publication. They are a model's output, and are never called observations."""
+
+    source: str = Field(min_length=1)
+    year: Year
+    results: tuple[PublishedResult, ...] = Field(min_length=1)
+
+
+class Free(Validated):
+    """One parameter, for some species or resources or else for all that have it."""
+
+    names: Names = ()
+    scale: Scale = "log"
+    prior: PerName = {}
+    prior_sd: PerName = {}
+    lower: PerName = {}
+    upper: PerName = {}
+    moves: Names = ()
+
+
+class Search(Validated):
+    starts: int = Field(default=2, ge=1, le=256)
+    matching_runs: int = Field(default=30, ge=0, le=1000)
+    max_evaluations: int = Field(default=40, ge=1, le=10_000)
+    tolerance: float = Field(default=1e-3, ge=1e-12, lt=1)
+    larval_crowding_sd: Positive | None = None

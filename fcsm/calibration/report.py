@@ -1,0 +1,150 @@
+"""The outcome of a fit: the new set with its covariance, and how well the data determine and match it."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fcsm.calibration.objective import Objective
+from fcsm.calibration.observations import Observed, Simulated
+from fcsm.calibration.recipe import Inputs
+from fcsm.calibration.values import rounded, with_estimates
+from fcsm.community.parameter_files import format_files
+from fcsm.community.parameters import Parameters
+from fcsm.io.atomic import write_folder
+from fcsm.io.markdown import escaped, markdown_table
+from fcsm.io.tables import format_frame
+
+_DIGITS = 6
+_NEAR_BOUND = 0.01
+# An estimate without a prior is taken to have one this wide, so that the covariance always exists.
+_VAGUE_SD = 10.0
+# The data determine an estimate if they cut its variance by half and its sd is below a factor of e.
+_DETERMINED_VARIANCE_SHARE = 0.5
+
+
+@dataclass(frozen=True, repr=False)
+class Calibration:
+    """A fitted parameter set, with tables of its `estimates`, its `fit` and any `published` results used."""
+
+    parameters: Parameters
+    estimates: pd.DataFrame
+    fit: pd.DataFrame
+    published: pd.DataFrame
+    costs: dict[str, float]
+    converged: bool
+    evaluations: int
+    seed: int
+
+    def __repr__(self) -> str:
+        return "\n".join(self.summary())
+
+    def summary(self) -> list[str]:
+        """Whether the fit converged, and which estimates not to trust."""
+        outcome = "Converged" if self.converged else "NOT converged (raise max_evaluations): stopped"
+        parts = ", ".join(f"{name} {cost:.1f}" for name, cost in self.costs.items() if cost)
+        flagged = {
+            "On a bound": self.estimates.on_bound,
+            "Not determined by the data": ~self.estimates.determined,
+        }
+        return [
+            f"{outcome} after {self.evaluations} evaluations, with seed {self.seed}.",
+            f"Sum of squares: {sum(self.costs.values()):.1f} ({parts}).",
+            *(
+                f"{text}: {', '.join(self.estimates.index[flags]) or 'none'}."
+                for text, flags in flagged.items()
+            ),
+        ]
+
+    def save(self, folder: str | Path) -> None:
+        """Write the parameter set, fit_report.md and fit_estimates.csv to a new folder."""
+        sections = [f"# Fit of {escaped(self.parameters.settings.name)}", *self.summary()]
+        sections += [
+            "## Observations",
+            "`ratio` is the model's mean over the observed mean. `rmse` is of logarithms, of the LFI itself, "
+            "or of square roots of shares at length.",
+            markdown_table(self.fit),
+        ]
+        if len(self.published):
+            sections += ["## Published results that were fitted to", markdown_table(self.published)]
+        sections += [
+            "## Estimates",
+            "`sd` is on the estimate's scale.",
+            markdown_table(self.estimates.reset_index()),
+        ]
+        estimates = self.estimates.reset_index()
+        reports = {
+            "fit_report.md": "\n\n".join(sections) + "\n",
+            "fit_estimates.csv": format_frame(estimates),
+        }
+        write_folder(Path(folder), format_files(self.parameters) | reports)
+
+
+def _fit_row(observed: Observed, run: Simulated) -> dict[str, object]:
+    how, modelled = observed.how, observed.modelled(run)
+    is_series = observed.values.ndim == 1
+    varies = is_series and len(modelled) > 2 and np.ptp(modelled) > 0 and np.ptp(observed.values) > 0
+    return {
+        "table": observed.title,
+        "kind": how.kind + (" (assumed mean)" if how.assumed_mean else ""),
+        "species": observed.name,
+        "years": len(observed.rows),
+        "ratio": modelled.mean() / observed.values.mean() if is_series and not how.relative else np.nan,
+        "correlation": np.corrcoef(modelled, observed.values)[0, 1] if varies else np.nan,
+        "rmse": np.sqrt(np.mean(observed.errors(run) ** 2)),
+        "sum_of_squares": np.sum(observed.residuals(run) ** 2),
+    }
+
+
+def assess_fit(objective: Objective, solution: Any, inputs: Inputs, seed: int) -> Calibration:
+    space, position = objective.space, solution.x
+    run = objective.at(position)
+    costs = {name: float(np.sum(part**2)) for name, part in objective.parts(position, run).items()}
+    on_bound = np.minimum(position - space.lower, space.upper - position) < _NEAR_BOUND
+
+    # Laplace's approximation. Data that fit worse than their stated sd carry less information in proportion.
+    weight = sum(each.how.weight * each.values.size for each in objective.observed)
+    misfit = max(1.0, costs["observations"] / weight) if weight else 1.0
+    from_data = solution.jac[: -len(position)]
+    prior_precision = np.maximum(space.prior_precision, _VAGUE_SD**-2)
+    covariance = np.linalg.inv(from_data.T @ from_data / misfit + np.diag(prior_precision))
+    variance = covariance.diagonal()
+    determined = (variance * prior_precision < _DETERMINED_VARIANCE_SHARE) & (variance < 1)
+    covariance = (covariance + covariance.T) / 2 * np.outer(space.unit, space.unit)
+
+    values = space.values(position)
+    note = f"recipe {inputs.path.stem}"
+    params = with_estimates(objective.params, space.estimates, values, note, _DIGITS).changed(
+        covariance=[
+            estimate.changed(covariances=[rounded(entry, _DIGITS + 2) for entry in row])
+            for estimate, row in zip(space.estimates, covariance, strict=True)
+        ]
+    )
+    estimates = pd.DataFrame(
+        {
+            "value": [rounded(value, _DIGITS) for value in values],
+            "start": space.given,
+            "scale": [estimate.scale for estimate in space.estimates],
+            "sd": [rounded(sd) for sd in np.sqrt(covariance.diagonal())],
+            "prior": np.where(np.isfinite(space.prior_sd), space.prior_values, np.nan),
+            "prior_sd": np.where(np.isfinite(space.prior_sd), space.prior_sd, np.nan),
+            "on_bound": on_bound,
+            "determined": determined,
+        },
+        pd.Index([estimate.name for estimate in space.estimates], name="estimate"),
+    )
+    source = inputs.recipe.published.source if inputs.recipe.published else ""
+    published = pd.DataFrame(
+        {
+            "source": source,
+            "lever": each.lever,
+            "multiplier": each.multiplier,
+            "published": each.lfi,
+            "fitted": lfi,
+        }
+        for each, lfi in zip(objective.published, objective.scenario_lfi(run), strict=True)
+    )
+    fit = pd.DataFrame(_fit_row(observed, run) for observed in objective.observed)
+    return Calibration(params, estimates, fit, published, costs, solution.status > 0, solution.nfev, seed)

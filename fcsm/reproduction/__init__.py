@@ -1,0 +1,1 @@
+"""Redrawing the paper, and comparing with what it published."""

@@ -1,0 +1,128 @@
+"""Our results beside the published ones."""
+
+from collections.abc import Collection, Iterator
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from fcsm.management.tables import first_year_on_target, lever_response, sweep_cells
+from fcsm.reproduction.chelton import Correlation, modified_chelton
+from fcsm.reproduction.paper import Paper
+
+COLUMNS = ("result", "published", "fcsm", "use")
+_NOTABLE_EFFECT = 0.004
+
+Line = tuple[str, str, str, str]
+
+
+def _with_difference(table: pd.DataFrame) -> pd.DataFrame:
+    return table.assign(fcsm=table.fcsm.round(4), difference=(table.fcsm - table.published).round(4))
+
+
+def table6(paper: Paper, result: xr.Dataset, fitted: Collection[tuple[str, float]]) -> pd.DataFrame:
+    published = {("all", 1.0): paper.status_quo} | {
+        (lever, multiplier): lfi
+        for lever, row in paper.table6.lfi.items()
+        for multiplier, lfi in zip(paper.table6.multipliers, row, strict=True)
+    }
+    table = sweep_cells(result).rename(columns={"lfi": "fcsm"})
+    cells = list(zip(table.lever, table.multiplier, strict=True))
+    table.insert(2, "published", [published[cell] for cell in cells])
+    return _with_difference(table).assign(use=["fitted" if cell in fitted else "predicted" for cell in cells])
+
+
+def table7(paper: Paper, result: xr.Dataset) -> pd.DataFrame:
+    ours = result.lfi.isel(year=-1).sel(scenario=list(paper.table7)).values
+    table = pd.DataFrame(
+        {"at_f_msy": list(paper.table7), "published": list(paper.table7.values()), "fcsm": ours}
+    )
+    return _with_difference(table).assign(use="predicted")
+
+
+def table6_lines(table: pd.DataFrame) -> Iterator[Line]:
+    status_quo, cells = table.iloc[0], table.iloc[1:]
+    yield "Status quo LFI", f"{status_quo.published:.3f}", f"{status_quo.fcsm:.3f}", status_quo.use
+    for use, part in cells.groupby("use"):
+        errors, worst = part.difference.abs(), part.iloc[part.difference.abs().argmax()]
+        rows = f"Table 6, {part.lever.nunique()} rows"
+        yield f"{rows}: mean absolute error", "", f"{errors.mean():.4f}", str(use)
+        yield (
+            f"{rows}: largest error ({worst.lever} x{worst.multiplier:g})",
+            "",
+            f"{errors.max():.4f}",
+            str(use),
+        )
+    notable = cells[
+        ((cells.published - status_quo.published).abs().round(6) > _NOTABLE_EFFECT)
+        & (cells.use == "predicted")
+    ]
+    agree = np.sign(notable.published - status_quo.published) == np.sign(notable.fcsm - status_quo.fcsm)
+    yield (
+        f"Table 6: effects above {_NOTABLE_EFFECT} with the paper's sign",
+        str(len(agree)),
+        str(agree.sum()),
+        "predicted",
+    )
+
+
+def table7_lines(table: pd.DataFrame) -> Iterator[Line]:
+    for row in table.iloc[:3].itertuples():
+        yield f"Table 7: F_MSY for {row.at_f_msy}", f"{row.published:.3f}", f"{row.fcsm:.3f}", "predicted"
+    rest = table.difference.iloc[3:].abs()
+    yield f"Table 7, other {len(rest)} rows: largest error", "", f"{rest.max():.4f}", "predicted"
+
+
+def figure4_lines(paper: Paper, result: xr.Dataset) -> Iterator[Line]:
+    reference_year = result.attrs["reference_year"]
+    years = dict(zip(result.scenario.values, first_year_on_target(result) - reference_year, strict=True))
+    published = {**paper.figure4.years_to_target, **dict.fromkeys(paper.figure4.never_on_target, "never")}
+    for name, value in published.items():
+        ours = "never" if np.isnan(years[name]) else f"{years[name]:.0f}"
+        yield f"Figure 4: years from {reference_year} to the target, {name}", str(value), ours, "predicted"
+
+
+def multiplier_on_target(result: xr.Dataset, lever: str) -> float:
+    """The largest multiplier that meets the target, by interpolation in a sweep; NaN if none does."""
+    lfi = lever_response(result, lever).lfi
+    excess, multipliers = lfi.values - result.attrs.get("lfi_target", np.inf), lfi.multiplier.values
+    crossings = np.flatnonzero((excess[:-1] >= 0) & (excess[1:] < 0))
+    if not crossings.size:
+        return np.nan
+    pair = slice(crossings[-1], crossings[-1] + 2)
+    return float(np.interp(0, -excess[pair], multipliers[pair]))
+
+
+def figure5_lines(paper: Paper, result: xr.Dataset) -> Iterator[Line]:
+    published = paper.figure5
+    landings = lever_response(result, published.species).landings.sel(species=published.species) / 1000
+    cut = 100 * (1 - float(landings.idxmax()))
+    peak = f"Figure 5: peak of {published.species} landings"
+    yield f"{peak}, cut on it alone", f"{published.peak_cut_percent:g}%", f"{cut:.0f}%", "predicted"
+    yield (
+        f"{peak}, kt",
+        f"just under {published.peak_landings_kt:g}",
+        f"{float(landings.max()):.0f}",
+        "predicted",
+    )
+    for lever, percent in published.target_cut_percent.items():
+        multiplier = multiplier_on_target(result, lever)
+        ours = "none" if np.isnan(multiplier) else f"{100 * (1 - multiplier):.0f}%"
+        yield f"Figure 5: cut that meets the target, {lever}", f"{percent:g}%", ours, "predicted"
+
+
+def lfi_correlation(history: xr.Dataset, observed: xr.Dataset) -> Correlation:
+    surveyed = observed.lfi.dropna("year")
+    return modified_chelton(history.lfi.sel(year=surveyed.year).values, surveyed.values)
+
+
+def hindcast_lines(paper: Paper, histories: dict[str, xr.Dataset], observed: xr.Dataset) -> Iterator[Line]:
+    for name, history in histories.items():
+        test = lfi_correlation(history, observed)
+        ours = f"r = {test.r:.2f}, p = {test.p:.2g} (N* = {test.effective_years:.1f})"
+        yield f"Figure 3: LFI against the survey's, {name}", "significant", ours, "fitted"
+    recent = observed.biomass.sel(year=slice(paper.hindcast_from, None)).dropna("species", how="all")
+    modelled = next(iter(histories.values())).biomass.where(recent.notnull())
+    ratios = (modelled.mean("year") / recent.mean("year")).to_series()
+    ours = f"{ratios.min():.2f} ({ratios.idxmin()}) to {ratios.max():.2f} ({ratios.idxmax()})"
+    yield f"Figure 2: mean biomass from {paper.hindcast_from}, over the assessed", "", ours, "fitted"

@@ -1,0 +1,39 @@
+"""The published results, as `scenarios/paper/` holds them."""
+
+from fcsm import builtin
+from fcsm.io.toml import read_toml
+from fcsm.validation import Validated
+
+
+class Table6(Validated):
+    multipliers: tuple[float, ...]
+    lfi: dict[str, tuple[float, ...]]
+
+
+class Figure4(Validated):
+    years_to_target: dict[str, int]
+    never_on_target: tuple[str, ...]
+    panels: dict[str, dict[str, str]]
+
+
+class Figure5(Validated):
+    species: str
+    peak_cut_percent: float
+    peak_landings_kt: float
+    target_cut_percent: dict[str, float]
+
+
+class Paper(Validated):
+    recipe: str
+    status_quo: float
+    figure1: str
+    length_year: int
+    hindcast_from: int
+    table6: Table6
+    table7: dict[str, float]
+    figure4: Figure4
+    figure5: Figure5
+
+
+def load_paper() -> Paper:
+    return Paper.parse(read_toml(builtin.folder("scenarios") / "paper" / "speirs2016.toml"))

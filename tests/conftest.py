@@ -1,0 +1,68 @@
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+import fcsm
+from tests.support.seas import pond
+
+ROOT = Path(__file__).parent.parent
+
+settings.register_profile("quick", derandomize=True, deadline=None, max_examples=40, database=None)
+settings.load_profile("quick")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def private_cache(tmp_path_factory):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("FCSM_CACHE_DIR", str(tmp_path_factory.mktemp("cache")))
+        patch.delenv("FCSM_NO_CACHE", raising=False)
+        yield
+
+
+@pytest.fixture(scope="session")
+def north_sea_data():
+    folder = Path(os.environ.get("FCSM_DATA", ROOT.parent / "shared" / "data")) / "north_sea"
+    if not folder.is_dir():
+        assert not os.environ.get("CI"), f"CI must have the data, and {folder} is missing"
+        pytest.skip("the North Sea data are not here; set FCSM_DATA to the folder that holds north_sea/")
+    return folder.resolve()
+
+
+@pytest.fixture(scope="session")
+def north_sea():
+    return fcsm.load_parameters("speirs2016")
+
+
+@pytest.fixture(scope="session")
+def table6():
+    return fcsm.run_file("table6", summary=True)
+
+
+@pytest.fixture(scope="session")
+def small():
+    return pond()
+
+
+@pytest.fixture
+def folder(small, tmp_path):
+    """The small sea as a folder that a test may edit."""
+    fcsm.save_parameters(small, tmp_path / "pond")
+    return tmp_path / "pond"
+
+
+@pytest.fixture
+def command(tmp_path):
+    """Run `fcsm` in the test's folder, and check its exit status."""
+
+    def run(*arguments, status=0):
+        line = [sys.executable, "-m", "fcsm", *map(str, arguments)]
+        done = subprocess.run(line, cwd=tmp_path, capture_output=True, encoding="utf-8", check=False)
+        assert done.returncode == status, done.stderr
+        assert "Traceback" not in done.stderr
+        return done
+
+    return run

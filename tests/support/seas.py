@@ -1,0 +1,148 @@
+"""Made-up seas that are small enough for quick tests."""
+
+from hypothesis import strategies as st
+
+from fcsm import Parameters
+
+ASSUMED = {"origin": "assumed"}
+YEARS = range(2000, 2010)
+
+
+def species(name, size=60.0, **changes):
+    values = {
+        "name": name,
+        "class_count": 24,
+        "egg_duration": 10,
+        "hatchling_length": 0.4,
+        "settlement_length": 0.15 * size,
+        "maturity_length": 0.5 * size,
+        "maturity_sd": 0.05 * size,
+        "max_length": 0.9 * size,
+        "asymptotic_length": size,
+        "growth_rate": 20 / size,
+        "fecundity": 300,
+        "spawning_start": 60,
+        "spawning_end": 120,
+        "egg_mortality": 0.2,
+        "larval_mortality": 0.25,
+        "settled_mortality": 0.002,
+        "larval_crowding": 2.0,
+        "settled_crowding": 2e-4,
+        "assimilation_efficiency": 0.6,
+        "metabolic_cost": 0.001,
+        "weight_coefficient": 0.008,
+        "weight_exponent": 3.05,
+        "preferred_prey_ratio": 0.1,
+        "min_prey_ratio": 0.01,
+        "max_prey_ratio": 0.4,
+        "preference_sharpness": 2.0,
+        "catchability": 0.5,
+        "catchability_length": 0.3 * size,
+        "f_msy_change": -40,
+    }
+    return values | changes
+
+
+def resource(name, smallest, largest, biomass, **changes):
+    shape = {"class_count": 12, "min_length": smallest, "max_length": largest, "total_biomass": biomass}
+    rates = {
+        "weight_coefficient": 0.5,
+        "weight_exponent": 3,
+        "turnover_slope": -0.2,
+        "turnover_intercept": 0.9,
+    }
+    return {"name": name, **shape, **rates, **changes}
+
+
+def sea(members, diet, resources=None, f=0.4, tables=None, **settings):
+    """`diet` is {(predator, prey): weight}. Every species is fished at `f` from a third of its length."""
+    names = [each["name"] for each in members]
+    defaults = {"name": "pond", "area_km2": 1000, "first_year": YEARS[0], "reference_year": YEARS[-1]}
+    defaults |= {"spin_up_years": 10, "larval_food": "plankton", "lfi_species": names, "lfi_target": 0.3}
+    return Parameters.parse(
+        {
+            "settings": defaults | settings,
+            "species": members,
+            "resources": resources or [resource("plankton", 0.005, 2, 30), resource("worms", 0.1, 8, 100)],
+            "diet": [
+                {"predator": a, "prey": b, "weight": weight, **ASSUMED} for (a, b), weight in diet.items()
+            ],
+            "fishing": [
+                {"species": name, "year": year, "f": f, **ASSUMED} for name in names for year in YEARS
+            ],
+            "selection": [
+                {"species": each["name"], "from_year": YEARS[0], "selection": 1, **ASSUMED}
+                | {"from_length_cm": each["asymptotic_length"] / 3}
+                for each in members
+            ],
+            **(tables or {}),
+        }
+    )
+
+
+def pond():
+    """Pike eat perch and roach, and roach eat eggs and larvae. Fishing on pike rises and falls."""
+    members = [
+        species("pike", 90, class_count=30),
+        species("perch", 50),
+        species("roach", 25, class_count=16),
+    ]
+    diet = {("pike", "perch"): 0.3, ("pike", "roach"): 0.3, ("pike", "pike"): 0.05, ("pike", "worms"): 0.35}
+    diet |= {
+        ("perch", "roach"): 0.2,
+        ("perch", "worms"): 0.8,
+        ("roach", "plankton"): 0.8,
+        ("roach", "pike"): 0.2,
+    }
+    shares = [("pike", "nets", 0.75), ("pike", "traps", 0.25), ("perch", "nets", 1), ("roach", "seine", 1)]
+    pike_f = (0.2, 0.3, 0.5, 0.8, 0.9, 0.7, 0.4, 0.3, 0.4, 0.5)
+    tables = {
+        "metiers": [{"species": a, "metier": b, "share": share, **ASSUMED} for a, b, share in shares],
+        "landing_sizes": [
+            {"species": "pike", "from_year": 2000, "length": 40, **ASSUMED},
+            {"species": "pike", "from_year": 2005, "length": 50, **ASSUMED},
+        ],
+        "larval_mortality": [
+            {"species": "roach", "from_year": 2003, "to_year": 2004, "multiplier": 1.2, **ASSUMED}
+        ],
+        "fishing": [
+            {"species": name, "year": year, "f": f if name == "pike" else 0.4, **ASSUMED}
+            for name in ("pike", "perch", "roach")
+            for year, f in zip(YEARS, pike_f, strict=True)
+        ],
+    }
+    return sea(members, diet, tables=tables, egg_feeders=["roach"], lfi_species=["pike", "perch"])
+
+
+@st.composite
+def random_seas(draw):
+    def between(low, high):
+        return draw(st.floats(low, high))
+
+    names = ["a", "b", "c", "d"][: draw(st.integers(1, 4))]
+    members = []
+    for name in names:
+        size, widest = between(15, 120), between(0.1, 0.9)
+        members.append(
+            species(
+                name,
+                size,
+                class_count=draw(st.integers(6, 22)),
+                settlement_length=between(0, 0.3 * size),
+                spawning_start=draw(st.sampled_from([0, 50, 300])),
+                spawning_end=draw(st.sampled_from([30, 120, 365])),
+                egg_duration=between(1, 40),
+                metabolic_cost=between(0, 0.2),
+                larval_crowding=between(0, 50),
+                min_prey_ratio=between(0, 0.02),
+                preferred_prey_ratio=between(0.3, 0.7) * widest,
+                max_prey_ratio=widest,
+                preference_sharpness=between(1, 10),
+            )
+        )
+    weights = st.sampled_from([0, 0.1, 0.5, 1])
+    diet = {(a, b): draw(weights) for a in names for b in [*names, "plankton", "worms"]}
+    egg_feeders = [name for name in names if draw(st.booleans())]
+    return sea(
+        members, diet, f=between(0, 3), egg_feeders=egg_feeders, time_step_days=draw(st.sampled_from([1, 5]))
+    )

@@ -1,0 +1,29 @@
+"""Driving the kernel step by step."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from fcsm.community.batch import Batch, conditions
+from fcsm.community.model import Model
+
+
+def batch_at(params, states=None):
+    """A batch on 1 January of the reference year, with a run for each state."""
+    year = params.settings.reference_year
+    run = Model(params, year).history_run()
+    runs = [run] if states is None else [replace(run, state=np.array(state)) for state in states]
+    batch = Batch(runs)
+    batch.begin_year(conditions(runs, year))
+    return batch
+
+
+def fishing_of(batch):
+    return batch.runs[0].model.fishing[-1]
+
+
+def deaths_of(batch):
+    """By (run, cause, class), since the year began."""
+    ledger = batch.ledger
+    fished = ledger.exposure * fishing_of(batch) / batch.structure.steps_per_year
+    return np.stack([fished, ledger.predation_deaths, ledger.background_deaths], axis=1)

@@ -1,0 +1,139 @@
+"""Twin experiments: data simulated from known parameters give those parameters back."""
+
+import re
+
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+
+import fcsm
+from fcsm import InputError
+from fcsm.calibration.anomalies import year_class_strength
+from fcsm.calibration.objective import Objective
+from fcsm.calibration.values import value_of, with_reference_f
+from tests.support.twin import RECIPE, write_twin
+
+MORE = """[free.catchability]
+[free.catchability_length]
+[free.growth_rate]
+names = "perch"
+[free.reference_f]
+names = "pike"
+"""
+
+
+@pytest.fixture(scope="module")
+def guess(small):
+    wrong = {
+        "pike": {"larval_crowding": 0.02, "settled_mortality": 0.001, "catchability": 1},
+        "perch": {"larval_crowding": 100, "growth_rate": 0.45, "catchability_length": 20},
+        "roach": {"larval_crowding": 0.1, "settled_mortality": 0.003},
+    }
+    return with_reference_f(small.with_values(wrong), {"pike": 0.3}, "assumed", 17)
+
+
+@pytest.fixture(scope="module")
+def twin(small, guess, tmp_path_factory):
+    return write_twin(small, guess, tmp_path_factory.mktemp("twin"), MORE)
+
+
+@pytest.fixture(scope="module")
+def fit(twin):
+    return fcsm.calibrate(twin)
+
+
+def test_the_true_values_come_back_within_their_uncertainty(small, fit):
+    assert fit.converged
+    truth = np.array([value_of(small, estimate) for estimate in fit.parameters.covariance])
+    errors = np.log(fit.estimates.value / truth)
+    assert len(truth) == 14
+    assert np.abs(errors).max() < 0.1
+    assert np.abs(errors / fit.estimates.sd).max() < 3.5
+    assert np.sqrt(np.mean((errors / fit.estimates.sd) ** 2)) > 0.3
+    assert fit.estimates.determined.all()
+    assert not fit.estimates.on_bound.any()
+
+
+def test_the_command_writes_the_same_set_with_its_report(twin, fit, command, tmp_path):
+    assert "Converged" in command("calibrate", twin, "-o", "fitted").stdout
+    saved = fcsm.load_parameters(tmp_path / "fitted")
+    assert saved == fit.parameters
+    assert saved["pike"].source("larval_crowding").origin == "fitted"
+    assert saved["pike"].source("growth_rate").origin == "assumed"
+    assert_allclose(np.diag([row.covariances for row in saved.covariance]), fit.estimates.sd**2, rtol=2e-3)
+    assert "| pike.reference_f |" in (tmp_path / "fitted" / "fit_report.md").read_text(encoding="utf-8")
+    assert [row.name for row in saved.with_species(["perch"]).covariance][-1] == "perch.growth_rate"
+
+
+def test_an_interrupted_fit_goes_on_to_the_same_result(twin, fit, tmp_path, monkeypatch):
+    calls = []
+    jacobian = Objective.jacobian
+
+    def stop_at_the_third(self, position):
+        calls.append(position.tobytes())
+        if len(calls) == 3:
+            raise KeyboardInterrupt
+        return jacobian(self, position)
+
+    monkeypatch.setattr(Objective, "jacobian", stop_at_the_third)
+    with pytest.raises(KeyboardInterrupt):
+        fcsm.calibrate(twin, checkpoint=tmp_path)
+    assert fcsm.calibrate(twin, checkpoint=tmp_path).parameters == fit.parameters
+    assert calls[3] == calls[2]
+    with pytest.raises(InputError, match="checkpoint of other inputs"):
+        fcsm.calibrate(twin, checkpoint=tmp_path, seed=1)
+
+
+def test_estimates_on_a_bound_or_beyond_the_data_are_named(small, tmp_path):
+    more = 'upper = { roach = 0.001 }\n[free.diet]\nnames = "roach/pike"\nprior_sd = 0.1\n'
+    fit = fcsm.calibrate(write_twin(small, small, tmp_path, more))
+    assert fit.summary()[2:] == [
+        "On a bound: roach.settled_mortality.",
+        "Not determined by the data: roach.diet.pike.",
+    ]
+
+
+def test_a_published_result_is_fitted_and_kept_apart_from_observations(small, tmp_path):
+    wanted = (
+        fcsm.sweep(small.with_values({"perch": {"catchability": 0.2}}), "nets", [0.5], 2015).lfi[1, -1].item()
+    )
+    (tmp_path / "fit.toml").write_text(
+        f'[published]\nsource = "made up"\nyear = 2015\nresults = [{{ lever = "nets", multiplier = 0.5, '
+        f'lfi = {wanted}, sd = 0.001 }}]\n[free.catchability]\nnames = "perch"'
+    )
+    fit = fcsm.calibrate(tmp_path / "fit.toml", parameters=small)
+    assert fit.parameters["perch"].catchability == pytest.approx(0.2, rel=1e-3)
+    assert fit.fit.empty
+    assert fit.published.source.tolist() == ["made up"]
+
+
+def test_year_class_strength():
+    recruits = pd.Series([1.0, 2, 6, 1], index=[2000, 2001, 2002, 2005])
+    assert_allclose(year_class_strength(recruits, None), [0.4, 0.8, 2.4, 0.4])
+    assert_allclose(year_class_strength(recruits, 3), [1 / 1.5, 2 / 3, 6 / 4, 1])
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("free.settled_mortality", "free.setled_mortality", "Did you mean 'settled_mortality'?"),
+        ("free.settled_mortality", "free.class_count", "unknown parameter to fit 'class_count'"),
+        ("[free.settled_mortality]", "[free.settled_mortality]\nlower = { eel = 1 }", "unknown name 'eel'"),
+        (
+            "[free.settled_mortality]",
+            "[free.settled_mortality]\nlower = 2\nupper = 1",
+            "should be below its upper",
+        ),
+        ("[free.settled_mortality]", "[free.turnover_slope]", 'set scale = "linear"'),
+        ("[free.larval_crowding]\n[free.settled_mortality]", "", "has no [free.PARAMETER] table"),
+        ('kind = "ssb"', 'kind = "sbb"', "observations, ssb, kind: should be 'biomass'"),
+        ('kind = "ssb"', 'years = [1950, 1960], kind = "ssb"', "has no value from 2000 to 1960"),
+        ('column = "lfi"', 'column = "lfi", scale = 100', "for percentages set scale = 0.01"),
+    ],
+)
+def test_a_faulty_recipe_is_named(twin, old, new, message):
+    faulty = twin.with_name("faulty.toml")
+    faulty.write_text(RECIPE.replace(old, new))
+    with pytest.raises(InputError, match=re.escape(message)):
+        fcsm.calibrate(faulty)
