@@ -13,11 +13,15 @@ __all__ = [
     "Scenario",
     "SimulationError",
     "Step",
+    "best_mix",
     "calibrate",
     "check_parameters",
     "estimate_fishing_history",
+    "grid",
+    "indicators",
     "list_parameters",
     "load_parameters",
+    "msy",
     "open_result",
     "plot",
     "reproduce",
@@ -26,7 +30,9 @@ __all__ = [
     "save_csv",
     "save_parameters",
     "save_result",
+    "sensitivity",
     "sweep",
+    "target",
 ]
 
 # Imported on first use, so that `import fcsm` and `fcsm --help` do not wait for numba and xarray.
@@ -39,7 +45,12 @@ _HOMES = {
     "community.parameter_files": ("list_parameters", "load_parameters", "save_parameters"),
     "community.parameters": ("Parameters",),
     "io.netcdf": ("open_result", "save_result"),
-    "management.running": ("run", "run_file", "sweep"),
+    "management.running": ("grid", "run", "run_file", "sweep"),
+    "management.mixes": ("best_mix",),
+    "management.reference_points": ("msy",),
+    "management.sensitivities": ("sensitivity",),
+    "management.size_indicators": ("indicators",),
+    "management.targets": ("target",),
     "management.scenarios": ("Scenario",),
     "management.schedules": ("Ramp", "Step"),
     "management.tables": ("save_csv",),
@@ -56,10 +67,15 @@ if TYPE_CHECKING:
     from fcsm.community.parameters import Parameters
     from fcsm.errors import InputError, SimulationError
     from fcsm.io.netcdf import open_result, save_result
-    from fcsm.management.running import run, run_file, sweep
+    from fcsm.management.mixes import best_mix
+    from fcsm.management.reference_points import msy
+    from fcsm.management.running import grid, run, run_file, sweep
     from fcsm.management.scenarios import Scenario
     from fcsm.management.schedules import Ramp, Step
+    from fcsm.management.sensitivities import sensitivity
+    from fcsm.management.size_indicators import indicators
     from fcsm.management.tables import save_csv
+    from fcsm.management.targets import target
     from fcsm.plots.figures import plot
     from fcsm.reproduction.reproducing import reproduce
 

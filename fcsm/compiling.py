@@ -10,11 +10,12 @@ from fcsm.progress import notice
 
 # Kernels allocate nothing, so they can do without numba's reference counting.
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "_nrt": False}
+_INLINED: dict[str, Any] = {"no_cpython_wrapper": True, "forceinline": True}
 
 
 def compiled(function: Callable[..., Any]) -> Any:
     """Compile a function that only kernels call."""
-    return numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function)
+    return numba.njit(**_INLINED, **_OPTIONS)(function)
 
 
 def kernel(function: Callable[..., Any]) -> Any:

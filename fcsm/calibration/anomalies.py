@@ -3,9 +3,11 @@
 import numpy as np
 import pandas as pd
 
+from fcsm.calibration.fit_recipe import Anomalies
 from fcsm.calibration.recipe import Inputs
 from fcsm.calibration.values import rounded
 from fcsm.community.parameters import Parameters
+from fcsm.community.rows import PeriodMultiplier
 from fcsm.errors import InputError
 from fcsm.validation import located
 
@@ -20,22 +22,45 @@ def year_class_strength(recruits: pd.Series, window_years: int | None) -> pd.Ser
     return recruits * near.sum(axis=1) / (near @ recruits.to_numpy())
 
 
+def _rows(name: str, how: Anomalies, inputs: Inputs) -> list[PeriodMultiplier]:
+    history = inputs.settings.history
+    recruits = inputs.series(how.series, name)
+    recruits = recruits.set_axis(recruits.index - how.age)
+    recruits = recruits[recruits.index.isin(history) & (recruits > 0)]
+    if recruits.empty:
+        raise InputError(
+            f"the series '{how.series}' has no year class of {name} in {history[0]}-{history[-1]}"
+        )
+    strength = year_class_strength(recruits, how.window_years)
+    mean = f"{how.window_years}-year running mean" if how.window_years else "mean"
+    note = f"recruits over their {mean} in {inputs.recipe.series[how.series].describe()}"
+    periods = [(year, year, value, "fitted", note) for year, value in strength.items()]
+    if how.future_from_years:
+        recent = strength.iloc[-how.future_from_years :]
+        note = f"the mean of {recent.index[0]}-{recent.index[-1]}"
+        periods.append((recent.index[-1] + 1, None, recent.mean(), "assumed", note))
+    return [
+        PeriodMultiplier.parse(
+            {
+                "species": name,
+                "from_year": first,
+                "to_year": last,
+                "multiplier": rounded(value, 3),
+                "origin": origin,
+                "note": note,
+            }
+        )
+        for first, last, value, origin, note in periods
+    ]
+
+
 def with_anomalies(params: Parameters, inputs: Inputs) -> Parameters:
-    rows: dict[str, list[dict[str, object]]] = {}
+    rows: dict[str, list[PeriodMultiplier]] = {}
     for title, how in inputs.recipe.anomalies.items():
         with located(f"{inputs.path}: anomalies, {title}"):
             for name in inputs.species_in(how.series, how.species):
                 if name in rows:
                     raise InputError(f"{name} has anomalies from an earlier table; list it in one only")
-                recruits = inputs.series(how.series, name)
-                recruits = recruits.set_axis(recruits.index - how.age)
-                recruits = recruits[recruits.index.isin(params.settings.history) & (recruits > 0)]
-                mean = f"{how.window_years}-year running mean" if how.window_years else "mean"
-                note = f"recruits over their {mean} in {inputs.recipe.series[how.series].describe()}"
-                rows[name] = [
-                    {"species": name, "from_year": year, "to_year": year, "multiplier": rounded(strength, 3)}
-                    | {"origin": "fitted", "note": note}
-                    for year, strength in year_class_strength(recruits, how.window_years).items()
-                ]
+                rows[name] = _rows(name, how, inputs)
     kept = [row for row in params.recruitment if row.species not in rows]
     return params.changed(recruitment=[*kept, *(row for by_year in rows.values() for row in by_year)])

@@ -38,3 +38,4 @@ class FishingRecipe(Validated):
     selection_periods: tuple[Year, ...] = ()
     species: ByName[SpeciesFishing] = {}
     reference_f: ByName[Positive] = {}
+    f_msy: ByName[Positive] = {}

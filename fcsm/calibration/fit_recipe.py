@@ -29,6 +29,7 @@ class Anomalies(Validated):
     species: Names = ()
     age: int = Field(default=0, ge=0, le=50)
     window_years: int | None = Field(default=None, ge=3)
+    future_from_years: int | None = Field(default=None, ge=1)
 
 
 class Observations(Validated):

@@ -12,7 +12,7 @@ from fcsm.calibration.fishing_history import with_fishing_history
 from fcsm.calibration.fit_recipe import Search
 from fcsm.calibration.matching import matched_start
 from fcsm.calibration.objective import Objective
-from fcsm.calibration.observations import read_observations
+from fcsm.calibration.observations import read_observations, split_at
 from fcsm.calibration.recipe import load_inputs
 from fcsm.calibration.report import Calibration, assess_fit
 from fcsm.community.checkpoint import Checkpoint
@@ -46,7 +46,9 @@ def calibrate(
     """
     inputs = load_inputs(recipe, data, parameters)
     params = with_anomalies(with_fishing_history(inputs), inputs).changed(covariance=())
-    observed = read_observations(inputs, params)
+    observed, held_out = split_at(
+        read_observations(inputs, params), params.settings.history, inputs.recipe.observations_until
+    )
     search = inputs.recipe.search
     with located(inputs.path):
         if not observed and not inputs.recipe.published:
@@ -63,7 +65,7 @@ def calibrate(
             checkpoint, fingerprint(params.model_dump_json(), settings, str(seed), *values)
         ).remembered
     start = remember("start", lambda: matched_start(objective, search, seed))
-    return assess_fit(objective, _minimise(objective, start, search, remember), inputs, seed)
+    return assess_fit(objective, _minimise(objective, start, search, remember), held_out, inputs, seed)
 
 
 def _compute(name: str, compute: Callable[[], np.ndarray]) -> np.ndarray:

@@ -1,6 +1,6 @@
 """What a fit is compared with, and the model's counterpart of each."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -80,6 +80,12 @@ class Observed:
         transform = {"lfi": np.asarray, "survey_length": np.sqrt}.get(self.how.kind, np.log)
         return (transform(self.modelled(run)) - transform(self.values)).ravel()  # type: ignore[operator]
 
+    def during(self, rows: range) -> "Observed":
+        kept = np.isin(self.rows, rows)
+        return (
+            self if self.how.assumed_mean else replace(self, rows=self.rows[kept], values=self.values[kept])
+        )
+
     def residuals(self, run: Simulated) -> np.ndarray:
         return self.errors(run) * np.sqrt(self.how.weight) / self.how.sd
 
@@ -90,6 +96,22 @@ def read_observations(inputs: Inputs, params: Parameters) -> list[Observed]:
         with located(f"{inputs.path}: observations, {title}"):
             observed += _read(title, how, inputs, params)
     return observed
+
+
+def split_at(
+    observed: list[Observed], history: range, last_year: int | None
+) -> tuple[list[Observed], list[Observed]]:
+    """The observations up to a year, and the yearly series that go on after it."""
+    if last_year is None:
+        return observed, []
+    cut = last_year - history[0] + 1
+    used = [part for each in observed if (part := each.during(range(cut))).values.size]
+    later = [
+        each
+        for each in observed
+        if each.values.ndim == 1 and each.rows.size and each.rows[0] < cut <= each.rows[-1]
+    ]
+    return used, later
 
 
 def _read(title: str, how: Observations, inputs: Inputs, params: Parameters) -> list[Observed]:

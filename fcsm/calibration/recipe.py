@@ -12,22 +12,24 @@ from fcsm.calibration.fishing_recipe import FishingRecipe
 from fcsm.calibration.fit_recipe import Anomalies, Free, Observations, Published, Search
 from fcsm.calibration.series import DataFolder, Series
 from fcsm.community.parameter_files import as_parameters
-from fcsm.community.parameters import Parameters
+from fcsm.community.parameters import ROW_TABLES, Parameters
 from fcsm.community.settings import Settings
 from fcsm.errors import InputError
 from fcsm.io.toml import read_toml
 from fcsm.names import match
-from fcsm.validation import ByName, Number, Validated, located, normalise_keys
+from fcsm.validation import ByName, Names, Number, Validated, Year, located, normalise_keys
 
 
 class Recipe(Validated):
     parameters: str = "speirs2016"
     settings: ByName[Any] = {}
     values: ByName[ByName[Number]] = {}
+    clear: Names = ()
     series: ByName[Series] = {}
     fishing: FishingRecipe = FishingRecipe()
     anomalies: ByName[Anomalies] = {}
     observations: ByName[Observations] = {}
+    observations_until: Year | None = None
     published: Published | None = None
     free: ByName[Free] = {}
     search: Search = Search()
@@ -101,6 +103,8 @@ def load_inputs(
     params = as_parameters(parsed.parameters if parameters is None else parameters)
     with located(f"{path}: values"):
         params = params.with_values(parsed.values, note=f"set in the recipe {path.stem}")
+    with located(f"{path}: clear"):
+        params = params.changed(**{match("table", table, ROW_TABLES): () for table in parsed.clear})
     with located(f"{path}: settings"):
         settings = params.settings.changed(**parsed.settings)
     return Inputs(path, parsed, params, settings, DataFolder(path.parent if data is None else Path(data)))

@@ -27,12 +27,13 @@ _DETERMINED_VARIANCE_SHARE = 0.5
 
 @dataclass(frozen=True, repr=False)
 class Calibration:
-    """A fitted parameter set, with tables of its `estimates`, its `fit` and any `published` results used."""
+    """A fitted set, with tables of its `estimates`, its `fit`, `published` results and `forecast`."""
 
     parameters: Parameters
     estimates: pd.DataFrame
     fit: pd.DataFrame
     published: pd.DataFrame
+    forecast: pd.DataFrame
     costs: dict[str, float]
     converged: bool
     evaluations: int
@@ -69,6 +70,13 @@ class Calibration:
         ]
         if len(self.published):
             sections += ["## Published results that were fitted to", markdown_table(self.published)]
+        if len(self.forecast):
+            sections += [
+                "## Forecast",
+                "Years that were left out of the fit. `holding_rmse` is the error of repeating the last "
+                "value that was fitted to.",
+                markdown_table(self.forecast),
+            ]
         sections += [
             "## Estimates",
             "`sd` is on the estimate's scale.",
@@ -98,7 +106,24 @@ def _fit_row(observed: Observed, run: Simulated) -> dict[str, object]:
     }
 
 
-def assess_fit(objective: Objective, solution: Any, inputs: Inputs, seed: int) -> Calibration:
+def _forecast_row(observed: Observed, run: Simulated, last_year: int) -> dict[str, object]:
+    fitted = observed.rows <= last_year - run.params.settings.first_year
+    errors = observed.errors(run)
+    if observed.how.relative:
+        errors -= errors[fitted].mean()
+    values = observed.values if observed.how.kind == "lfi" else np.log(observed.values)
+    return {
+        "table": observed.title,
+        "species": observed.name,
+        "years": int((~fitted).sum()),
+        "model_rmse": np.sqrt(np.mean(errors[~fitted] ** 2)),
+        "holding_rmse": np.sqrt(np.mean((values[~fitted] - values[fitted][-1]) ** 2)),
+    }
+
+
+def assess_fit(
+    objective: Objective, solution: Any, held_out: list[Observed], inputs: Inputs, seed: int
+) -> Calibration:
     space, position = objective.space, solution.x
     run = objective.at(position)
     costs = {name: float(np.sum(part**2)) for name, part in objective.parts(position, run).items()}
@@ -147,4 +172,8 @@ def assess_fit(objective: Objective, solution: Any, inputs: Inputs, seed: int) -
         for each, lfi in zip(objective.published, objective.scenario_lfi(run), strict=True)
     )
     fit = pd.DataFrame(_fit_row(observed, run) for observed in objective.observed)
-    return Calibration(params, estimates, fit, published, costs, solution.status > 0, solution.nfev, seed)
+    last_year = inputs.recipe.observations_until or params.settings.reference_year
+    forecast = pd.DataFrame(_forecast_row(observed, run, last_year) for observed in held_out)
+    return Calibration(
+        params, estimates, fit, published, forecast, costs, solution.status > 0, solution.nfev, seed
+    )

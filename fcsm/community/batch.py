@@ -2,10 +2,11 @@
 
 from collections.abc import Callable, Collection, Sequence
 from itertools import product
-from typing import NamedTuple
 
 import numpy as np
 
+from fcsm.community.conditions import Conditions, conditions
+from fcsm.community.control import Manager
 from fcsm.community.kernel import advance
 from fcsm.community.lanes import LANES, aligned_zeros
 from fcsm.community.layout import Ledger, Rates, Scratch
@@ -18,41 +19,13 @@ from fcsm.errors import SimulationError
 Outputs = dict[str, np.ndarray]
 
 
-class Conditions(NamedTuple):
-    """What runs meet in one year. F is by (run, class), the rest by (run, species)."""
-
-    fishing: np.ndarray
-    fishing_level: np.ndarray
-    landing_size: np.ndarray
-    larval_multiplier: np.ndarray
-    settlement: np.ndarray
-
-
-def conditions(runs: Sequence[Run], year: int) -> Conditions:
-    return Conditions(*map(np.array, zip(*(_conditions_of(run, year) for run in runs), strict=True)))
-
-
-def _conditions_of(run: Run, year: int) -> Conditions:
-    model = run.model
-    row = year - model.first_year
-    fished = min(row, len(model.fishing) - 1)
-    fishing, level = model.fishing[fished], model.fishing_level[fished]
-    larval, settlement = model.larval_multiplier[row], model.settlement[row]
-    if run.changes is not None:
-        at = year - run.years[0]
-        fishing = fishing * run.changes.fishing[at][model.structure.classes.species]
-        level = level * run.changes.fishing[at]
-        larval = larval * run.changes.larval_mortality[at]
-        settlement = settlement * run.changes.settlement[at]
-    return Conditions(fishing, level, model.landing_size[row], larval, settlement)
-
-
 class Batch:
     """The kernel's arrays for 1 to LANES runs that share a structure. Spare lanes hold an empty sea."""
 
     def __init__(self, runs: Sequence[Run]) -> None:
         self.runs = runs
         self.structure = structure = runs[0].model.structure
+        self._manager = Manager(runs)
         self._lanes = 1 if len(runs) == 1 else LANES
         fish, species, slots = (
             structure.fish_count,
@@ -107,7 +80,11 @@ class Batch:
 
     def run_year(self, year: int, spinning_up: bool = False) -> Year:
         met = conditions(self.runs, year)
-        start = self.state.copy()
+        start, when = self.state.copy(), f"the spin-up before {year}" if spinning_up else str(year)
+        return self._manager.manage(year, met, lambda: self._take_year(start, met, when))
+
+    def _take_year(self, start: np.ndarray, met: Conditions, when: str) -> Year:
+        self.state[:] = start
         self.begin_year(met)
         self.advance(0, self.structure.census_step)
         census = self.state[:, : self.structure.fish_count].copy()
@@ -115,7 +92,7 @@ class Batch:
         if self._fault():
             self.state[:] = start
             self.begin_year(met)
-            self._explain_fault(f"the spin-up before {year}" if spinning_up else str(year))
+            self._explain_fault(when)
         models = [run.model for run in self.runs]
         return Year(models, census, self.ledger, met.fishing, met.fishing_level, met.landing_size)
 

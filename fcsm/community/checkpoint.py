@@ -32,6 +32,10 @@ class Checkpoint:
                 "fcsm); use the same inputs to go on, or a new folder to start again"
             )
 
+    def part(self, name: str) -> "Checkpoint":
+        """A checkpoint within this one, for another list of runs."""
+        return Checkpoint(self.folder / name, self.key)
+
     def finished(self) -> Iterator[tuple[list[int], dict[str, np.ndarray]]]:
         """The saved batches. A damaged one is left out, and so computed again."""
         for path in sorted(self.folder.glob("batch-*.npz")):

@@ -67,12 +67,16 @@ def execute(
 
 
 def collect(
-    runs: Sequence[Run], variables: Collection[str], workers: Workers, description: str
+    runs: Sequence[Run],
+    variables: Collection[str],
+    workers: Workers,
+    description: str,
+    checkpoint: Checkpoint | None = None,
 ) -> list[Outputs]:
     """The outputs of each run, in order, by (year, ...)."""
     by_position = {
         position: {name: values[lane] for name, values in outputs.items()}
-        for positions, outputs in execute(runs, variables, workers, description)
+        for positions, outputs in execute(runs, variables, workers, description, checkpoint)
         for lane, position in enumerate(positions)
     }
     return [by_position[position] for position in range(len(runs))]

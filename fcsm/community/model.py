@@ -1,6 +1,7 @@
 """A parameter set as arrays, and the description of one run of it."""
 
 import hashlib
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -46,17 +47,34 @@ class Model:
         return Run(self, self.history, self.structure.starting_state(), self.spin_up_years)
 
 
+@dataclass(frozen=True)
+class Rule:
+    """A harvest rule for one species; None leaves that part out. Amounts are in tonnes, lengths in cm."""
+
+    species: int
+    from_year: int
+    f_target: float | None
+    b_trigger: float | None
+    observation_cv: float
+    catch: float | None
+    max_f_change: float | None
+    max_catch_change: float | None
+    landing_size: float | None
+    retention: tuple[float, ...] | None  # by class, a multiplier on selection
+
+
 @dataclass(frozen=True, eq=False)
 class Changes:
-    """Multipliers on what the model would do by itself, each by year of the run and species."""
+    """Multipliers on what the model would do by itself, by year of the run and species, and harvest rules."""
 
     fishing: np.ndarray
     larval_mortality: np.ndarray
-    settlement: np.ndarray
+    rules: tuple[Rule, ...] = ()
 
     def key(self) -> bytes:
         """Equal for changes that have the same effect."""
-        return hashlib.sha256(b"".join(array.tobytes() for array in vars(self).values())).digest()
+        parts = (self.fishing.tobytes(), self.larval_mortality.tobytes(), repr(self.rules).encode())
+        return hashlib.sha256(b"".join(parts)).digest()
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,6 +87,11 @@ class Run:
     spin_up_years: int = 0
     changes: Changes | None = None
     name: str = "history"
+    # For harvest rules: the year before the run, by species, and what chooses the errors of observation.
+    last_ssb: Sequence[float] | np.ndarray = ()
+    last_catch: Sequence[float] | np.ndarray = ()
+    seed: int = 0
+    member: int = 0
 
     @property
     def duration(self) -> int:

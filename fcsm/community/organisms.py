@@ -26,6 +26,13 @@ class Organism(Validated):
     name: Name
     sources: tuple[Source, ...] = ()
 
+    @field_validator("name")
+    @classmethod
+    def _plain(cls, name: str) -> str:
+        if "." in name or "/" in name:
+            raise FieldError(f"'{name}' has a dot or a slash, which join names in recipes; leave it out")
+        return name
+
     @field_validator("sources")
     @classmethod
     def _canonical(cls, sources: tuple[Source, ...]) -> tuple[Source, ...]:

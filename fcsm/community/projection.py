@@ -1,11 +1,12 @@
-"""Many futures from one history, gathered in arrays by (run, year, ...)."""
+"""Many futures from one history, or from each of an ensemble's, gathered in arrays."""
 
 from collections import defaultdict
-from collections.abc import Mapping
-from pathlib import Path
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
+from fcsm.community.batch import Outputs
 from fcsm.community.checkpoint import Checkpoint
 from fcsm.community.execution import Workers, execute
 from fcsm.community.hindcast import hindcast
@@ -14,9 +15,37 @@ from fcsm.community.outputs import VARIABLES
 from fcsm.community.parameters import Parameters
 from fcsm.community.results import dimension_sizes
 from fcsm.errors import InputError
-from fcsm.fingerprint import fingerprint
 
 MAX_RESULT_BYTES = 16e9
+
+
+@dataclass(frozen=True)
+class Member:
+    """A model at the end of its history. `seed` and `number` choose its errors of observation."""
+
+    model: Model
+    past: Outputs
+    seed: int = 0
+    number: int = 0
+
+    @classmethod
+    def of(cls, params: Parameters, end_year: int, seed: int = 0) -> "Member":
+        model = Model(params, end_year)
+        return cls(model, hindcast(params, model), seed)
+
+    def future(self, changes: Changes, name: str) -> Run:
+        first_year = self.model.history.stop
+        return Run(
+            self.model,
+            range(first_year, first_year + len(changes.fishing)),
+            self.past["state"],
+            changes=changes,
+            name=name,
+            last_ssb=self.past["ssb"][-1],
+            last_catch=self.past["catch"][-1],
+            seed=self.seed,
+            member=self.number,
+        )
 
 
 def variables_kept(summary: bool) -> list[str]:
@@ -25,46 +54,38 @@ def variables_kept(summary: bool) -> list[str]:
 
 def check_result_size(params: Parameters, runs: int, end_year: int, variables: list[str]) -> None:
     sizes = dimension_sizes(params)
-    per_year = sum(np.prod([sizes[dim] for dim in VARIABLES[name].dims]) for name in variables)
-    size = 8 * runs * (end_year - params.settings.first_year + 1) * per_year
+    per_year = sum(np.prod([sizes[dim] for dim in VARIABLES[name].dims], dtype=float) for name in variables)
+    size = 8 * per_year * runs * (end_year - params.settings.first_year + 1)
     if size > MAX_RESULT_BYTES:
         detailed = any(VARIABLES[name].detailed for name in variables)
         fix = "keep only yearly summaries (--summary, or summary=True)" if detailed else "split the work"
-        raise InputError(
-            f"the result would take {size / 1e9:,.0f} GB; the limit is {MAX_RESULT_BYTES / 1e9:.0f} GB: {fix}"
-        )
+        limit = f"the limit is {MAX_RESULT_BYTES / 1e9:.0f} GB"
+        raise InputError(f"the result would take {size / 1e9:,.0f} GB; {limit}: {fix}")
 
 
 def project(
-    params: Parameters,
+    members: Sequence[Member],
     futures: Mapping[str, Changes],
-    end_year: int,
-    variables: list[str],
+    variables: Sequence[str],
     workers: Workers,
-    checkpoint: str | Path | None = None,
+    checkpoint: Checkpoint | None = None,
 ) -> dict[str, np.ndarray]:
-    """The history followed by each future. Futures that are equal are computed once."""
+    """Arrays by (future, member, year, ...), history included. Futures that are equal are computed once."""
     equal: dict[bytes, list[int]] = defaultdict(list)
     for position, changes in enumerate(futures.values()):
         equal[changes.key()].append(position)
-    store = None
-    if checkpoint is not None:
-        store = Checkpoint(
-            checkpoint, fingerprint(params.model_dump_json(), str((end_year, variables)), *equal)
-        )
-    model = Model(params, end_year)
-    past = hindcast(params, model)
-    years = range(model.history.stop, end_year + 1)
-    known = len(model.history)
-    arrays = {name: np.empty((len(futures), known + len(years), *past[name].shape[1:])) for name in variables}
+    names = list(futures)
+    known, ahead = len(members[0].model.history), len(futures[names[0]].fishing)
+    arrays = {}
     for name in variables:
-        arrays[name][:, :known] = past[name]
-    names, sharers = list(futures), list(equal.values())
-    runs = [
-        Run(model, years, past["state"], changes=futures[names[at]], name=names[at]) for at, *_ in sharers
-    ]
-    for positions, outputs in execute(runs if years else [], variables, workers, "Scenarios", store):
+        past = np.array([member.past[name] for member in members])
+        arrays[name] = np.empty((len(futures), len(members), known + ahead, *past.shape[2:]))
+        arrays[name][:, :, :known] = past
+    cells = [(sharers, index) for index in range(len(members)) for sharers in equal.values()]
+    runs = [members[index].future(futures[names[first]], names[first]) for (first, *_), index in cells]
+    for positions, outputs in execute(runs if ahead else [], variables, workers, "Scenarios", checkpoint):
         for lane, position in enumerate(positions):
+            sharers, index = cells[position]
             for name in variables:
-                arrays[name][sharers[position], known:] = outputs[name][lane]
+                arrays[name][sharers, index, known:] = outputs[name][lane]
     return arrays

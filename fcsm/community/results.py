@@ -12,7 +12,7 @@ from fcsm.community.outputs import CAUSES, VARIABLES
 from fcsm.community.parameter_files import format_files, parse_files
 from fcsm.community.parameters import Parameters
 from fcsm.errors import InputError
-from fcsm.io.netcdf import labels, result_attributes
+from fcsm.io.netcdf import labels, quantity, result_attributes
 
 
 def dimension_sizes(params: Parameters) -> dict[str, int]:
@@ -70,10 +70,10 @@ def parameters_of(result: xr.Dataset, source: str) -> Parameters:
 
 
 def trajectories(params: Parameters, names: Sequence[str], arrays: Mapping[str, np.ndarray]) -> xr.Dataset:
-    """A Dataset from arrays by (scenario, year, ...)."""
+    """A Dataset from arrays by (scenario, member, year, ...)."""
     data = {
         name: xr.Variable(
-            ("scenario", "year", *VARIABLES[name].dims),
+            ("scenario", "member", "year", *VARIABLES[name].dims),
             values,
             {"long_name": VARIABLES[name].long_name, "units": VARIABLES[name].units},
         )
@@ -82,6 +82,9 @@ def trajectories(params: Parameters, names: Sequence[str], arrays: Mapping[str, 
     first_year = params.settings.first_year
     coordinates = {
         "scenario": labels("scenario", names, "scenario"),
+        "member": quantity(
+            "member", np.arange(data["lfi"].sizes["member"], dtype=np.int32), "1", "ensemble member"
+        ),
         "year": year_coordinate(range(first_year, first_year + data["lfi"].sizes["year"])),
         "species": labels("species", params.species_names, "species"),
     }

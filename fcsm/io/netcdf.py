@@ -1,6 +1,6 @@
 """Results as CF netCDF files."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -18,7 +18,7 @@ _SIGNATURES = (b"\x89HDF", b"CDF\x01", b"CDF\x02", b"CDF\x05")
 _CHUNK_VALUES = 100_000
 
 
-def quantity(dims: str | Sequence[str], values: Any, units: str, long_name: str) -> xr.Variable:
+def quantity(dims: str | Sequence[Hashable], values: Any, units: str, long_name: str) -> xr.Variable:
     return xr.Variable(dims, values, {"long_name": long_name, "units": units})
 
 

@@ -1,11 +1,9 @@
 """A scenario file: which scenarios to run, with which parameters, until when."""
 
-from collections import Counter
 from pathlib import Path
 from typing import Annotated, Any, Self
 
 import tomli_w
-import xarray as xr
 from pydantic import BeforeValidator, Field, model_validator
 
 from fcsm import builtin
@@ -14,60 +12,29 @@ from fcsm.community.parameters import Parameters
 from fcsm.community.results import parameters_of
 from fcsm.community.settings import MAX_YEARS
 from fcsm.errors import InputError
-from fcsm.io.netcdf import is_netcdf, labels, open_result, quantity
+from fcsm.io.netcdf import is_netcdf, open_result
 from fcsm.io.toml import parse_toml, read_toml
-from fcsm.management.scenarios import STATUS_QUO, Scenario, lever_names, pull_levers
-from fcsm.management.schedules import FixedMultiplier
-from fcsm.validation import Names, Positive, Validated, Year, check_format_version, located, normalise_keys
+from fcsm.management.ensembles import MAX_MEMBERS
+from fcsm.management.scenarios import Scenario
+from fcsm.management.sweeps import Sweep, refuse_repeats
+from fcsm.validation import (
+    ByName,
+    Names,
+    Positive,
+    Validated,
+    Year,
+    check_format_version,
+    located,
+    normalise_keys,
+)
 
 FORMAT_VERSION = 1
 MAX_SCENARIOS = 1_000_000
 DEFAULT_PROJECTION_YEARS = 12
 
 
-def _refuse_repeats(kind: str, values: Any) -> None:
-    for value, count in Counter(values).items():
-        if count > 1:
-            raise InputError(f"the {kind} {value!r} is given twice; each needs to differ from the others")
-
-
 def _one_or_many(value: Any) -> Any:
     return [value] if isinstance(value, dict | Scenario) else value
-
-
-class Sweep(Validated):
-    """Each lever by itself at each multiplier, beside the status quo. No levers means all of them."""
-
-    levers: Names = ()
-    multipliers: tuple[FixedMultiplier, ...] = Field(min_length=1)
-
-    @model_validator(mode="after")
-    def _distinct(self) -> Self:
-        _refuse_repeats("lever", self.levers)
-        _refuse_repeats("multiplier", self.multipliers)
-        return self
-
-    def size(self, params: Parameters) -> int:
-        return 1 + len(self.levers or lever_names(params)) * len(self.multipliers)
-
-    def _cells(self, params: Parameters) -> list[tuple[str, float]]:
-        cells = [(lever, value) for lever in self.levers or lever_names(params) for value in self.multipliers]
-        return list(dict.fromkeys([("all", 1.0), *cells]))
-
-    def scenarios(self, params: Parameters) -> list[Scenario]:
-        with located("sweep"):
-            pulled = [
-                pull_levers(params, f"{lever} x{value:.15g}", {lever: value})
-                for lever, value in self._cells(params)[1:]
-            ]
-        return [Scenario(STATUS_QUO), *pulled]
-
-    def coordinates(self, params: Parameters) -> dict[str, xr.Variable]:
-        levers, multipliers = zip(*self._cells(params), strict=True)
-        return {
-            "lever": labels("scenario", levers, "what the scenario changes"),
-            "multiplier": quantity("scenario", list(multipliers), "1", "multiplier on the lever"),
-        }
 
 
 class Plan(Validated):
@@ -77,6 +44,9 @@ class Plan(Validated):
     lfi_species: Names | None = None
     lfi_threshold_cm: Positive | None = None
     lfi_target: Positive | None = None
+    ensemble: int | None = Field(default=None, ge=2, le=MAX_MEMBERS)
+    seed: int = Field(default=0, ge=0, lt=2**63)
+    ssb_limits_t: ByName[Positive] = {}
     scenario: Annotated[tuple[Scenario, ...], BeforeValidator(_one_or_many)] = ()
     sweep: Sweep | None = None
 
@@ -84,7 +54,7 @@ class Plan(Validated):
     def _one_kind(self) -> Self:
         if bool(self.scenario) == bool(self.sweep):
             raise InputError("give either one or more [[scenario]] tables or one [sweep] table")
-        _refuse_repeats("scenario name", (scenario.name for scenario in self.scenario))
+        refuse_repeats("scenario name", (scenario.name for scenario in self.scenario))
         return self
 
     def size(self, params: Parameters) -> int:

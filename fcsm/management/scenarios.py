@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 from pydantic import Field
 
-from fcsm.community.model import Changes
+from fcsm.community.model import Changes, Rule
 from fcsm.community.parameters import Parameters
 from fcsm.errors import InputError
+from fcsm.management.rules import HarvestRule
 from fcsm.management.schedules import Multiplier, Schedule, by_year
 from fcsm.names import match
 from fcsm.validation import ByName, Names, Validated, located, plain_errors
@@ -24,16 +25,18 @@ class Scenario(Validated):
     - `metiers`: on the effort of fleets, as in `{"otter_trawl": 0.25}`.
     - `f_msy`: "all", or the species to fish at F_MSY.
     - `larval_mortality`: on mortality before settlement; `{"cod": 0.75}` is high cod recruitment.
+    - `rules`: harvest rules by species, as in `{"cod": {"f_target": 0.19, "b_trigger_t": 150_000}}`.
 
     A multiplier is a number, a `Step` or a `Ramp`.
     """
 
-    name: str = Field(min_length=1, max_length=200, pattern=r"^[^\x00-\x1f]*$", coerce_numbers_to_str=True)
+    name: str = Field(min_length=1, max_length=1000, pattern=r"^[^\x00-\x1f]*$", coerce_numbers_to_str=True)
     all: Multiplier = 1.0
     species: ByName[Multiplier] = {}
     metiers: ByName[Multiplier] = {}
     f_msy: Names = ()
     larval_mortality: ByName[Multiplier] = {}
+    rules: ByName[HarvestRule] = {}
 
     def __init__(self, name: str | None = None, /, **multipliers: Any) -> None:
         with plain_errors():
@@ -63,7 +66,17 @@ class Levers:
             larval = self._unchanged
             if scenario.larval_mortality:
                 larval = self._table("species", scenario.larval_mortality, self._species)
-        return Changes(fishing, larval, self._unchanged)
+            return Changes(
+                fishing, larval, tuple(self._rule(name, scenario) for name in sorted(scenario.rules))
+            )
+
+    def _rule(self, name: str, scenario: Scenario) -> Rule:
+        rule = scenario.rules[name]
+        with located(f"rules, {name}"):
+            match("species", name, self._species)
+            if rule.sets_level and rule.from_year is None and name in (*scenario.species, *scenario.f_msy):
+                raise InputError("the rule sets F, so the species' own multiplier has no effect; keep one")
+            return rule.for_model(self._params, name)
 
     def _table(self, kind: str, given: Mapping[str, float | Schedule], known: tuple[str, ...]) -> np.ndarray:
         table = np.ones((len(self._years), len(known)))

@@ -4,7 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from fcsm.community.batch import Batch, conditions
+from fcsm.community.batch import Batch
+from fcsm.community.conditions import conditions
 from fcsm.community.model import Model
 
 

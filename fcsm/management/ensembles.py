@@ -1,0 +1,152 @@
+"""An ensemble's members: parameters drawn from a fit's covariance, and random year classes."""
+
+from dataclasses import dataclass
+from itertools import count
+
+import numpy as np
+
+from fcsm.calibration.values import from_scale, scaled_bounds, to_scale, value_of, with_estimates
+from fcsm.community.batch import Outputs
+from fcsm.community.checkpoint import Checkpoint
+from fcsm.community.control import random_stream
+from fcsm.community.execution import Workers, collect
+from fcsm.community.model import Model
+from fcsm.community.parameters import Parameters
+from fcsm.community.projection import Member, variables_kept
+from fcsm.errors import InputError
+
+MAX_MEMBERS = 100_000
+# A draw is implausible if a species' mean historical biomass is off the fitted one by more than this factor.
+PLAUSIBLE_FACTOR = 3.0
+_MOST_DRAWS_PER_MEMBER = 10
+_FEWEST_YEAR_CLASSES = 8
+_MOST_AUTOCORRELATION = 0.95
+
+
+@dataclass(frozen=True)
+class Variation:
+    """log(year-class strength) as a first-order autoregression."""
+
+    sd: float = 0.0
+    autocorrelation: float = 0.0
+
+    def draw(self, random: np.random.Generator, years: int) -> np.ndarray:
+        """Multipliers with a mean of 1."""
+        series = random.standard_normal(years)
+        for year in range(1, years):
+            series[year] = (
+                self.autocorrelation * series[year - 1] + np.sqrt(1 - self.autocorrelation**2) * series[year]
+            )
+        return np.exp(self.sd * series - self.sd**2 / 2)
+
+
+def recruitment_variation(params: Parameters, name: str) -> Variation:
+    """Estimated from the single years of `recruitment.csv`; none for a species with too few."""
+    rows = [row for row in params.recruitment if row.species == name and row.from_year == row.to_year]
+    logs = {row.from_year: np.log(row.multiplier) for row in rows if row.multiplier > 0}
+    values = np.array(list(logs.values()))
+    if len(values) < _FEWEST_YEAR_CLASSES or values.var() == 0:
+        return Variation()
+    mean = values.mean()
+    lagged = sum((value - mean) * (logs[year + 1] - mean) for year, value in logs.items() if year + 1 in logs)
+    autocorrelation = np.clip(
+        lagged / (len(values) * values.var()), -_MOST_AUTOCORRELATION, _MOST_AUTOCORRELATION
+    )
+    return Variation(float(values.std(ddof=1)), float(autocorrelation))
+
+
+@dataclass(frozen=True)
+class Ensemble:
+    members: list[Member]
+    values: np.ndarray  # by (member, estimate)
+    implausible: int
+
+
+class _Draws:
+    """Normal on each estimate's scale, about the set's values; a draw past a bound is put on it."""
+
+    def __init__(self, params: Parameters, seed: int) -> None:
+        self._estimates, self._seed = params.covariance, seed
+        self._centre = to_scale(
+            self._estimates, [value_of(params, estimate) or 0 for estimate in self._estimates]
+        )
+        covariance = np.array([estimate.covariances for estimate in self._estimates])
+        sd = np.sqrt(covariance.diagonal())
+        variances, directions = np.linalg.eigh(covariance / np.outer(*[np.where(sd > 0, sd, 1)] * 2))
+        # The symmetric root is unique, so a seed gives the same draws with any LAPACK.
+        self._root = sd[:, np.newaxis] * (directions * np.sqrt(variances.clip(min=0))) @ directions.T
+
+    def values(self, number: int) -> np.ndarray:
+        normal = random_stream(self._seed, "parameters", number).standard_normal(len(self._centre))
+        return from_scale(
+            self._estimates, (self._centre + self._root @ normal).clip(*scaled_bounds(self._estimates))
+        )
+
+
+def _is_plausible(past: Outputs, fitted: Outputs) -> bool:
+    drawn, usual = past["biomass"].mean(axis=0), fitted["biomass"].mean(axis=0)
+    return bool(np.all((drawn <= usual * PLAUSIBLE_FACTOR) & (usual <= drawn * PLAUSIBLE_FACTOR)))
+
+
+def _with_drawn_parameters(
+    params: Parameters, size: int, seed: int, end_year: int, workers: Workers, checkpoint: Checkpoint | None
+) -> Ensemble:
+    """The first `size` plausible draws, so that a larger ensemble begins with a smaller one."""
+    fitted, draws = Member.of(params, end_year).past, _Draws(params, seed)
+    members: list[Member] = []
+    drawn = 0
+    for attempt in count():
+        if len(members) == size:
+            break
+        if drawn >= _MOST_DRAWS_PER_MEMBER * size:
+            raise InputError(
+                f"only {len(members)} of {drawn} parameter draws were plausible; the covariance is too wide. "
+                "Calibrate with priors on the estimates that the data do not determine"
+            )
+        models = {}
+        for number in range(drawn, drawn := drawn + size - len(members)):
+            try:
+                models[number] = Model(
+                    with_estimates(params, params.covariance, draws.values(number)), end_year
+                )
+            except InputError:  # Values that make no valid set are implausible too.
+                continue
+        runs = [model.history_run() for model in models.values()]
+        store = checkpoint and checkpoint.part(f"members-{attempt}")
+        pasts = collect(runs, variables_kept(summary=True), workers, "Members", store)
+        candidates = zip(models.items(), pasts, strict=True)
+        members += [
+            Member(model, past, seed, number)
+            for (number, model), past in candidates
+            if _is_plausible(past, fitted)
+        ]
+    return Ensemble(members, np.array([draws.values(member.number) for member in members]), drawn - size)
+
+
+def draw_ensemble(
+    params: Parameters,
+    size: int,
+    seed: int,
+    end_year: int,
+    workers: Workers,
+    checkpoint: Checkpoint | None = None,
+) -> Ensemble:
+    if params.covariance:
+        ensemble = _with_drawn_parameters(params, size, seed, end_year, workers, checkpoint)
+    else:
+        past = Member.of(params, end_year).past
+        members = [Member(Model(params, end_year), past, seed, number) for number in range(size)]
+        ensemble = Ensemble(members, np.empty((size, 0)), 0)
+    known = len(params.settings.history)
+    for index, name in enumerate(params.species_names):
+        variation = recruitment_variation(params, name)
+        for member in ensemble.members:
+            future = member.model.settlement[known:, index]
+            future *= variation.draw(random_stream(seed, f"recruitment {name}", member.number), len(future))
+    return ensemble
+
+
+def has_uncertainty(params: Parameters) -> bool:
+    return bool(params.covariance) or any(
+        recruitment_variation(params, name).sd for name in params.species_names
+    )

@@ -1,0 +1,236 @@
+"""The effort of every métier that meets the LFI's target with the most landings."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+import xarray as xr
+from scipy.optimize import minimize
+
+from fcsm.community.execution import Workers
+from fcsm.community.parameter_files import as_parameters
+from fcsm.community.parameters import Parameters
+from fcsm.errors import InputError
+from fcsm.io.netcdf import labels, quantity
+from fcsm.management.outlook import Outlook, Setting, with_landings_change, with_target
+from fcsm.management.plans import Plan
+from fcsm.management.running import Job
+from fcsm.management.scenarios import STATUS_QUO, Scenario, lever_names, pull_levers
+from fcsm.management.targets import LFI_TOLERANCE, crossings, levels
+from fcsm.names import match
+from fcsm.progress import progress_bar
+from fcsm.validation import ByName, NonNegative, Positive, Validated
+
+if TYPE_CHECKING:
+    from distributed import Client
+
+_STEP = 1e-5
+_MARGIN = LFI_TOLERANCE / 2  # The optimiser may end a hair outside its constraints, so it aims inside them.
+_MOST_ITERATIONS = 40
+_LFI_SCALE = 10.0
+
+
+class _Terms(Validated):
+    ssb_floors_t: ByName[Positive]
+    prices: ByName[NonNegative]
+
+
+@dataclass(frozen=True)
+class _Point:
+    setting: Setting
+    lfi: float
+    value: float
+    headroom: np.ndarray  # SSB over its floor, less 1
+
+    def shortfall(self, wanted: float) -> float:
+        return max(0.0, wanted - self.lfi) * _LFI_SCALE - float(self.headroom.clip(max=0).sum())
+
+
+def _best(points: Sequence[_Point], wanted: float) -> _Point:
+    """The most valuable point that meets every condition, or else the one that comes nearest."""
+    return min(points, key=lambda point: (point.shortfall(wanted), -point.value))
+
+
+class _Search:
+    def __init__(self, outlook: Outlook, terms: _Terms, largest: float) -> None:
+        names = outlook.params.species_names
+        self._outlook, self._largest = outlook, largest
+        self.metiers = outlook.params.metier_names
+        self._floored = [names.index(match("species", name, names)) for name in terms.ssb_floors_t]
+        self._floors = np.array(list(terms.ssb_floors_t.values()))
+        prices = {match("species", name, names): price for name, price in terms.prices.items()}
+        if prices and (missing := [name for name in names if name not in prices]):
+            raise InputError(f"prices: none is given for {', '.join(missing)}; give 0 for what is not sold")
+        self._prices = np.array([prices.get(name, 1.0) for name in names])
+        self._gradients: dict[bytes, tuple[np.ndarray, np.ndarray]] = {}
+        self.mixes: list[_Point] = []
+        [self.status_quo] = self.evaluate([{}])
+
+    def evaluate(self, settings: Sequence[Setting]) -> list[_Point]:
+        final = self._outlook.final(settings, ["lfi", "landings", "ssb"])
+        values, headroom = final["landings"] @ self._prices, final["ssb"][:, self._floored] / self._floors - 1
+        points = [
+            _Point(*each)
+            for each in zip(settings, np.nan_to_num(final["lfi"]), values, headroom, strict=True)
+        ]
+        self.mixes += [point for point in points if set(point.setting) <= set(self.metiers)]
+        return points
+
+    def single_levers(self, wanted: float) -> dict[str, _Point]:
+        """The best of each lever by itself: on a grid, and where a condition is just met."""
+        grid = levels(self._largest, 6, 2)
+
+        def setting(lever: str, value: float) -> Setting:
+            # Where every fished species has its métiers, `all` is a mix, and so a start for the optimiser.
+            params = self._outlook.params
+            covered = {row.species for row in params.metiers} == set(params.species_names)
+            return dict.fromkeys(self.metiers, value) if lever == "all" and covered else {lever: value}
+
+        points: dict[str, list[_Point]] = {lever: [] for lever in lever_names(self._outlook.params)}
+        tries = [(lever, value) for lever in points for value in grid]
+        for refinements_left in (2, 1, 0):
+            for (lever, _), point in zip(
+                tries, self.evaluate([setting(*each) for each in tries]), strict=True
+            ):
+                points[lever].append(point)
+            if refinements_left:
+                tries = [
+                    (lever, value) for lever, known in points.items() for value in self._edges(known, wanted)
+                ]
+            if not tries:
+                break
+        return {lever: _best(known, wanted) for lever, known in points.items()}
+
+    @staticmethod
+    def _edges(points: Sequence[_Point], wanted: float) -> list[float]:
+        tried, first = np.unique([multiplier_of(point) for point in points], return_index=True)
+        conditions = np.array([[point.lfi - wanted, *point.headroom] for point in points])[first]
+        return [float(root) for column in conditions.T for root in crossings(tried, column, _MARGIN)]
+
+    def _with_gradient(self, effort: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """(value, LFI, headroom…) and its derivatives, from one batch."""
+        effort = effort.clip(0, self._largest)
+        if effort.tobytes() not in self._gradients:
+            steps = np.where(effort + _STEP < self._largest, _STEP, -_STEP)
+            efforts = [effort, *(effort + np.diag(steps))]
+            points = self.evaluate([dict(zip(self.metiers, each, strict=True)) for each in efforts])
+            del self.mixes[1 - len(efforts) :]  # These are probes, not candidates.
+            scale = self.status_quo.value or 1.0
+            table = np.array(
+                [[point.value / scale, point.lfi * _LFI_SCALE, *point.headroom] for point in points]
+            )
+            self._gradients[effort.tobytes()] = table[0], (table[1:] - table[0]).T / steps
+        return self._gradients[effort.tobytes()]
+
+    def effort(self, point: _Point) -> np.ndarray:
+        return np.array([point.setting.get(name, 1.0) for name in self.metiers])
+
+    def optimise(self, wanted: float) -> _Point:
+        """Sequential quadratic programming from the best mix so far, which the answer can only better."""
+        least = np.array([(wanted + _MARGIN) * _LFI_SCALE, *[_MARGIN] * len(self._floors)])
+        minimize(
+            lambda effort: tuple(-part[0] for part in self._with_gradient(effort)),
+            self.effort(_best(self.mixes, wanted)),
+            jac=True,
+            method="SLSQP",
+            bounds=[(0, self._largest)] * len(self.metiers),
+            constraints={
+                "type": "ineq",
+                "fun": lambda effort: self._with_gradient(effort)[0][1:] - least,
+                "jac": lambda effort: np.ascontiguousarray(self._with_gradient(effort)[1][1:]),
+            },
+            options={"maxiter": _MOST_ITERATIONS, "ftol": 2e-5},
+        )
+        return _best(self.mixes, wanted)
+
+
+def multiplier_of(point: _Point) -> float:
+    """The multiplier of a point that pulls one lever."""
+    return next(iter(point.setting.values()))
+
+
+def best_mix(
+    params: Parameters | str | Path,
+    lfi: float | None = None,
+    year: int | None = None,
+    *,
+    ssb_floors_t: Mapping[str, float] | None = None,
+    prices: Mapping[str, float] | None = None,
+    max_effort: float = 2.0,
+    curve_points: int = 6,
+    threads: int | None = None,
+    client: "Client | None" = None,
+) -> xr.Dataset:
+    """The effort by métier that meets the target LFI and any floors in `year`, with the most landings then.
+
+    With `prices` per tonne for every species, their value takes the place of landings. The result holds the
+    scenarios "status-quo" and "best-mix", `effort`, the best of each single lever, and the trade-off curve.
+    """
+    params, wanted = with_target(as_parameters(params), lfi)
+    if not params.metiers:
+        raise InputError(f"the set {params.settings.name} has no métiers; add metiers.csv")
+    if not 0 <= curve_points <= 100:
+        raise InputError(f"the curve should have 0 to 100 points, not {curve_points}")
+    terms = _Terms.parse({"ssb_floors_t": ssb_floors_t or {}, "prices": prices or {}})
+    outlook = Outlook(params, year, Workers(threads, client))
+    search = _Search(outlook, terms, max_effort)
+    with progress_bar("Best mix", curve_points + 2) as advance:
+        singles = search.single_levers(wanted)
+        advance(1)
+        highest = max(point.lfi for point in search.mixes)
+        along = np.linspace(min(search.status_quo.lfi, wanted), highest, curve_points, endpoint=False)
+        for level in (wanted, *along):
+            search.optimise(level)
+            advance(1)
+    best = _best(search.mixes, wanted)
+    curve = [point for level in along if not (point := _best(search.mixes, level)).shortfall(level)]
+
+    plan = Plan.parse(
+        {"scenario": [Scenario(STATUS_QUO), pull_levers(params, "best-mix", best.setting)], "end_year": year}
+    )
+    result = with_landings_change(
+        Job(plan, params, summary=False).compute(outlook.workers), params, best.setting
+    )
+    units, what = ("1", "value of landings") if terms.prices else ("t", "landings")
+    result["effort"] = quantity("metier", search.effort(best), "1", "multiplier on the métier's effort")
+    result["value"] = quantity(
+        "scenario", [search.status_quo.value, best.value], units, f"{what} in the last year"
+    )
+    result["target_met"] = quantity(
+        (), np.int8(not best.shortfall(wanted)), "1", "1 if all conditions are met, else 0"
+    )
+    result.coords["single_lever"] = labels("single_lever", list(singles), "lever")
+    for name, values, unit, text in (
+        ("multiplier", [multiplier_of(point) for point in singles.values()], "1", "best multiplier"),
+        ("lfi", [point.lfi for point in singles.values()], "1", "LFI"),
+        (
+            "value",
+            [np.nan if point.shortfall(wanted) else point.value for point in singles.values()],
+            units,
+            what,
+        ),
+    ):
+        result[f"single_{name}"] = quantity("single_lever", values, unit, f"{text} of the lever by itself")
+    if curve:
+        result["curve_lfi"] = quantity(
+            "curve_point", [point.lfi for point in curve], "1", "LFI of a best mix"
+        )
+        result["curve_value"] = quantity(
+            "curve_point", [point.value for point in curve], units, f"{what} of a best mix"
+        )
+        efforts = [search.effort(point) for point in curve]
+        result["curve_effort"] = quantity(("curve_point", "metier"), efforts, "1", "effort of a best mix")
+    return result.assign_attrs(fcsm_result="mix", message=_message(result, best, what))
+
+
+def _message(result: xr.Dataset, best: _Point, what: str) -> str:
+    year, usual = int(result.year[-1]), float(result.value[0]) or np.nan
+    outcome = f"an LFI of {best.lfi:.3f} in {year}, with {best.value / usual:.0%} of the status quo's {what}."
+    if not result.target_met:
+        return f"No mix was found that meets every condition. The nearest gives {outcome}"
+    if result.single_value.isnull().all():
+        return f"The best mix gives {outcome} No single lever meets the conditions."
+    rival = f"{result.single_value.idxmax().item()}, gives {float(result.single_value.max()) / usual:.0%}"
+    return f"The best mix gives {outcome} The best single lever, {rival}."

@@ -1,0 +1,77 @@
+"""Many quick projections of one parameter set, for searches."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import xarray as xr
+
+from fcsm.community.batch import Outputs
+from fcsm.community.execution import Workers, collect
+from fcsm.community.parameters import Parameters
+from fcsm.community.projection import Member
+from fcsm.errors import InputError
+from fcsm.io.netcdf import labels, quantity
+from fcsm.management.plans import projection_years
+from fcsm.management.scenarios import Levers, metier_shares, pull_levers
+from fcsm.management.sweeps import setting_name
+
+Setting = Mapping[str, float]  # a multiplier for each of some levers
+
+
+class Outlook:
+    def __init__(self, params: Parameters, year: int | None, workers: Workers) -> None:
+        self.params, self.workers = params, workers
+        years = projection_years(params, year)
+        if not years:
+            raise InputError(
+                f"the year should come after the reference year, {params.settings.reference_year}"
+            )
+        self.year = years[-1]
+        self._levers = Levers(params, years)
+        self._member = Member.of(params, self.year)
+
+    def paths(
+        self, settings: Sequence[Setting], variables: Sequence[str], members: Sequence[Member] = ()
+    ) -> Outputs:
+        """Arrays by (run, projected year, ...). Given `members`, the runs are each one's settings in turn."""
+        futures = [self._levers.changes(pull_levers(self.params, "search", setting)) for setting in settings]
+        runs = [
+            member.future(changes, setting_name(dict(setting)))
+            for member in members or [self._member]
+            for setting, changes in zip(settings, futures, strict=True)
+        ]
+        outputs = collect(runs, variables, self.workers, "Searching")
+        return {name: np.array([each[name] for each in outputs]) for name in variables}
+
+    def final(
+        self, settings: Sequence[Setting], variables: Sequence[str], members: Sequence[Member] = ()
+    ) -> Outputs:
+        return {name: values[:, -1] for name, values in self.paths(settings, variables, members).items()}
+
+
+def with_target(params: Parameters, lfi: float | None) -> tuple[Parameters, float]:
+    """The set with this target for the LFI, or with its own, and that target."""
+    wanted = params.settings.lfi_target if lfi is None else lfi
+    if wanted is None:
+        raise InputError(f"the set {params.settings.name} has no lfi_target; give one with --lfi")
+    if not 0 < wanted < 1:
+        raise InputError(f"the target LFI should be a share between 0 and 1, but is {wanted}")
+    return (
+        params if wanted == params.settings.lfi_target else params.with_settings(lfi_target=wanted)
+    ), wanted
+
+
+def with_landings_change(result: xr.Dataset, params: Parameters, setting: Setting) -> xr.Dataset:
+    """To a result of the status quo and one `setting`, add the last year's gain by species and métier."""
+    landings = result.landings.isel(year=-1).values
+    dims = result.landings.dims[1:-2]
+    text = "landings in the last year, less those of the status quo"
+    result["landings_change"] = quantity((*dims, "species"), landings[1] - landings[0], "t", text)
+    if params.metiers:
+        usual = metier_shares(params)
+        pulled = usual * np.array([[setting.get(name, 1.0)] for name in params.metier_names])
+        pulled /= np.where(pulled.any(axis=0), pulled.sum(axis=0), 1)
+        result.coords["metier"] = labels("metier", params.metier_names, "métier")
+        change = landings[1] @ pulled.T - landings[0] @ usual.T
+        result["metier_landings_change"] = quantity((*dims, "metier"), change, "t", f"{text}, by métier")
+    return result

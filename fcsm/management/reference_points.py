@@ -1,0 +1,242 @@
+"""Yield curves, F_MSY with the other species held, and the Nash equilibrium."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+import xarray as xr
+from scipy.interpolate import CubicSpline
+
+from fcsm.community import history
+from fcsm.community.execution import Workers
+from fcsm.community.parameter_files import as_parameters
+from fcsm.community.parameters import Parameters
+from fcsm.community.results import parameter_attributes
+from fcsm.errors import InputError
+from fcsm.io.netcdf import labels, quantity, result_attributes
+from fcsm.management.outlook import Outlook
+from fcsm.management.schedules import MAX_MULTIPLIER
+from fcsm.names import match
+from fcsm.progress import progress_bar
+
+if TYPE_CHECKING:
+    from distributed import Client
+
+RANGE_SHARE = 0.95
+DRIFT_YEARS = 5
+EQUILIBRIUM_DRIFT = 0.01
+NASH_GAIN = 0.005
+_CURVE_POINTS = 16
+_CURVE_SPAN = 100.0  # largest F over smallest
+_PROBE = 0.05  # in log F
+_LONGEST_MOVE = 0.5
+_SETTLED_MOVE = 0.005
+_MOST_MOVES = 20
+_MOST_RESTARTS = 3
+
+
+@dataclass(frozen=True)
+class Peaks:
+    """By species, read off its yield curve."""
+
+    f: np.ndarray
+    top: np.ndarray
+    lower: np.ndarray
+    upper: np.ndarray
+
+
+def peaks_of(levels: np.ndarray, curves: np.ndarray) -> Peaks:
+    """The maximum of a spline in log F through each curve, and the range that gives 95% of it."""
+    fine = np.geomspace(levels[0], levels[-1], 4000)
+    smooth = CubicSpline(np.log(levels), curves, axis=1)(np.log(fine))
+    top = smooth.max(axis=1)
+    good = smooth >= RANGE_SHARE * top[:, np.newaxis]
+    return Peaks(
+        fine[smooth.argmax(axis=1)], top, fine[good.argmax(axis=1)], fine[::-1][good[:, ::-1].argmax(axis=1)]
+    )
+
+
+class _Game:
+    """Each fished species chooses its own F, for its own long-term yield."""
+
+    def __init__(self, outlook: Outlook, measure: str, max_f: float) -> None:
+        params = outlook.params
+        reference = np.array([history.fishing_level(params, species)[-1] for species in params.species])
+        self._outlook, self._measure = outlook, measure
+        self.players = np.flatnonzero(reference * MAX_MULTIPLIER >= max_f * np.exp(_PROBE))
+        if not self.players.size:
+            raise InputError(
+                "no species is fished in the reference year, so none has a selection to fish with"
+            )
+        self.names = [params.species_names[index] for index in self.players]
+        self.reference = reference[self.players]
+        self.levels = np.geomspace(max_f / _CURVE_SPAN, max_f, _CURVE_POINTS)
+
+    def play(self, levels: np.ndarray) -> dict[str, np.ndarray]:
+        """The last year of a run for each row of F, and the `drift` of its yield, by (run, player)."""
+        settings = [dict(zip(self.names, row / self.reference, strict=True)) for row in levels]
+        paths = self._outlook.paths(settings, [self._measure, "ssb", "lfi"])
+        recent = paths[self._measure][:, -DRIFT_YEARS - 1 :, self.players]
+        return {
+            "yield": recent[:, -1],
+            "drift": np.ptp(recent, axis=1),
+            "ssb": paths["ssb"][:, -1, self.players],
+            "lfi": np.repeat(paths["lfi"][:, -1:], len(self.players), axis=1),
+        }
+
+    def deviate(self, others: np.ndarray, own: np.ndarray) -> dict[str, np.ndarray]:
+        """Each player tries its row of `own` while the others hold: its outcomes by (player, try)."""
+        count, tries = own.shape
+        levels = np.tile(others, (count, tries, 1))
+        each = np.arange(count)
+        levels[each, :, each] = own
+        outcomes = self.play(levels.reshape(-1, count))
+        return {name: values.reshape(count, tries, count)[each, :, each] for name, values in outcomes.items()}
+
+    def curves(self, others: np.ndarray) -> dict[str, np.ndarray]:
+        return self.deviate(others, np.tile(self.levels, (len(self.players), 1)))
+
+    def settle(self, levels: np.ndarray) -> np.ndarray:
+        """Let all players climb their own yield at once, by Newton's steps in log F, until none moves."""
+        longest, previous = np.full(len(levels), _LONGEST_MOVE), np.zeros(len(levels))
+        for _ in range(_MOST_MOVES):
+            below, above = self.deviate(levels, np.outer(levels, np.exp([-_PROBE, _PROBE])))["yield"].T
+            here = self.play(levels[np.newaxis])["yield"][0]
+            slope, bend = (above - below) / (2 * _PROBE), (above - 2 * here + below) / _PROBE**2
+            move = np.where(bend < 0, slope / np.where(bend < 0, -bend, 1), np.sign(slope))
+            longest = np.where(move * previous < 0, longest / 2, longest)
+            moved = (levels * np.exp(move.clip(-longest, longest))).clip(self.levels[0], self.levels[-1])
+            previous, levels = np.log(moved / levels), moved
+            if np.abs(previous).max() < _SETTLED_MOVE:
+                break
+        return levels
+
+    def nash(self, start: np.ndarray) -> tuple[np.ndarray, dict[str, np.ndarray], np.ndarray, np.ndarray]:
+        """F, its outcome, each player's yield curve there, and the most that each gains by leaving."""
+        for _ in range(_MOST_RESTARTS):
+            levels = self.settle(start)
+            outcome = {name: values[0] for name, values in self.play(levels[np.newaxis]).items()}
+            curves = self.curves(levels)["yield"]
+            tempting = peaks_of(self.levels, curves).f
+            best = np.maximum(
+                self.deviate(levels, tempting[:, np.newaxis])["yield"][:, 0], curves.max(axis=1)
+            )
+            gain = (best - outcome["yield"]).clip(min=0) / np.where(outcome["yield"] > 0, outcome["yield"], 1)
+            if gain.max() <= NASH_GAIN:
+                break
+            start = np.where(gain > NASH_GAIN, tempting, levels)
+        return levels, outcome, curves, gain
+
+
+def msy(
+    params: Parameters | str | Path,
+    *,
+    years: int = 40,
+    max_f: float = 3.0,
+    measure: str = "landings",
+    nash: bool = True,
+    threads: int | None = None,
+    client: "Client | None" = None,
+) -> xr.Dataset:
+    """Long-term yield ("landings" or "catch") against F, for each species that is fished.
+
+    `f_msy` maximises a species' yield after `years`, with the others at the reference year's F. At `f_nash`
+    all do so at once. The attribute `message` names what is not at equilibrium or lies at `max_f`.
+    """
+    params, measure = as_parameters(params), match("measure of yield", measure, ("landings", "catch"))
+    if years <= DRIFT_YEARS or not 0.1 <= max_f <= 20:
+        raise InputError(f"years should be above {DRIFT_YEARS} and the largest F from 0.1 to 20")
+    game = _Game(
+        Outlook(params, params.settings.reference_year + years, Workers(threads, client)), measure, max_f
+    )
+    with progress_bar("Reference points", 4 if nash else 1) as advance:
+        curves = game.curves(game.reference)
+        peaks = peaks_of(game.levels, curves["yield"])
+        at_msy = {
+            name: values[:, 0]
+            for name, values in game.deviate(game.reference, peaks.f[:, np.newaxis]).items()
+        }
+        advance(1)
+        equilibrium = game.nash(peaks.f) if nash else None
+
+    def drift(outcome: dict[str, np.ndarray]) -> np.ndarray:
+        return (outcome["drift"].T / np.where(peaks.top > 0, peaks.top, 1)).T
+
+    changed = f"change of yield in the last {DRIFT_YEARS} years, as a share of MSY"
+    by_f = ("species", "f")
+    data = {
+        "yield_curve": quantity(by_f, curves["yield"], "t", f"long-term {measure}, with the others held"),
+        "ssb_curve": quantity(
+            by_f, curves["ssb"], "t", "long-term spawning stock biomass, with the others held"
+        ),
+        "curve_drift": quantity(by_f, drift(curves), "1", changed),
+        "f_reference": quantity("species", game.reference, "year-1", "F in the reference year"),
+        "f_msy": quantity("species", peaks.f, "year-1", "F that gives the most yield, with the others held"),
+        "f_lower": quantity("species", peaks.lower, "year-1", "lowest F that gives 95% of that yield"),
+        "f_upper": quantity("species", peaks.upper, "year-1", "highest F that gives 95% of that yield"),
+        "msy": quantity("species", at_msy["yield"], "t", f"long-term {measure} at F_MSY"),
+        "ssb_msy": quantity("species", at_msy["ssb"], "t", "long-term spawning stock biomass at F_MSY"),
+        "msy_drift": quantity("species", drift(at_msy), "1", changed),
+    }
+    if equilibrium:
+        levels, outcome, nash_curves, gain = equilibrium
+        data |= {
+            "f_nash": quantity("species", levels, "year-1", "F at the Nash equilibrium"),
+            "nash_yield": quantity(
+                "species", outcome["yield"], "t", f"long-term {measure} at the Nash equilibrium"
+            ),
+            "nash_ssb": quantity(
+                "species", outcome["ssb"], "t", "spawning stock biomass at the Nash equilibrium"
+            ),
+            "nash_lfi": quantity((), outcome["lfi"][0], "1", "LFI at the Nash equilibrium"),
+            "nash_curve": quantity(
+                by_f, nash_curves, "t", f"long-term {measure}, with the others at the equilibrium"
+            ),
+            "nash_gain": quantity(
+                "species", gain, "1", "most yield that a species gains by leaving, as a share"
+            ),
+            "nash_drift": quantity("species", drift(outcome), "1", changed),
+        }
+    coordinates = {
+        "species": labels("species", game.names, "species"),
+        "f": quantity("f", game.levels, "year-1", "level of F"),
+    }
+    attributes = result_attributes("msy", f"Reference points for the parameter set {params.settings.name}")
+    result = xr.Dataset(
+        data, coordinates, {**attributes, **parameter_attributes(params), "years": np.int32(years)}
+    )
+    return result.assign_attrs(
+        message=_message(result, [name for name in params.species_names if name not in game.names])
+    )
+
+
+def _message(result: xr.Dataset, unfished: list[str]) -> str:
+    def named(flags: xr.DataArray) -> str:
+        return ", ".join(result.species.values[flags.values])
+
+    def anywhere(*names: str) -> xr.DataArray:
+        return result[[name for name in names if name in result]].to_dataarray().max("variable")
+
+    notes = {
+        f"Not at equilibrium after {result.years} years, at F_MSY or the Nash point (raise --years)": named(
+            anywhere("msy_drift", "nash_drift") > EQUILIBRIUM_DRIFT
+        ),
+        "Not at equilibrium somewhere on the yield curve": named(
+            result.curve_drift.max("f") > EQUILIBRIUM_DRIFT
+        ),
+        f"Yield still rises at the largest F tried, {float(result.f[-1]):g}, so there is no maximum": named(
+            anywhere("f_msy", "f_nash") >= 0.999 * result.f[-1]
+        ),
+        "Left out, as they are hardly fished in the reference year": ", ".join(unfished),
+    }
+    lines = [f"{text}: {names}." for text, names in notes.items() if names]
+    if "nash_gain" in result:
+        tempted = named(result.nash_gain > NASH_GAIN)
+        confirmed = (
+            f"Nash check passed: no species gains more than {float(result.nash_gain.max()):.2%} by leaving."
+        )
+        lines.insert(
+            0, f"No Nash equilibrium was found; these gain by leaving: {tempted}." if tempted else confirmed
+        )
+    return "\n".join(lines)

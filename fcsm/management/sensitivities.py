@@ -1,0 +1,118 @@
+"""Which parameters move the LFI most, by Morris's elementary effects."""
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+import xarray as xr
+from SALib.analyze import morris as analysis
+from SALib.sample import morris as sampling
+
+from fcsm.calibration.fit_recipe import Free
+from fcsm.calibration.space import FREEABLE, Space
+from fcsm.calibration.values import value_of, with_estimates
+from fcsm.community.covariance import Estimate
+from fcsm.community.execution import Workers, collect
+from fcsm.community.model import Model, Run
+from fcsm.community.parameter_files import as_parameters
+from fcsm.community.parameters import Parameters
+from fcsm.community.results import parameter_attributes
+from fcsm.errors import InputError
+from fcsm.io.netcdf import labels, quantity, result_attributes
+from fcsm.management.plans import projection_years
+from fcsm.names import match
+from fcsm.progress import progress_bar
+from fcsm.validation import located
+
+if TYPE_CHECKING:
+    from distributed import Client
+
+USUAL_PARAMETERS = (
+    "larval_mortality",
+    "settled_mortality",
+    "larval_crowding",
+    "settled_crowding",
+    "catchability",
+    "catchability_length",
+)
+_SETS_AT_ONCE = 256
+
+
+def _factors(params: Parameters, vary: Iterable[str]) -> list[Estimate]:
+    """Each of `vary` is a parameter, for all that have it, or one species' as in `cod.growth_rate`."""
+    factors: dict[str, Estimate] = {}
+    for entry in vary:
+        name, _, parameter = entry.rpartition(".")
+        free = Free.parse({"names": [name] if name else [], "scale": "linear", "prior_sd": 1})
+        for estimate in Space({match("parameter", parameter, FREEABLE): free}, params).estimates:
+            if value_of(params, estimate):
+                factors[estimate.name] = estimate
+    if len(factors) < 2:
+        raise InputError("a ranking needs at least two parameters that are not 0; name more with --vary")
+    return list(factors.values())
+
+
+def sensitivity(
+    params: Parameters | str | Path,
+    vary: Iterable[str] = USUAL_PARAMETERS,
+    year: int | None = None,
+    *,
+    spread: float = 0.1,
+    trajectories: int = 8,
+    seed: int = 0,
+    threads: int | None = None,
+    client: "Client | None" = None,
+) -> xr.Dataset:
+    """Rank parameters by their effect on the status quo's LFI in `year`, each within ±`spread` of its value.
+
+    `effect` is Morris's μ*: the mean absolute change of the LFI over a parameter's whole range.
+    """
+    params, workers = as_parameters(params), Workers(threads, client)
+    if not (0 < spread < 1 and 2 <= trajectories <= 1000 and seed >= 0):
+        raise InputError(
+            "spread should be between 0 and 1, trajectories from 2 to 1000, and the seed 0 or more"
+        )
+    last_year = projection_years(params, year).stop - 1
+    factors = _factors(params, [vary] if isinstance(vary, str) else vary)
+    centre = np.array([value_of(params, factor) for factor in factors])
+    problem = {
+        "num_vars": len(factors),
+        "names": [factor.name for factor in factors],
+        "bounds": [[-1, 1]] * len(factors),
+    }
+    design = sampling.sample(problem, trajectories, seed=np.random.default_rng(seed))
+    years = range(params.settings.first_year, last_year + 1)
+    lfi: list[float] = []
+    with progress_bar("Sensitivity", len(design)) as advance:
+        for start in range(0, len(design), _SETS_AT_ONCE):
+            with located(f"with parameters changed by up to {spread:.0%} (try a smaller --spread)"):
+                rows = design[start : start + _SETS_AT_ONCE]
+                models = [
+                    Model(with_estimates(params, factors, centre * (1 + spread * row)), last_year)
+                    for row in rows
+                ]
+            runs = [
+                Run(model, years, model.structure.starting_state(), model.spin_up_years) for model in models
+            ]
+            lfi += [outputs["lfi"][-1] for outputs in collect(runs, ["lfi"], workers, "Runs")]
+            advance(len(rows))
+    effects = analysis.analyze(problem, design, np.nan_to_num(lfi), seed=np.random.default_rng(seed))
+    columns = {
+        "effect": ("mu_star", "mean absolute change of the LFI over the parameter's range"),
+        "effect_interval": ("mu_star_conf", "half-width of the 95% bootstrap interval of the effect"),
+        "signed_effect": ("mu", "mean change of the LFI over the parameter's range"),
+        "effect_sd": ("sigma", "sd of that change, from curvature and interactions"),
+    }
+    data = {
+        name: quantity("parameter", np.array(effects[key], float), "1", text)
+        for name, (key, text) in columns.items()
+    }
+    attributes = result_attributes(
+        "sensitivity", f"Sensitivity of the LFI for the parameter set {params.settings.name}"
+    )
+    attributes |= {**parameter_attributes(params), "year": np.int32(last_year), "spread": spread}
+    result = xr.Dataset(
+        data, {"parameter": labels("parameter", [f.name for f in factors], "parameter")}, attributes
+    )
+    return result.sortby("effect", ascending=False)
