@@ -1,15 +1,12 @@
-import os
 import subprocess
 import sys
-from pathlib import Path
 
 import pytest
 from hypothesis import settings
 
 import fcsm
+from tests.support.data import data_folder
 from tests.support.seas import pond
-
-ROOT = Path(__file__).parent.parent
 
 settings.register_profile("quick", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("quick")
@@ -25,11 +22,7 @@ def private_cache(tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def north_sea_data():
-    folder = Path(os.environ.get("FCSM_DATA", ROOT.parent / "shared" / "data")) / "north_sea"
-    if not folder.is_dir():
-        assert not os.environ.get("CI"), f"CI must have the data, and {folder} is missing"
-        pytest.skip("the North Sea data are not here; set FCSM_DATA to the folder that holds north_sea/")
-    return folder.resolve()
+    return data_folder("north_sea")
 
 
 @pytest.fixture(scope="session")
