@@ -8,12 +8,14 @@ import tomli_w
 
 from fcsm import builtin
 from fcsm.community.covariance import format_covariance, parse_covariance
+from fcsm.community.geography import OUTLINE_FILE, SHARES_FILE, named_files
 from fcsm.community.organisms import Organism, Resource, Species
 from fcsm.community.parameters import ROW_TABLES, Parameters
 from fcsm.community.rows import TableRow
 from fcsm.community.settings import Settings
 from fcsm.errors import InputError
 from fcsm.io.atomic import write_folder
+from fcsm.io.geojson import parse_outline
 from fcsm.io.tables import Row, Table, format_table, parse_table
 from fcsm.io.text import read_text
 from fcsm.io.toml import parse_toml
@@ -29,7 +31,7 @@ _ORGANISM_TABLES: dict[str, tuple[str, type[Organism]]] = {
 }
 _REQUIRED_FILES = (SETTINGS_FILE, "species.csv", "resources.csv", "diet.csv")
 _TABLES = (*_ORGANISM_TABLES, *ROW_TABLES, "covariance")
-_FILES = (SETTINGS_FILE, *(f"{table}.csv" for table in _TABLES))
+_FILES = (SETTINGS_FILE, *(f"{table}.csv" for table in _TABLES), OUTLINE_FILE)
 _REPORT_PREFIX = "fit_"
 
 # Where each value stood, by its path in `Parameters`.
@@ -54,7 +56,8 @@ def load_parameters(source: str | Path) -> Parameters:
         raise InputError(f"{folder}: has no {SETTINGS_FILE}; start a parameter set with `fcsm params copy`")
     for name, path in paths.items():
         # A misspelt table would otherwise be passed over in silence.
-        if name.endswith(".csv") and name not in _FILES and not name.startswith((_REPORT_PREFIX, ".", "~")):
+        ignored = name.startswith((_REPORT_PREFIX, ".", "~"))
+        if name.endswith((".csv", ".geojson", "outline.json")) and name not in _FILES and not ignored:
             raise InputError(f"{path}: {unknown('table', path.name, _FILES[1:])}. Rename it or move it away")
     return parse_files({name: read_text(paths[name]) for name in _FILES if name in paths}, f"{folder}/")
 
@@ -80,11 +83,21 @@ def parse_files(files: Mapping[str, str], prefix: str) -> Parameters:
     data: dict[str, Any] = {"settings": _parse_settings(files[SETTINGS_FILE], prefix + SETTINGS_FILE)}
     for table in _ORGANISM_TABLES:
         data[table] = _parse_organisms(files[f"{table}.csv"], table, places)
+    # A result holds a copy of its built-in geography, which is not the set's own.
+    named = named_files(data["settings"].geography, [each["name"] for each in data["species"]])
+    files = {name: text for name, text in files.items() if text != named.get(name)}
+    if OUTLINE_FILE in files:
+        parse_outline(files[OUTLINE_FILE], prefix + OUTLINE_FILE)
+        data["outline"] = files[OUTLINE_FILE]
     for table in ROW_TABLES:
         if f"{table}.csv" in files:
             data[table] = _parse_rows(files[f"{table}.csv"], table, places)
     if "covariance.csv" in files:
         data["covariance"] = parse_covariance(files["covariance.csv"], places["covariance",])
+    return _validated(data, places)
+
+
+def _validated(data: Mapping[str, Any], places: Places) -> Parameters:
     try:
         return Parameters.parse(data)
     except FieldError as error:
@@ -167,7 +180,35 @@ def format_files(params: Parameters) -> dict[str, str]:
             files[f"{table}.csv"] = format_table(columns, rows)
     if params.covariance:
         files["covariance.csv"] = format_covariance(params.covariance)
+    if params.outline:
+        files[OUTLINE_FILE] = params.outline
     return files
+
+
+def standalone_files(params: Parameters) -> dict[str, str]:
+    """The set's files with those of the built-in geography that it names, as a result holds them."""
+    return named_files(params.settings.geography, params.species_names) | format_files(params)
+
+
+def with_geography(params: Parameters, outline: Path | None, shares: Path | None) -> Parameters:
+    """A copy that has as its own the geography in these files, else its own, else the one that it names."""
+    files = {
+        name: (text, name)
+        for name, text in named_files(params.settings.geography, params.species_names).items()
+        if not (params.outline if name == OUTLINE_FILE else params.shares)
+    }
+    for name, path in ((OUTLINE_FILE, outline), (SHARES_FILE, shares)):
+        if path is not None:
+            files[name] = read_text(path), str(path)
+    changes: dict[str, Any] = {}
+    places: Places = {}
+    if OUTLINE_FILE in files:
+        parse_outline(*files[OUTLINE_FILE])
+        changes["outline"] = files[OUTLINE_FILE][0]
+    if SHARES_FILE in files:
+        text, places["shares",] = files[SHARES_FILE]
+        changes["shares"] = _parse_rows(text, "shares", places)
+    return _validated({**dict(params), **changes}, places)
 
 
 def _format_organisms(column: str, organisms: Sequence[Organism]) -> str:

@@ -8,8 +8,10 @@ from pydantic import Field, model_validator
 
 from fcsm.community import classes
 from fcsm.community.covariance import Estimate, check_covariance, without
+from fcsm.community.geography import builtin_geographies
 from fcsm.community.organisms import Organism, Origin, Resource, Source, Species
 from fcsm.community.rows import (
+    CellShare,
     DietWeight,
     FishingAtAge,
     FishingLevel,
@@ -36,6 +38,7 @@ ROW_TABLES: dict[str, type[TableRow]] = {
     "landing_sizes": LandingSize,
     "larval_mortality": PeriodMultiplier,
     "recruitment": PeriodMultiplier,
+    "shares": CellShare,
 }
 
 OrganismType = TypeVar("OrganismType", bound=Organism)
@@ -56,6 +59,10 @@ class Parameters(Validated):
     larval_mortality: tuple[PeriodMultiplier, ...] = ()
     recruitment: tuple[PeriodMultiplier, ...] = ()
     covariance: tuple[Estimate, ...] = ()
+    # The set's own geography, in place of the one that its settings name. No run depends on it, so it is
+    # left out of dumps, which key saved work. The outline is GeoJSON text.
+    shares: tuple[CellShare, ...] = Field(default=(), exclude=True)
+    outline: str = Field(default="", exclude=True)
 
     def __repr__(self) -> str:
         years = f"{self.settings.first_year}-{self.settings.reference_year}"
@@ -149,6 +156,9 @@ def _check_names(params: Parameters) -> None:
     resources = params.prey_names[len(params.species) :]
     if settings.larval_food not in resources:
         raise FieldError(unknown("resource", settings.larval_food, resources), ("settings", "larval_food"))
+    if settings.geography and not params.outline and settings.geography not in builtin_geographies():
+        cause = unknown("built-in geography", settings.geography, builtin_geographies())
+        raise FieldError(cause, ("settings", "geography"))
     for key in ("egg_feeders", "lfi_species"):
         for name in getattr(settings, key):
             if name not in params.species_names:

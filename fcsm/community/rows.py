@@ -1,4 +1,4 @@
-"""The rows of a parameter set's tables of diet, fleets, fishing and change over the years."""
+"""The rows of a parameter set's tables of diet, fleets, fishing, change over the years and place."""
 
 from typing import ClassVar, Self
 
@@ -8,6 +8,7 @@ from fcsm.community.organisms import Origin
 from fcsm.validation import FieldError, Name, NonNegative, Validated, Year
 
 MAX_FISHING_MORTALITY = 100.0
+CELL_WIDTH, CELL_HEIGHT = 1.0, 0.5  # degrees: an ICES statistical rectangle
 
 
 class TableRow(Validated):
@@ -104,4 +105,25 @@ class PeriodMultiplier(TableRow):
     def _in_order(self) -> Self:
         if self.to_year is not None and self.to_year < self.from_year:
             raise FieldError(f"is before from_year ({self.from_year}); swap the two", ("to_year",))
+        return self
+
+
+class CellShare(TableRow):
+    """The shares of a species' small and large fish in the rectangle with this centre. Only maps use it."""
+
+    key = ("species", "lon", "lat")
+
+    species: Name
+    lon: float = Field(gt=-180, lt=180)
+    lat: float = Field(gt=-90, lt=90)
+    small: NonNegative
+    large: NonNegative
+
+    @model_validator(mode="after")
+    def _at_a_centre(self) -> Self:
+        for column, value, step in (("lon", self.lon, CELL_WIDTH), ("lat", self.lat, CELL_HEIGHT)):
+            centre = (value // step + 0.5) * step
+            if value != centre:
+                cause = f"{value:g} is not the centre of a rectangle of 1° by 0.5°, as {centre:g} would be"
+                raise FieldError(cause, (column,))
         return self

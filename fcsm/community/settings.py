@@ -29,6 +29,7 @@ class Settings(Validated):
     lfi_species: Names = Field(min_length=1)
     lfi_threshold_cm: Positive = 40.0
     lfi_target: float | None = Field(default=None, gt=0, lt=1)
+    geography: Name | None = None
     origins: ByName[Origin] = {}
 
     @model_validator(mode="after")

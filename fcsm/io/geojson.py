@@ -1,0 +1,77 @@
+"""Outlines as GeoJSON (RFC 7946)."""
+
+import json
+import re
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any
+
+from fcsm.errors import InputError
+
+if TYPE_CHECKING:
+    from shapely import MultiPolygon
+
+MAX_OUTLINE_POINTS = 50_000
+
+# Older files may name their system. ETRS89 (4258) lies within a metre of WGS 84.
+_DEGREES = re.compile(r"CRS:?84|\b(4326|4258)\b")
+_REPROJECT = "save it in EPSG:4326, as longitude and latitude in degrees"
+
+
+def _polygons(node: Any) -> Iterator[dict[str, Any]]:
+    kind = node["type"]
+    if kind in ("Polygon", "MultiPolygon"):
+        yield node
+    elif kind == "Feature":
+        yield from _polygons(node["geometry"]) if node["geometry"] else ()
+    elif kind in ("FeatureCollection", "GeometryCollection"):
+        for member in node["features" if kind == "FeatureCollection" else "geometries"]:
+            yield from _polygons(member)
+    else:
+        raise InputError(f"holds a {str(kind)[:40]}; an outline consists of polygons only")
+
+
+def as_multipolygon(geometry: Any) -> "MultiPolygon":
+    """The polygons in a geometry, with outer rings anticlockwise as GeoJSON and CF ask."""
+    import shapely
+
+    parts = shapely.get_parts(shapely.get_parts(geometry))
+    return shapely.orient_polygons(shapely.MultiPolygon([part for part in parts if part.area > 0]))
+
+
+def parse_outline(text: str, source: str) -> "MultiPolygon":
+    """The union of the polygons in a GeoJSON text. Rings that cross themselves are mended."""
+    import shapely  # Here, so that runs of a set with no outline of its own do not wait for it.
+
+    try:
+        document = json.loads(text)
+        system = json.dumps(document.get("crs") or "CRS84")
+        shapes = [shapely.force_2d(shapely.geometry.shape(each)) for each in _polygons(document)]
+    except InputError as error:
+        raise InputError(f"{source}: {error}") from None
+    except json.JSONDecodeError as error:
+        place = f"{source}, line {error.lineno}, column {error.colno}"
+        raise InputError(f"{place}: is not JSON ({error.msg}); export the layer as GeoJSON") from None
+    except (
+        LookupError,
+        TypeError,
+        ValueError,
+        AttributeError,
+        OverflowError,
+        RecursionError,
+        shapely.errors.ShapelyError,
+    ):
+        raise InputError(f"{source}: is not GeoJSON polygons; export the layer as GeoJSON") from None
+    points = shapely.get_coordinates(shapes)
+    if not _DEGREES.search(system):
+        raise InputError(f"{source}: is in the coordinate system {system[:100]}; {_REPROJECT}")
+    if not (abs(points) <= (180, 90)).all():
+        raise InputError(f"{source}: has points beyond longitude ±180 or latitude ±90; {_REPROJECT}")
+    if len(points) > MAX_OUTLINE_POINTS:
+        raise InputError(
+            f"{source}: its {len(points):,} points are above the limit of {MAX_OUTLINE_POINTS:,}; "
+            "simplify it, as with `ogr2ogr -simplify 0.01`"
+        )
+    outline = as_multipolygon(shapely.union_all(shapely.make_valid(shapes, method="structure")))
+    if outline.is_empty:
+        raise InputError(f"{source}: encloses no area; give one or more polygons")
+    return outline
