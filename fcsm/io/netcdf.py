@@ -1,6 +1,6 @@
 """Results as CF netCDF files."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -45,10 +45,14 @@ def is_netcdf(path: Path) -> bool:
         return False
 
 
-def _encoding(variable: xr.Variable, is_coordinate: bool) -> dict[str, Any]:
+def _encoding(variable: xr.Variable, has_no_gaps: bool) -> dict[str, Any]:
+    if variable.dtype.kind in "UOT":
+        # CF wants a variable that is named after its one dimension to be numeric and monotonic. As rows of
+        # characters, names are CF labels instead, and xarray still reads them back as an index.
+        return {"dtype": "S1"}
     if variable.dtype.kind != "f":
         return {}
-    if is_coordinate and variable.ndim == 1:
+    if has_no_gaps:
         return {"_FillValue": None}
     if variable.size < _CHUNK_VALUES:
         return {}
@@ -57,16 +61,33 @@ def _encoding(variable: xr.Variable, is_coordinate: bool) -> dict[str, Any]:
     return {"zlib": True, "complevel": 1, "shuffle": True, "chunksizes": (leading, *variable.shape[1:])}
 
 
-def save_result(result: xr.Dataset, path: str | Path) -> None:
-    """Write a result as netCDF. If that fails or is interrupted, an earlier file stays as it was."""
+def write_netcdf(
+    dataset: xr.Dataset, path: Path, encodings: Mapping[Hashable, Mapping[str, Any]] | None = None
+) -> None:
+    """Write a Dataset as CF asks, whole or not at all. `encodings` adds to those of some variables."""
+    axes = {name for name, coordinate in dataset.coords.items() if coordinate.ndim == 1}
+    bounds = {variable.attrs.get("bounds") for variable in dataset.variables.values()}
     encoding = {
-        name: _encoding(variable, name in result.coords) for name, variable in result.variables.items()
+        name: {**_encoding(variable, name in axes or name in bounds), **(encodings or {}).get(name, {})}
+        for name, variable in dataset.variables.items()
     }
-    with replacing(Path(path)) as partial:
+    with replacing(path) as partial:
         try:
-            result.to_netcdf(partial, engine="netcdf4", encoding=encoding)
+            dataset.to_netcdf(partial, engine="netcdf4", encoding=encoding)
         except RuntimeError as error:
             raise InputError(f"{path}: cannot be written ({error}); is the disk full?") from None
+
+
+def save_result(result: xr.Dataset, path: str | Path) -> None:
+    """Write a result as netCDF. If that fails or is interrupted, an earlier file stays as it was."""
+    write_netcdf(result, Path(path))
+
+
+def _with_strings(dataset: xr.Dataset) -> xr.Dataset:
+    """Labels as they were made: xarray reads rows of characters as objects."""
+    text = {name: each.astype(str) for name, each in dataset.variables.items() if each.dtype.kind == "O"}
+    coordinates = {name: text.pop(name) for name in list(text) if name in dataset.coords}
+    return dataset.assign_coords(coordinates).assign(text)
 
 
 def open_result(path: str | Path) -> xr.Dataset:
@@ -81,7 +102,7 @@ def open_result(path: str | Path) -> xr.Dataset:
                 )
             with located(path):
                 check_format_version(result.attrs["fcsm_format_version"], FORMAT_VERSION)
-            return result.load()
+            return _with_strings(result.load())
     except (OSError, RuntimeError):
         raise InputError(
             f"{path}: is not a netCDF file, or is damaged; give a result of `fcsm run`"
