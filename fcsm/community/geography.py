@@ -10,8 +10,13 @@ OUTLINE_FILE = "outline.geojson"
 SHARES_FILE = "shares.csv"
 
 
+def builtin_folder() -> Path:
+    """It holds a folder for each built-in geography, beside the recipe that made it."""
+    return builtin.folder("parameters") / "geography"
+
+
 def builtin_geographies() -> dict[str, Path]:
-    folders = (builtin.folder("parameters") / "geography").glob(f"*/{OUTLINE_FILE}")
+    folders = builtin_folder().glob(f"*/{OUTLINE_FILE}")
     return {path.parent.name: path.parent for path in sorted(folders)}
 
 

@@ -1,8 +1,9 @@
 """Outlines as GeoJSON (RFC 7946)."""
 
 import json
+import math
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
 from fcsm.errors import InputError
@@ -75,3 +76,17 @@ def parse_outline(text: str, source: str) -> "MultiPolygon":
     if outline.is_empty:
         raise InputError(f"{source}: encloses no area; give one or more polygons")
     return outline
+
+
+def feature(geometry: "MultiPolygon", properties: Mapping[str, Any]) -> dict[str, Any]:
+    """A feature, in which a number that is not finite is null."""
+    known = {
+        name: None if isinstance(value, float) and not math.isfinite(value) else value
+        for name, value in properties.items()
+    }
+    return {"type": "Feature", "properties": known, "geometry": geometry.__geo_interface__}
+
+
+def format_features(features: Iterable[Mapping[str, Any]]) -> str:
+    lines = ",\n".join(json.dumps(each, ensure_ascii=False, separators=(",", ":")) for each in features)
+    return f'{{"type":"FeatureCollection","features":[\n{lines}\n]}}\n'

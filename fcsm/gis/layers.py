@@ -1,0 +1,77 @@
+"""What the files for a GIS share: names of layers, time, the coordinate system and attributes."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from functools import cache
+from typing import Any
+
+import numpy as np
+import pyproj
+import xarray as xr
+
+from fcsm.io.netcdf import result_attributes
+from fcsm.selection import BAND
+
+FILL_VALUE = -9999.0
+LFI_TEXT = "large fish indicator"
+LATITUDE = {"standard_name": "latitude", "long_name": "latitude", "units": "degrees_north", "axis": "Y"}
+LONGITUDE = {"standard_name": "longitude", "long_name": "longitude", "units": "degrees_east", "axis": "X"}
+BAND_NAMES = tuple(f"q{round(100 * quantile):02d}" for quantile in BAND)
+
+_LONGEST_NAME = 48
+_LETTERS = str.maketrans({"æ": "ae", "ø": "o", "ß": "ss", "ð": "d", "þ": "th", "×": "x"})
+_KEPT_ATTRIBUTES = ("parameter_set", "reference_year", "lfi_species", "lfi_threshold_cm", "lfi_target")
+
+
+def layer_names(names: Iterable[str], taken: Iterable[str] = ()) -> dict[str, str]:
+    """For each name, one of its own that netCDF, GIS fields and file systems all take: `cod x0.5` is `cod_x0_5`."""
+    used, layers = set(taken), {}
+    for name in names:
+        plain = unicodedata.normalize("NFKD", name.lower().translate(_LETTERS)).encode("ascii", "ignore")
+        stem = re.sub(r"[^a-z0-9]+", "_", plain.decode().lower())[:_LONGEST_NAME].strip("_") or "unnamed"
+        layer, count = stem, 1
+        while layer in used:
+            layer = f"{stem}_{(count := count + 1)}"
+        used.add(layer)
+        layers[name] = layer
+    return layers
+
+
+def census_dates(result: xr.Dataset) -> np.ndarray:
+    new_years = (result.year.values.astype(np.int64) - 1970).astype("datetime64[Y]")
+    return new_years.astype("datetime64[D]") + int(result.attrs["census_day"])
+
+
+def time_axis(result: xr.Dataset, dim: str) -> xr.Variable:
+    """The day of each year's census."""
+    dates = census_dates(result)
+    start = dates[0].astype("datetime64[Y]").astype("datetime64[D]")
+    attributes = {
+        "standard_name": "time",
+        "long_name": "day of the census",
+        "units": f"days since {start} 00:00:00",
+        "units_metadata": "leap_seconds: none",
+        "calendar": "standard" if result.year[0] > 1582 else "proleptic_gregorian",
+        "axis": "T",
+    }
+    return xr.Variable(dim, (dates - start).astype(np.float64), attributes)
+
+
+@cache
+def _wgs84() -> dict[str, Any]:
+    system = pyproj.CRS.from_epsg(4326)
+    # GDAL reads `spatial_ref`, and its older versions know only the first edition of WKT.
+    return {**system.to_cf(), "spatial_ref": system.to_wkt("WKT1_GDAL"), "long_name": "WGS 84 (EPSG:4326)"}
+
+
+def grid_mapping() -> xr.Variable:
+    return xr.Variable((), np.int32(0), _wgs84())
+
+
+def file_attributes(result: xr.Dataset, kind: str, title: str, comment: str) -> dict[str, Any]:
+    if "member" in result.lfi.dims:
+        comment += f" Values are medians of an ensemble of {result.sizes['member']} members."
+    kept = {name: result.attrs[name] for name in _KEPT_ATTRIBUTES if name in result.attrs}
+    scenario = str(result.scenario.values[0])
+    return {**result_attributes(kind, title), "comment": comment, "scenario": scenario, **kept}

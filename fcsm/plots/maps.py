@@ -1,0 +1,92 @@
+"""The LFI on the map."""
+
+import json
+import textwrap
+
+import numpy as np
+import shapely
+import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import BoundaryNorm, ListedColormap
+from matplotlib.figure import Figure
+from matplotlib.patches import PathPatch
+from matplotlib.path import Path
+from matplotlib.ticker import MaxNLocator
+
+from fcsm.community.geography import OUTLINE_FILE
+from fcsm.gis.spreading import CAVEAT, geography_of, spread_survey
+from fcsm.gis.styles import BREAKS, COLOURS
+from fcsm.plots.style import INK, MUTED, new_figure, panel_grid, panels
+from fcsm.selection import central, open_trajectories
+
+_MOST_PANELS = 8
+_NO_SHARES = "#E4E4E4"
+_PANEL_INCHES = 2.5
+
+
+def has_map(result: xr.Dataset) -> bool:
+    """Whether the result has trajectories and holds an outline."""
+    return "large_survey_biomass" in result and OUTLINE_FILE in json.loads(
+        result.attrs.get("fcsm_parameters", "{}")
+    )
+
+
+def _shown(final: np.ndarray) -> list[int]:
+    """All of a few scenarios; of many, the first and those whose LFI differs most from it."""
+    furthest = 1 + np.argsort(-np.abs(final[1:] - final[0]), kind="stable")
+    return [0, *sorted(furthest[: _MOST_PANELS - 1].tolist())]
+
+
+def _frame(axes: Axes, outline: shapely.MultiPolygon, aspect: float) -> None:
+    west, south, east, north = outline.bounds
+    margin = 0.02 * (north - south)
+    axes.set(xlim=(west - margin * aspect, east + margin * aspect), ylim=(south - margin, north + margin))
+    axes.set_aspect(aspect)
+    for axis, sides in ((axes.xaxis, "EW"), (axes.yaxis, "NS")):
+        axis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
+        axis.set_major_formatter(lambda at, _, sides=sides: f"{abs(at):g}°{sides[int(at < 0)] if at else ''}")
+    axes.tick_params(labelsize=8, colors=MUTED)
+    axes.spines[:].set_color(MUTED)
+
+
+def map_figure(result: xr.Dataset) -> Figure:
+    """The last year's LFI by rectangle, or of the whole sea if its parameter set has no shares."""
+    result, params = open_trajectories(result)
+    geography = geography_of(params)
+    outline, shares = geography.outline, geography.shares
+    count, final = result.sizes["scenario"], result.isel(year=-1)
+    final = final.isel(scenario=_shown(central(final.lfi).values))
+    rings = shapely.get_rings(shapely.get_parts(outline))
+    coast = Path.make_compound_path(*(Path(np.array(ring.coords), closed=True) for ring in rings))
+    scale = ScalarMappable(BoundaryNorm(BREAKS, len(COLOURS)), ListedColormap(COLOURS))
+
+    west, south, east, north = outline.bounds
+    aspect = 1 / np.cos(np.radians((south + north) / 2))
+    rows, columns = panel_grid(final.sizes["scenario"])
+    width = _PANEL_INCHES * (1.6 if columns == 1 else 1)
+    height = width * np.clip(aspect * (north - south) / (east - west), 0.4, 1.6)
+    with new_figure(columns * width + 1.3, rows * (0.9 * height + 0.6) + 0.9) as figure:
+        grid = panels(figure, final.sizes["scenario"])
+        for axes, name in zip(grid, final.scenario.values.tolist(), strict=True):
+            scenario = final.sel(scenario=name)
+            lfi = float(central(scenario.lfi))
+            fill = _NO_SHARES if shares else scale.cmap(scale.norm(np.ma.masked_invalid([lfi])))[0]
+            sea = axes.add_patch(PathPatch(coast, facecolor=fill, linewidth=0))
+            if shares:
+                cells = spread_survey(scenario, params, shares).lfi
+                axes.pcolormesh(cells.lon, cells.lat, cells, norm=scale.norm, cmap=scale.cmap, clip_path=sea)
+            axes.add_patch(PathPatch(coast, fill=False, edgecolor=INK, linewidth=0.5, zorder=3))
+            _frame(axes, outline, aspect)
+            axes.set_title(f"{name if len(name) <= 28 else name[:27] + '…'}\nwhole sea: {lfi:.3f}")
+        median = "Median large" if "member" in result.lfi.dims else "Large"
+        figure.colorbar(
+            scale, ax=grid, label=f"{median} fish indicator in {int(final.year)}", aspect=15 * rows + 15
+        )
+        notes = [f"{CAVEAT} Grey: no shares." if shares else "The model has no space: one value for the sea."]
+        notes += [f"{len(grid)} of {count:,} scenarios: the first, and those furthest from it."] * (
+            count > len(grid)
+        )
+        note = textwrap.fill(" ".join(notes), round(16 * figure.get_figwidth()))
+        figure.supxlabel(note, fontsize=8, color=INK, x=0.01, ha="left")
+    return figure

@@ -1,0 +1,66 @@
+"""Taking scenarios from a result of any kind, for maps and reports."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import xarray as xr
+
+from fcsm.community.parameters import Parameters
+from fcsm.community.results import parameters_of
+from fcsm.errors import InputError
+from fcsm.io.netcdf import open_result
+from fcsm.names import match
+from fcsm.validation import located
+
+BAND = (0.05, 0.95)
+
+_NEEDED = ("lfi", "biomass", "ssb", "landings", "survey_biomass", "large_survey_biomass")
+_WITH_TRAJECTORIES = "give a result of `fcsm run`, `sweep`, `target` or `mix`"
+
+
+def describe(result: xr.Dataset | str | Path) -> str:
+    """What messages call a result."""
+    return "the result" if isinstance(result, xr.Dataset) else str(result)
+
+
+def open_trajectories(result: xr.Dataset | str | Path) -> tuple[xr.Dataset, Parameters]:
+    """A result that has scenarios over the years, and its parameter set."""
+    if not isinstance(result, xr.Dataset | str | Path):
+        raise InputError(f"expected a whole result or its file, not {type(result).__name__}")
+    source = describe(result)
+    dataset = result if isinstance(result, xr.Dataset) else open_result(result)
+    missing = [name for name in (*_NEEDED, "scenario", "year", "species") if name not in dataset.variables]
+    if missing:
+        kind = dataset.attrs.get("fcsm_result", "unknown")
+        cause = (
+            f"lacks the variable {missing[0]}"
+            if kind in ("scenarios", "target", "mix")
+            else f"is of the kind '{kind}', which has no scenarios of the community's biomass by year"
+        )
+        raise InputError(f"{source}: {cause}; {_WITH_TRAJECTORIES}")
+    params = parameters_of(dataset, source)
+    for dim in ("year", "scenario"):
+        if dim not in dataset.dims:
+            dataset = dataset.expand_dims(dim)
+    if set(dataset.species.values.flat) != set(params.species_names) or not dataset.lfi.size:
+        raise InputError(f"{source}: some of its species, or all years, were left out; give the whole result")
+    if not dataset.indexes["year"].is_monotonic_increasing:
+        dataset = dataset.sortby("year")
+    return dataset, params
+
+
+def named_scenarios(result: xr.Dataset, scenarios: Sequence[str] | str, source: str) -> list[str]:
+    known = result.scenario.values.tolist()
+    with located(source):
+        wanted = [scenarios] if isinstance(scenarios, str) else scenarios
+        return list(dict.fromkeys(match("scenario", name, known) for name in wanted))
+
+
+def central(values: xr.DataArray) -> xr.DataArray:
+    """The values of a single run, or the median of an ensemble's members."""
+    return values.median("member") if "member" in values.dims else values
+
+
+def band(values: xr.DataArray) -> xr.DataArray | None:
+    """The quantiles `BAND` of an ensemble's members, along a first dimension, or None for a single run."""
+    return values.quantile(BAND, "member", skipna=False) if "member" in values.dims else None
