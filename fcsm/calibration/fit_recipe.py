@@ -89,4 +89,5 @@ class Search(Validated):
     matching_runs: int = Field(default=30, ge=0, le=1000)
     max_evaluations: int = Field(default=40, ge=1, le=10_000)
     tolerance: float = Field(default=1e-3, ge=1e-12, lt=1)
+    rough_step_days: Positive | None = None
     larval_crowding_sd: Positive | None = None

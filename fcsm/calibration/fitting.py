@@ -54,6 +54,10 @@ def calibrate(
         if not observed and not inputs.recipe.published:
             raise InputError("has nothing to fit to; add an [observations.NAME] table")
         objective = Objective(params, inputs.recipe, observed, Workers(threads, client))
+    rough = None
+    if search.rough_step_days:
+        with located(f"{inputs.path}: search, rough_step_days"):
+            rough = Objective(params, inputs.recipe, observed, Workers(threads, client), rough=True)
     remember: Remember = _compute
     if checkpoint is not None:
         # A fit that ran out of evaluations may go on with more.
@@ -64,7 +68,9 @@ def calibrate(
         remember = Checkpoint(
             checkpoint, fingerprint(params.model_dump_json(), settings, str(seed), *values)
         ).remembered
-    start = remember("start", lambda: matched_start(objective, search, seed))
+    start = remember("start", lambda: matched_start(rough or objective, search, seed))
+    if rough:
+        start = remember("rough", lambda: _minimise(rough, start, search, remember).x)
     return assess_fit(objective, _minimise(objective, start, search, remember), held_out, inputs, seed)
 
 
@@ -77,7 +83,8 @@ def _minimise(objective: Objective, start: np.ndarray, search: Search, remember:
     space = objective.space
     # scipy takes the first trust radius from the length of the starting vector: make that length 1.
     origin = start - 1 / np.sqrt(len(start))
-    count = len(remember("residuals-start", lambda: objective.residuals(start)))
+    stage = f"{objective.params.settings.time_step_days:g}-day"
+    count = len(remember(f"residuals-{stage}-start", lambda: objective.residuals(start)))
 
     def allowed_residuals(position: np.ndarray) -> np.ndarray:
         try:
@@ -85,17 +92,19 @@ def _minimise(objective: Objective, start: np.ndarray, search: Search, remember:
         except (InputError, SimulationError):  # The optimiser answers with a shorter step.
             return np.full(count, np.inf)
 
-    with progress_bar("Least squares", search.max_evaluations) as advance:
+    with progress_bar(f"Least squares, {stage} step", search.max_evaluations) as advance:
 
         def residuals(point: np.ndarray) -> np.ndarray:
             advance(1)
             return remember(
-                f"residuals-{fingerprint(point.tobytes())[:20]}", lambda: allowed_residuals(point + origin)
+                f"residuals-{stage}-{fingerprint(point.tobytes())[:20]}",
+                lambda: allowed_residuals(point + origin),
             )
 
         def jacobian(point: np.ndarray) -> np.ndarray:
             return remember(
-                f"jacobian-{fingerprint(point.tobytes())[:20]}", lambda: objective.jacobian(point + origin)
+                f"jacobian-{stage}-{fingerprint(point.tobytes())[:20]}",
+                lambda: objective.jacobian(point + origin),
             )
 
         solution = least_squares(

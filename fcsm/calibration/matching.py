@@ -31,13 +31,13 @@ def _adjustment(objective: Objective, run: Simulated, early: bool) -> np.ndarray
     """δ_p ← δ_p (modelled / observed)^0.7, with help from μ_p where δ_p cannot do it or must not."""
     space = objective.space
     crowding_at, mortality_at = space.indices("larval_crowding"), space.indices("larval_mortality")
-    peaks = dict(zip(run.params.species_names, run.history["larval_crowding"].max(axis=0), strict=True))
+    peaks = dict(zip(run.params.species_names, objective.crowding(run), strict=True))
     change = np.zeros(len(space.estimates))
     errors = _log_errors(objective.observed, run)
     for name, error in errors.items():
         if name not in crowding_at or space.estimates[crowding_at[name]].scale != "log":
             continue
-        mortality = run.params[name].larval_mortality * run.params.settings.time_step_days
+        mortality = run.params[name].larval_mortality * objective.own_step
         can_help = name in mortality_at and space.estimates[mortality_at[name]].scale == "log"
         if can_help and error < -1 and peaks[name] < _SPENT_CROWDING * mortality:
             change[mortality_at[name]] = -_MORTALITY_STEP

@@ -26,8 +26,17 @@ class Objective:
     """Residuals, each in standard deviations: observations, published results, larval crowding, priors."""
 
     def __init__(
-        self, params: Parameters, recipe: Recipe, observed: list[Observed], workers: Workers
+        self,
+        params: Parameters,
+        recipe: Recipe,
+        observed: list[Observed],
+        workers: Workers,
+        rough: bool = False,
     ) -> None:
+        """A `rough` objective takes the recipe's longer time step, to come near the optimum quickly."""
+        self.own_step = params.settings.time_step_days
+        if rough:
+            params = params.with_settings(time_step_days=recipe.search.rough_step_days)
         self.params = params
         self.space = Space(recipe.free, params)
         self.observed = observed
@@ -78,13 +87,18 @@ class Objective:
             return np.empty(0)
         return np.nan_to_num(Census([run.model] * len(self.published), run.scenario_censuses).lfi)
 
+    def crowding(self, run: Simulated) -> np.ndarray:
+        """By species, the largest δ_p W_p Δt, at the set's own time step."""
+        return (
+            run.history["larval_crowding"].max(axis=0) * self.own_step / self.params.settings.time_step_days
+        )
+
     def parts(self, position: np.ndarray, run: Simulated) -> dict[str, np.ndarray]:
         wanted, sd = np.array([(each.lfi, each.sd) for each in self.published]).reshape(-1, 2).T
-        crowding = run.history["larval_crowding"].max(axis=0)
         return {
             "observations": np.concatenate([np.empty(0), *(each.residuals(run) for each in self.observed)]),
             "published results": (self.scenario_lfi(run) - wanted) / sd,
-            "larval crowding": crowding / self._crowding_sd if self._crowding_sd else np.empty(0),
+            "larval crowding": self.crowding(run) / self._crowding_sd if self._crowding_sd else np.empty(0),
             "priors": self.space.prior_residuals(position),
         }
 

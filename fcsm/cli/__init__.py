@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 import fcsm
-from fcsm.cli import fitting, params, plotting, scenarios
+from fcsm.cli import advice, fitting, params, plotting, scenarios
 from fcsm.errors import InputError, SimulationError
 
 # Plain help keeps rich, which takes longer to import than all the rest, out of `fcsm --help`.
@@ -16,6 +16,11 @@ app = typer.Typer(
 )
 app.command("run", help="Run scenarios and show a summary of each.")(scenarios.run)
 app.command("sweep", help="Run each lever at each multiplier and show the table of LFIs.")(scenarios.run)
+app.command()(advice.target)
+app.command()(advice.mix)
+app.command()(advice.msy)
+app.command()(advice.sensitivity)
+app.command()(advice.indicators)
 app.command()(plotting.plot)
 app.command()(fitting.history)
 app.command()(fitting.calibrate)

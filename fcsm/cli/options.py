@@ -7,6 +7,7 @@ from typing import Annotated, Any
 
 import typer
 
+import fcsm
 from fcsm.errors import InputError
 from fcsm.io.atomic import check_destination
 
@@ -17,6 +18,14 @@ Csv = Annotated[Path | None, typer.Option(metavar="OUT.csv", help="Write a table
 NewFolder = Annotated[Path, typer.Option("--output", "-o", metavar="DIR", help="A new folder for the set.")]
 OtherParameters = Annotated[
     str | None, typer.Option("--parameters", "-p", metavar="NAME|DIR", help="Use this parameter set instead.")
+]
+Parameters = Annotated[str, typer.Option("--parameters", "-p", metavar="NAME|DIR", help="The parameter set.")]
+Year = Annotated[
+    int | None,
+    typer.Option(metavar="YEAR", help="The year of the LFI (default: 12 after the reference year)."),
+]
+Ensemble = Annotated[
+    int | None, typer.Option(metavar="N", help="Run N members, to show the uncertainty of the result.")
 ]
 Data = Annotated[
     Path | None,
@@ -38,6 +47,27 @@ def check_outputs(*paths: Path | None) -> None:
         check_destination(path)
     if len({path.resolve() for path in given}) < len(given):
         raise InputError(f"{given[-1]}: is named for two outputs; give each its own file")
+
+
+def by_species(option: str, entries: list[str] | None) -> dict[str, float] | None:
+    """The values of an option that is repeated as SPECIES=NUMBER."""
+    values: dict[str, float] = {}
+    for entry in entries or []:
+        name, _, number = entry.partition("=")
+        if name in values:
+            raise InputError(f"{option}: {name} is given twice; keep one")
+        try:
+            values[name] = float(number)
+        except ValueError:
+            raise InputError(f"{option} {entry}: write it as SPECIES=NUMBER, with a decimal point") from None
+    return values or None
+
+
+def save_outputs(result: Any, output: Path | None, csv: Path | None) -> None:
+    if output:
+        fcsm.save_result(result, output)
+    if csv:
+        fcsm.save_csv(result, csv)
 
 
 @contextmanager

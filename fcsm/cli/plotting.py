@@ -22,12 +22,12 @@ def plot(
             help="A .png, .pdf or .svg file, or a folder for all figures (default: beside the result).",
         ),
     ] = None,
-    kind: Annotated[str | None, typer.Option(help="One figure: lfi, biomass or sweep.")] = None,
+    kind: Annotated[str | None, typer.Option(help="Only this figure, such as lfi, biomass or sweep.")] = None,
     scenario: Annotated[
         list[str] | None, typer.Option(metavar="NAME", help="Draw only this; may be repeated.")
     ] = None,
 ) -> None:
-    """Draw a result: the LFI, biomass by species, a sweep's heat map."""
+    """Draw the figures of any result."""
     from fcsm.plots.figures import figures_of
     from fcsm.plots.style import save_figure
 

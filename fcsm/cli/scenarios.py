@@ -23,6 +23,16 @@ def run(
     summary: Annotated[
         bool, typer.Option("--summary", help="Leave out variables by length and prey.")
     ] = False,
+    ensemble: options.Ensemble = None,
+    seed: Annotated[
+        int | None, typer.Option(metavar="S", min=0, help="Seed of the members and of errors of observation.")
+    ] = None,
+    limit: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="SPECIES=TONNES", help="A limit of spawning biomass for an ensemble; repeatable."
+        ),
+    ] = None,
     threads: options.Threads = None,
     scheduler: options.Scheduler = None,
     checkpoint: options.CheckpointFolder = None,
@@ -36,12 +46,12 @@ def run(
             parameters=parameters,
             end_year=end_year,
             summary=summary or output is None,
+            ensemble=ensemble,
+            seed=seed,
+            ssb_limits_t=options.by_species("--limit", limit),
             threads=threads,
             client=client,
             checkpoint=checkpoint,
         )
-    if output:
-        fcsm.save_result(result, output)
-    if csv:
-        fcsm.save_csv(result, csv)
+    options.save_outputs(result, output, csv)
     print_result(result)

@@ -1,25 +1,42 @@
-"""What the screen shows of a result."""
+"""What the screen shows of scenarios."""
 
 import math
 
 import xarray as xr
 
 from fcsm.cli.printing import kilotonnes, print_table
-from fcsm.management.tables import first_year_on_target, is_sweep, sweep_table
+from fcsm.community.control import MAX_LEVEL
+from fcsm.management.tables import band, central, final_total, first_year_on_target, is_sweep, sweep_table
 from fcsm.progress import notice
 
-_MOST_ROWS = 100
+MOST_ROWS = 100
 _MOST_COLUMNS = 12
 _UNMET_DEMAND_OF_NOTE = 0.01
 
 
 def print_result(result: xr.Dataset) -> None:
     (_print_sweep if is_sweep(result) else _print_scenarios)(result)
+    print_cautions(result)
+
+
+def print_cautions(result: xr.Dataset) -> None:
+    if "member" in result.dims:
+        print(
+            f"Medians of {result.sizes['member']} members; {result.attrs['implausible_draws']} more "
+            "parameter draws were implausible, and were left out."
+        )
     unmet = result.unmet_demand.max([dim for dim in result.unmet_demand.dims if dim != "species"])
     if unmet.max() > _UNMET_DEMAND_OF_NOTE:
         notice(
             f"warning: up to {float(unmet.max()):.0%} of the yearly food demand of {unmet.idxmax().item()} "
             "found no prey, so the model is outside its range there; see the variable unmet_demand"
+        )
+    at_limit = abs(result.fishing_mortality - MAX_LEVEL) < 1e-9
+    if at_limit.any():
+        first = at_limit.isel(at_limit.argmax(...))
+        notice(
+            f"warning: in '{first.scenario.item()}' the F of {first.species.item()} reaches its limit of "
+            f"{MAX_LEVEL:g} in {int(first.year)}, so a catch that a rule asks for is not taken in full"
         )
 
 
@@ -43,19 +60,33 @@ def _print_sweep(result: xr.Dataset) -> None:
         print(f"One multiplier in {every} is shown; --csv writes all.")
 
 
+def _risk_columns(result: xr.Dataset) -> dict[str, list[str]]:
+    edges = zip(*(edge.values for edge in band(result.lfi.isel(year=-1))), strict=True)
+    columns = {"90% range": [f"{lower:.3f}-{upper:.3f}" for lower, upper in edges]}
+    if "chance_on_target" in result:
+        columns["on target"] = [f"{chance:.0%}" for chance in result.chance_on_target.isel(year=-1).values]
+    columns["most at risk"] = [
+        f"{risks.idxmax().item()} {float(risks.max()):.0%}" if risks.any() else "-"
+        for risks in result.chance_ever_below_limit
+    ]
+    return columns
+
+
 def _print_scenarios(result: xr.Dataset) -> None:
-    shown = result.isel(scenario=slice(_MOST_ROWS))
-    final = shown.isel(year=-1)
+    shown = result.isel(scenario=slice(MOST_ROWS))
     columns = {
         "scenario": [str(name) for name in shown.scenario.values],
-        "LFI": [f"{lfi:.3f}" for lfi in final.lfi.values],
-        "landings (kt)": [kilotonnes(total) for total in final.landings.sum("species").values],
-        "biomass (kt)": [kilotonnes(total) for total in final.biomass.sum("species").values],
+        "LFI": [f"{lfi:.3f}" for lfi in central(shown.lfi.isel(year=-1)).values],
+        "landings (kt)": [kilotonnes(total) for total in final_total(shown, "landings")],
     }
-    if "lfi_target" in result.attrs:
-        years = ["-" if math.isnan(year) else f"{year:.0f}" for year in first_year_on_target(shown)]
-        columns[f"reaches {result.attrs['lfi_target']:g} in"] = years
-    title = f"Scenarios in {int(final.year)} ({result.attrs['parameter_set']})"
+    if "member" in result.dims:
+        columns |= _risk_columns(shown)
+    else:
+        columns["biomass (kt)"] = [kilotonnes(total) for total in final_total(shown, "biomass")]
+        if "lfi_target" in result.attrs:
+            years = ["-" if math.isnan(year) else f"{year:.0f}" for year in first_year_on_target(shown)]
+            columns[f"reaches {result.attrs['lfi_target']:g} in"] = years
+    title = f"Scenarios in {int(result.year[-1])} ({result.attrs['parameter_set']})"
     print_table(title, list(columns), zip(*columns.values(), strict=True))
-    if result.sizes["scenario"] > _MOST_ROWS:
-        print(f"The first {_MOST_ROWS} of {result.sizes['scenario']:,} are shown; --csv writes all.")
+    if result.sizes["scenario"] > MOST_ROWS:
+        print(f"The first {MOST_ROWS} of {result.sizes['scenario']:,} are shown; --csv writes all.")

@@ -15,7 +15,7 @@ _FISH = ("species", "length_class")
 
 def typical_length(biomass: xr.DataArray, length: xr.DataArray) -> xr.DataArray:
     """exp(Σ B ln L / Σ B), the geometric mean of length, weighted by biomass."""
-    return np.e ** ((biomass * np.log(length)).sum(_FISH) / biomass.sum(_FISH))
+    return xr.apply_ufunc(np.exp, (biomass * np.log(length)).sum(_FISH) / biomass.sum(_FISH))
 
 
 def mean_maximum_length(biomass: xr.DataArray, asymptotic_length: xr.DataArray) -> xr.DataArray:

@@ -14,9 +14,8 @@ from fcsm.errors import InputError
 from fcsm.io.netcdf import labels, quantity
 from fcsm.management.scenarios import STATUS_QUO, Scenario, lever_names, pull_levers
 from fcsm.management.schedules import FixedMultiplier
+from fcsm.management.tables import GRID_PREFIX
 from fcsm.validation import ByName, Names, Validated, located
-
-GRID_PREFIX = "multiplier_"
 
 Levels = Annotated[tuple[FixedMultiplier, ...], Field(min_length=1)]
 

@@ -1,4 +1,4 @@
-"""Results as plain tables."""
+"""Results as plain tables. Where a table has one value for an ensemble, that is the median of its members."""
 
 from pathlib import Path
 
@@ -6,20 +6,58 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from fcsm.errors import InputError
 from fcsm.io.atomic import write_text
 from fcsm.io.tables import format_frame
+
+GRID_PREFIX = "multiplier_"
+BAND = (0.05, 0.95)
 
 
 def is_sweep(result: xr.Dataset) -> bool:
     return "lever" in result.coords
 
 
+def grid_levers(result: xr.Dataset) -> list[str]:
+    names = [str(name) for name in result.coords]
+    return [name.removeprefix(GRID_PREFIX) for name in names if name.startswith(GRID_PREFIX)]
+
+
+def central(values: xr.DataArray) -> xr.DataArray:
+    return values.median("member", keep_attrs=True) if "member" in values.dims else values
+
+
+def band(values: xr.DataArray) -> tuple[xr.DataArray, xr.DataArray]:
+    """The range that holds 90% of the members."""
+    lower, upper = values.quantile(BAND, "member", skipna=False).drop_vars("quantile")
+    return lower, upper
+
+
+def _final_lfi(result: xr.Dataset) -> dict[str, np.ndarray]:
+    final = result.isel(year=-1)
+    columns = {"lfi": central(final.lfi).values}
+    if "member" in result.dims:
+        columns["lfi_5%"], columns["lfi_95%"] = (edge.values for edge in band(final.lfi))
+    if "chance_on_target" in result:
+        columns["chance_on_target"] = final.chance_on_target.values
+    return columns
+
+
 def sweep_cells(result: xr.Dataset) -> pd.DataFrame:
     """The columns lever, multiplier and lfi, for the last year."""
-    final = result.lfi.isel(year=-1)
     return pd.DataFrame(
-        {"lever": final.lever.values, "multiplier": final.multiplier.values, "lfi": final.values}
+        {"lever": result.lever.values, "multiplier": result.multiplier.values, **_final_lfi(result)}
     )
+
+
+def grid_cells(result: xr.Dataset) -> pd.DataFrame:
+    """Each lever's multiplier, and the last year's LFI and total landings."""
+    multipliers = {lever: result[GRID_PREFIX + lever].values for lever in grid_levers(result)}
+    return pd.DataFrame({**multipliers, **_final_lfi(result), "landings": final_total(result, "landings")})
+
+
+def final_total(result: xr.Dataset, variable: str) -> np.ndarray:
+    return central(result[variable].isel(year=-1).sum("species")).values
 
 
 def sweep_table(result: xr.Dataset) -> pd.DataFrame:
@@ -36,21 +74,38 @@ def sweep_table(result: xr.Dataset) -> pd.DataFrame:
 
 def first_year_on_target(result: xr.Dataset) -> np.ndarray:
     """By scenario, the first projected year whose LFI is at or above the target, or NaN."""
-    future = result.lfi.where(result.year > result.attrs["reference_year"])
+    future = central(result.lfi).where(result.year > result.attrs["reference_year"])
     return future.year.where(future >= result.attrs.get("lfi_target", np.inf)).min("year").values
 
 
-def trajectory_table(result: xr.Dataset) -> pd.DataFrame:
-    """A row for each scenario, year and species. The community's LFI is repeated for each species."""
-    dims = [dim for dim in ("scenario", "year", "species") if dim in result.dims]
-    yearly = result[[name for name, variable in result.data_vars.items() if set(variable.dims) <= set(dims)]]
-    return yearly.reset_coords(drop=True).to_dataframe(dims).reset_index()
+def _table_along(result: xr.Dataset, needed: str, dims: tuple[str, ...]) -> pd.DataFrame:
+    """A row for each combination of `dims`, and a column for each variable along `needed` that fits them."""
+    present = [dim for dim in dims if dim in result.dims]
+    names = [
+        name
+        for name, variable in result.data_vars.items()
+        if {needed} & set(present) <= set(variable.dims) <= set(present)
+    ]
+    return result[names].reset_coords(drop=True).to_dataframe(present).reset_index()
+
+
+def main_table(result: xr.Dataset) -> pd.DataFrame:
+    if is_sweep(result):
+        return sweep_cells(result)
+    if grid_levers(result):
+        return grid_cells(result)
+    if "lfi" in result:
+        spread = "quantile" if "lfi_quantile" in result else "member"
+        return _table_along(result, "year", ("scenario", spread, "year", "species"))
+    rows = {"msy": "species", "sensitivity": "parameter"}.get(result.attrs.get("fcsm_result", ""))
+    if rows is None:
+        raise InputError("this result has no one table; take a variable's own .to_dataframe()")
+    return _table_along(result, rows, (rows,))
 
 
 def save_csv(result: xr.Dataset, path: str | Path) -> None:
-    """Write a sweep's cells (lever, multiplier, lfi), or else the yearly variables of each scenario."""
-    table = sweep_cells(result) if is_sweep(result) else trajectory_table(result)
-    write_text(Path(path), format_frame(table))
+    """Write a result's main table: the cells of a sweep or grid, or else its yearly or own variables."""
+    write_text(Path(path), format_frame(main_table(result)))
 
 
 def lever_response(result: xr.Dataset, lever: str) -> xr.Dataset:

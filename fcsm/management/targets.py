@@ -55,8 +55,8 @@ class Response:
             best = int(self.lfi.argmax())
             if self.lfi[best] >= wanted:
                 return
-            around = self.multipliers[[max(best - 1, 0), min(best + 1, len(self.lfi) - 1)]]
-            self._try(np.linspace(*around, 10)[1:-1])
+            before, after = self.multipliers[[max(best - 1, 0), min(best + 1, len(self.lfi) - 1)]]
+            self._try(np.linspace(before, after, 10)[1:-1])
 
     def solve(self, wanted: float) -> float:
         """The crossing nearest to 1, on the side that meets the target.

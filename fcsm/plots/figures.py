@@ -1,37 +1,68 @@
 """Which figures a result has."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 
 import xarray as xr
 from matplotlib.figure import Figure
 
 from fcsm.errors import InputError
-from fcsm.management.tables import is_sweep
+from fcsm.management.tables import grid_levers, is_sweep
 from fcsm.names import match
-from fcsm.plots.heat_map import sweep_figure
-from fcsm.plots.trajectories import biomass_figure, lfi_figure
+from fcsm.plots import advice, heat_map, trajectories
+
+Figures = dict[str, Callable[[xr.Dataset], Figure]]
+
+_OWN_FIGURES: dict[str, Figures] = {
+    "target": {"target": advice.target_figure},
+    "mix": {"mix": advice.mix_figure},
+    "msy": {"msy": advice.msy_figure},
+    "sensitivity": {"sensitivity": advice.sensitivity_figure},
+    "indicators": {
+        "indicators": trajectories.indicator_figure,
+        "lfi_by_species": partial(trajectories.species_figure, "lfi_by_species"),
+    },
+}
 
 
-def figures_of(result: xr.Dataset) -> dict[str, Callable[[xr.Dataset], Figure]]:
+def _scenario_figures(result: xr.Dataset) -> Figures:
+    figures: Figures = {}
+    if is_sweep(result):
+        figures["sweep"] = heat_map.sweep_figure
+    if len(grid_levers(result)) == 2:
+        figures["grid"] = heat_map.grid_figure
+    figures["lfi"] = trajectories.lfi_figure
+    for variable in ("biomass", "ssb", "landings", "fishing_mortality"):
+        figures[variable] = partial(trajectories.species_figure, variable)
+    figures["trade_off"] = advice.trade_off_figure
+    if "chance_below_limit" in result:
+        figures["risk"] = trajectories.risk_figure
+    return figures
+
+
+def figures_of(result: xr.Dataset) -> Figures:
     """The figures that can be drawn of a result, the most telling first."""
     if not isinstance(result, xr.Dataset) or "fcsm_result" not in result.attrs:
         raise InputError("only a whole fcsm result can be plotted; for one variable use its own .plot()")
-    return {
-        **({"sweep": sweep_figure} if is_sweep(result) else {}),
-        "lfi": lfi_figure,
-        "biomass": biomass_figure,
-    }
+    own = _OWN_FIGURES.get(result.attrs["fcsm_result"], {})
+    return (
+        own | _scenario_figures(result) if "fcsm_scenarios" in result.attrs and "biomass" in result else own
+    )
 
 
 def plot(result: xr.Dataset, kind: str | None = None, *, scenarios: Sequence[str] | None = None) -> Figure:
-    """Draw a result: "lfi", "biomass", or for a sweep "sweep", its default. `scenarios` picks some."""
+    """Draw one of a result's figures, such as "lfi"; by default its main one. `scenarios` picks some."""
     figures = figures_of(result)
-    draw = figures[match("kind of figure for this result", kind or next(iter(figures)), figures)]
+    kind_name = match("kind of figure for this result", kind or next(iter(figures)), figures)
     if "scenario" in result.coords and "scenario" not in result.dims:
-        labelling = [name for name in ("lever", "multiplier") if name in result.coords]
+        labelling = [
+            name for name in ("lever", "multiplier") if name in result.coords and not result[name].dims
+        ]
         result = result.reset_coords(labelling).expand_dims("scenario").set_coords(labelling)
-    if scenarios:
+    if scenarios and kind_name not in ("target", "mix"):  # These two compare both of their scenarios.
+        if "scenario" not in result.dims:
+            raise InputError("this result has no scenarios to choose from; leave them out")
         known = result.scenario.values.tolist()
         wanted = [scenarios] if isinstance(scenarios, str) else scenarios
         result = result.sel(scenario=list(dict.fromkeys(match("scenario", name, known) for name in wanted)))
-    return draw(result)
+    return figures[kind_name](result)

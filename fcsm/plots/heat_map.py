@@ -1,35 +1,39 @@
-"""A sweep as a heat map."""
+"""A sweep or a grid as a heat map."""
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 from matplotlib.colors import CenteredNorm
 from matplotlib.figure import Figure
 
-from fcsm.management.tables import sweep_table
+from fcsm.management.tables import grid_cells, grid_levers, sweep_table
 from fcsm.names import label
 from fcsm.plots.style import INK, new_figure
 
 _MOST_COLUMNS_WITH_TEXT = 15
+_MOST_ROWS_WITH_TEXT = 60
 
 
-def sweep_figure(result: xr.Dataset) -> Figure:
-    table = sweep_table(result)
+def _heat_map(result: xr.Dataset, table: pd.DataFrame, centre: float, x_label: str, y_label: str) -> Figure:
+    """`table` has a text for each row and a multiplier for each column. `centre` is drawn white."""
     values = table.to_numpy()
     rows, columns = values.shape
-    centre = float(table[1.0].iloc[0]) if 1.0 in table else float(np.nanmedian(values))
     norm = CenteredNorm(centre, halfrange=max(np.nanmax(np.abs(values - centre)), 1e-3))
     target = result.attrs.get("lfi_target", np.inf)
-    with new_figure(3.4 + 0.7 * min(columns, _MOST_COLUMNS_WITH_TEXT), 1.6 + 0.27 * max(rows, 4)) as figure:
+    height = 1.6 + 0.27 * np.clip(rows, 6, _MOST_ROWS_WITH_TEXT)
+    roomy = columns <= _MOST_COLUMNS_WITH_TEXT and rows <= _MOST_ROWS_WITH_TEXT
+    with new_figure(3.4 + 0.7 * min(columns, _MOST_COLUMNS_WITH_TEXT), height) as figure:
         axes = figure.subplots()
         image = axes.imshow(values, cmap="RdBu", norm=norm, aspect="auto")
-        for (row, column), value in np.ndenumerate(values if columns <= _MOST_COLUMNS_WITH_TEXT else []):
+        for (row, column), value in np.ndenumerate(values if roomy else []):
             colour = "white" if abs(value - centre) > 0.6 * norm.halfrange else INK
             weight = "bold" if value >= target else "normal"
             axes.text(column, row, f"{value:.3f}", ha="center", va="center", color=colour, weight=weight)
         ticks = range(0, columns, -(-columns // _MOST_COLUMNS_WITH_TEXT))
         axes.set_xticks(ticks, [f"×{table.columns[tick]:.3g}" for tick in ticks])
-        axes.set_yticks(range(rows), [label(lever) for lever in table.index])
-        axes.set_xlabel(f"Multiplier on fishing in {result.attrs['reference_year']}")
+        named = range(0, rows, -(-rows // _MOST_ROWS_WITH_TEXT))
+        axes.set_yticks(named, table.index[named])
+        axes.set(xlabel=x_label, ylabel=y_label)
         axes.tick_params(length=0)
         axes.spines[:].set_visible(False)
         met = f" (bold: target of {target:g} met)" if (values >= target).any() else ""
@@ -37,3 +41,17 @@ def sweep_figure(result: xr.Dataset) -> Figure:
         bar = figure.colorbar(image, label="Large fish indicator", aspect=30)
         bar.ax.set_ylim(max(0, centre - norm.halfrange), min(1, centre + norm.halfrange))
     return figure
+
+
+def sweep_figure(result: xr.Dataset) -> Figure:
+    table = sweep_table(result).rename(index=label)
+    centre = float(table[1.0].iloc[0]) if 1.0 in table else float(np.nanmedian(table))
+    return _heat_map(result, table, centre, f"Multiplier on fishing in {result.attrs['reference_year']}", "")
+
+
+def grid_figure(result: xr.Dataset) -> Figure:
+    """A grid of two levers. White is the target, if there is one."""
+    down, across = grid_levers(result)
+    table = grid_cells(result).pivot(index=down, columns=across, values="lfi").rename(index="×{:.3g}".format)
+    centre = result.attrs.get("lfi_target", float(np.nanmedian(table)))
+    return _heat_map(result, table, centre, label(across), label(down))

@@ -1,4 +1,6 @@
-"""The LFI and biomass over the years."""
+"""Scenarios over the years. An ensemble is drawn as its median, with a band that holds 90% of its members."""
+
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -7,66 +9,116 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
+from fcsm.management.tables import band, central
 from fcsm.names import label
 from fcsm.plots.style import FAINT, INK, draw_target, line_style, new_figure, panel_grid, panels
 
 _MOST_NAMED = 12
 _NAMED_OF_MANY = 6
+_BY_SPECIES = {
+    "biomass": ("Stock biomass (thousand tonnes)", 1000),
+    "ssb": ("Spawning stock biomass (thousand tonnes)", 1000),
+    "landings": ("Landings (thousand tonnes)", 1000),
+    "fishing_mortality": ("Fishing mortality (per year)", 1),
+    "lfi_by_species": ("Part of the large fish indicator", 1),
+}
 
 
-def _named(result: xr.Dataset) -> list[int]:
+def named_scenarios(result: xr.Dataset) -> list[int]:
     """The scenarios that get a colour: all of a few, or of many the first and the extremes."""
     count = result.sizes["scenario"]
     if count <= _MOST_NAMED:
         return list(range(count))
-    final = result.lfi.isel(year=-1).values
+    final = central(result.lfi.isel(year=-1)).values
     order = [int(index) for index in np.argsort(-final) if index != 0]
     half = _NAMED_OF_MANY // 2
     return [*order[:half], 0, *order[1 - half :]]
 
 
-def _draw(axes: Axes, values: xr.DataArray, reference_year: int, named: list[int]) -> list[Line2D]:
-    past = values.isel(scenario=0).sel(year=slice(None, reference_year))
-    future = values.sel(year=slice(reference_year, None)).transpose("scenario", "year")
-    lines = axes.plot(past.year, past, color=INK, label="History")
+def shortened(name: object) -> str:
+    return str(name) if len(str(name)) <= 40 else str(name)[:39] + "…"
+
+
+def _line(axes: Axes, values: xr.DataArray, text: str, style: dict[str, Any]) -> list[Line2D]:
+    if "member" in values.dims:
+        axes.fill_between(values.year, *band(values), color=style["color"], alpha=0.16, linewidth=0)
+    return axes.plot(values.year, central(values), label=text, zorder=3, **style)
+
+
+def _draw(
+    axes: Axes, values: xr.DataArray, result: xr.Dataset, ticks: int, past: bool = True
+) -> list[Line2D]:
+    reference_year, named = result.attrs["reference_year"], named_scenarios(result)
+    history = values.isel(scenario=0).sel(year=slice(None, reference_year))
+    lines = _line(axes, history, "History", {"color": INK}) if past else []
+    future = values.sel(year=slice(reference_year, None))
     for style, index in enumerate(named):
-        name = str(future.scenario.values[index])
-        shown = name if len(name) <= 40 else name[:39] + "…"
-        lines += axes.plot(future.year, future[index], label=shown, zorder=3, **line_style(style))
-    others = future.drop_isel(scenario=named)
+        scenario = future.isel(scenario=index)
+        lines += _line(axes, scenario, shortened(scenario.scenario.item()), line_style(style))
+    others = central(future.drop_isel(scenario=named)).transpose("year", "scenario")
     if others.size:
         text = f"{others.sizes['scenario']} other scenarios"
-        lines += axes.plot(others.year, others.values.T, color=FAINT, linewidth=0.7, zorder=2, label=text)[:1]
-    axes.set_ylim(bottom=0)
+        lines += axes.plot(others.year, others.values, color=FAINT, linewidth=0.7, zorder=2, label=text)[:1]
     axes.margins(x=0.01)
+    axes.xaxis.set_major_locator(MaxNLocator(ticks, integer=True, steps=[1, 2, 5, 10]))
     return lines
+
+
+def _legend(figure: Figure, lines: list[Line2D], banded: bool = False) -> None:
+    texts = [str(line.get_label()) for line in lines]
+    figure.legend(lines, texts, loc="outside right center", title="Median and 90% band" if banded else None)
 
 
 def lfi_figure(result: xr.Dataset) -> Figure:
     with new_figure(8, 4) as figure:
         axes = figure.subplots()
         draw_target(axes, result.attrs.get("lfi_target"))
-        lines = _draw(axes, result.lfi, result.attrs["reference_year"], _named(result))
-        axes.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
-        axes.set_xlabel("Year")
+        lines = _draw(axes, result.lfi, result, 9)
+        axes.set(xlabel="Year", ylim=(0, None))
         axes.set_ylabel(f"Share of survey biomass above {result.attrs['lfi_threshold_cm']:g} cm")
         axes.set_title(f"Large fish indicator ({result.attrs['parameter_set']})")
-        figure.legend(lines, [str(line.get_label()) for line in lines], loc="outside right center")
+        _legend(figure, lines, "member" in result.dims)
     return figure
 
 
-def biomass_figure(result: xr.Dataset) -> Figure:
-    count = result.sizes["species"]
-    rows, columns = panel_grid(count)
-    named = _named(result)
+def _small_panels(result: xr.Dataset, series: dict[str, xr.DataArray], y_label: str) -> Figure:
+    rows, columns = panel_grid(len(series))
     with new_figure(2.3 * columns + 2, 1.9 * rows + 0.8) as figure:
-        for axes, name in zip(panels(figure, count), result.species.values, strict=True):
-            lines = _draw(
-                axes, result.biomass.sel(species=name) / 1000, result.attrs["reference_year"], named
-            )
-            axes.xaxis.set_major_locator(MaxNLocator(4, integer=True, steps=[1, 2, 5, 10]))
-            axes.set_title(label(str(name)))
+        for axes, (title, values) in zip(panels(figure, len(series)), series.items(), strict=True):
+            lines = _draw(axes, values, result, 4)
+            axes.set_title(title)
+            if not (values < 0).any():
+                axes.set_ylim(bottom=0)
         figure.supxlabel("Year", fontsize=9)
-        figure.supylabel("Stock biomass (thousand tonnes)", fontsize=9)
-        figure.legend(lines, [str(line.get_label()) for line in lines], loc="outside right center")
+        figure.supylabel(y_label, fontsize=9)
+        _legend(figure, lines, "member" in result.dims)
+    return figure
+
+
+def species_figure(variable: str, result: xr.Dataset) -> Figure:
+    y_label, unit = _BY_SPECIES[variable]
+    series = {label(str(name)): result[variable].sel(species=name) / unit for name in result.species.values}
+    return _small_panels(result, series, y_label)
+
+
+def indicator_figure(result: xr.Dataset) -> Figure:
+    series = {
+        values.long_name.capitalize() + (f" ({values.units})" if values.units != "1" else ""): values
+        for values in result.data_vars.values()
+        if "species" not in values.dims
+    }
+    return _small_panels(result, series, "")
+
+
+def risk_figure(result: xr.Dataset) -> Figure:
+    chances = {"Highest chance that a stock is below its limit": result.chance_below_limit.max("species")}
+    if "chance_target_met_by" in result:
+        chances = {"Chance that the target has been met": result.chance_target_met_by} | chances
+    with new_figure(3.6 * len(chances) + 2, 3.4) as figure:
+        for axes, (title, chance) in zip(panels(figure, len(chances)), chances.items(), strict=True):
+            lines = _draw(axes, 100 * chance, result, 5, past=False)
+            axes.set(
+                title=title, xlabel="Year", ylabel=f"% of {result.sizes['member']} members", ylim=(-2, 102)
+            )
+        _legend(figure, lines)
     return figure

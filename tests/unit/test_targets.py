@@ -1,0 +1,103 @@
+import json
+
+import numpy as np
+import pytest
+
+import fcsm
+from fcsm import InputError, Scenario
+from fcsm.management.targets import Response
+
+
+def final_lfi(params, **multipliers):
+    return float(fcsm.run(params, Scenario("check", **multipliers), summary=True).lfi[0, -1])
+
+
+@pytest.fixture(scope="module")
+def wanted(small):
+    return round(final_lfi(small, all=0.6), 3)
+
+
+@pytest.fixture(scope="module")
+def mix(small, wanted):
+    return fcsm.best_mix(small, wanted, curve_points=3)
+
+
+def test_a_plain_run_at_the_multiplier_meets_the_target(small, wanted):
+    result = fcsm.target(small, "Nets", wanted)
+    reached = final_lfi(small, metiers={"nets": float(result.multiplier)})
+    assert result.target_met
+    assert wanted <= reached <= wanted + 1e-4
+    assert reached == pytest.approx(float(result.lfi_reached), abs=1e-9)
+    assert float(result.metier_landings_change.sum()) == pytest.approx(float(result.landings_change.sum()))
+    assert result.metier_landings_change.sel(metier="traps") > 0  # The pike that nets leave go to traps.
+
+
+def test_an_unreachable_target_gets_the_best_value_and_says_so(small):
+    result = fcsm.target(small, "all", 0.99)
+    assert not result.target_met
+    assert result.multiplier == 0
+    assert float(result.lfi_reached) == pytest.approx(final_lfi(small, all=0))
+    assert "No multiplier on all from 0 to 2 reaches 0.99" in result.message
+
+
+def test_a_hump_between_the_scanned_points_is_found_on_its_side_nearer_to_no_change():
+    response = Response(lambda m: 0.3 - 4 * (m - 0.37) ** 2, np.array([0, 0.5, 1, 2.0]))
+    assert response.solve(0.29) == pytest.approx(0.42, abs=5e-4)
+
+
+def test_a_response_that_rises_with_fishing_is_solved_above_one():
+    assert Response(lambda m: 0.1 * m, np.array([0, 1, 2.0])).solve(0.15) == pytest.approx(1.5, abs=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (("net", 0.3), "did you mean 'nets'"),
+        (("all", 26), "between 0 and 1"),
+        (("all", 0.3, 2009), "after the reference year"),
+    ],
+)
+def test_bad_targets_are_refused(small, arguments, message):
+    with pytest.raises(InputError, match=f"(?i){message}"):
+        fcsm.target(small, *arguments)
+
+
+def test_the_command_prints_json_and_writes_a_result(folder, wanted, command, tmp_path):
+    printed = command(
+        "target", "-p", folder, "--lever", "all", "--lfi", wanted, "--json", "-o", "t.nc"
+    ).stdout
+    answer = json.loads(printed)
+    assert answer["multiplier"] == pytest.approx(0.6, abs=0.01)
+    assert answer["lfi"] == pytest.approx(wanted, abs=1e-4)
+    assert fcsm.open_result(tmp_path / "t.nc").multiplier == answer["multiplier"]
+
+
+def test_the_best_mix_beats_every_single_lever_and_a_grid_of_mixes(small, wanted, mix):
+    effort = dict(mix.effort.to_series())
+    assert final_lfi(small, metiers=effort) >= wanted
+    assert mix.value[-1] >= mix.single_value.max()
+    grid = fcsm.grid(small, dict.fromkeys(effort, np.linspace(0, 2, 5)), summary=True).isel(year=-1)
+    assert mix.value[-1] >= grid.landings.sum("species").where(grid.lfi >= wanted).max()
+
+
+def test_the_trade_off_costs_landings_as_the_lfi_rises(mix):
+    assert mix.sizes["curve_point"] == 3
+    assert (mix.curve_lfi.diff("curve_point") >= 0).all()
+    assert (mix.curve_value.diff("curve_point") <= 0).all()
+
+
+def test_a_floor_is_kept_at_a_cost(small, wanted, mix):
+    floor = 1.1 * float(mix.ssb.sel(species="roach")[-1, -1])
+    floored = fcsm.best_mix(small, wanted, ssb_floors_t={"roach": floor}, curve_points=0)
+    assert floored.target_met
+    assert floor <= floored.ssb.sel(species="roach")[-1, -1] <= 1.01 * floor
+    assert floored.value[-1] < mix.value[-1]
+
+
+def test_prices_change_what_is_sought(small, wanted, mix):
+    priced = fcsm.best_mix(small, wanted, prices={"pike": 3, "perch": 0, "roach": 0}, curve_points=0)
+    pike = priced.landings.sel(species="pike")[-1, -1]
+    assert float(priced.value[-1]) == pytest.approx(3 * float(pike))
+    assert pike > mix.landings.sel(species="pike")[-1, -1]
+    with pytest.raises(InputError, match="none is given for perch, roach"):
+        fcsm.best_mix(small, wanted, prices={"pike": 3})
