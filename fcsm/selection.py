@@ -12,8 +12,6 @@ from fcsm.io.netcdf import open_result
 from fcsm.names import match
 from fcsm.validation import located
 
-BAND = (0.05, 0.95)
-
 _NEEDED = ("lfi", "biomass", "ssb", "landings", "survey_biomass", "large_survey_biomass")
 _WITH_TRAJECTORIES = "give a result of `fcsm run`, `sweep`, `target` or `mix`"
 
@@ -54,13 +52,3 @@ def named_scenarios(result: xr.Dataset, scenarios: Sequence[str] | str, source: 
     with located(source):
         wanted = [scenarios] if isinstance(scenarios, str) else scenarios
         return list(dict.fromkeys(match("scenario", name, known) for name in wanted))
-
-
-def central(values: xr.DataArray) -> xr.DataArray:
-    """The values of a single run, or the median of an ensemble's members."""
-    return values.median("member") if "member" in values.dims else values
-
-
-def band(values: xr.DataArray) -> xr.DataArray | None:
-    """The quantiles `BAND` of an ensemble's members, along a first dimension, or None for a single run."""
-    return values.quantile(BAND, "member", skipna=False) if "member" in values.dims else None

@@ -95,7 +95,7 @@ def save_gis(
     geography = geography_of(params, *(None if path is None else Path(path) for path in (outline, shares)))
     if geography.shares is None:
         notice(
-            f"the parameter set {params.settings.name} has no shares.csv, so there is no grid, only the polygon"
+            f"the set {params.settings.name} has no shares for this sea, so there is a polygon and no grid"
         )
     try:
         with TemporaryDirectory(prefix=".fcsm-", dir=make_folder(Path(folder))) as staging:

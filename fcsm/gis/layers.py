@@ -11,7 +11,7 @@ import pyproj
 import xarray as xr
 
 from fcsm.io.netcdf import result_attributes
-from fcsm.selection import BAND
+from fcsm.management.tables import BAND
 
 FILL_VALUE = -9999.0
 LFI_TEXT = "large fish indicator"
@@ -25,7 +25,7 @@ _KEPT_ATTRIBUTES = ("parameter_set", "reference_year", "lfi_species", "lfi_thres
 
 
 def layer_names(names: Iterable[str], taken: Iterable[str] = ()) -> dict[str, str]:
-    """For each name, one of its own that netCDF, GIS fields and file systems all take: `cod x0.5` is `cod_x0_5`."""
+    """A distinct name for each that netCDF, a GIS and file systems all take: `cod x0.5` is `cod_x0_5`."""
     used, layers = set(taken), {}
     for name in names:
         plain = unicodedata.normalize("NFKD", name.lower().translate(_LETTERS)).encode("ascii", "ignore")

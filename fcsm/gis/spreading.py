@@ -14,12 +14,12 @@ from fcsm.community.parameters import Parameters
 from fcsm.errors import InputError
 from fcsm.gis.cells import Cells
 from fcsm.io.geojson import parse_outline
+from fcsm.management.tables import central
 from fcsm.progress import notice
-from fcsm.selection import central
 
 CAVEAT = (
-    "The model has no space: its totals are spread over the rectangles by fixed shares of each species' small "
-    "and large fish. The map shows no local effect of fishing and no movement."
+    "The model has no space: its totals are spread over the rectangles by fixed shares of each species' "
+    "small and large fish. The map shows no local effect of fishing and no movement."
 )
 
 _OUTSIDE_OF_NOTE = 0.02
@@ -47,18 +47,22 @@ class Geography:
 
 def geography_of(params: Parameters, outline: Path | None = None, shares: Path | None = None) -> Geography:
     """The geography of a parameter set, or that in the files given."""
+    own_shares = bool(shares or params.shares)
     params = with_geography(params, outline, shares)
     if not params.outline:
         raise InputError(
-            f"the parameter set {params.settings.name} has no geography. Put {OUTLINE_FILE} in its folder, or "
-            'geography = "north_sea" in its parameters.toml, and run it again; or use `fcsm gis --outline`'
+            f"the parameter set {params.settings.name} has no geography. Give `fcsm gis` an --outline; or "
+            f'put {OUTLINE_FILE} in its folder, or geography = "north_sea" in parameters.toml, and run again'
         )
     shape = parse_outline(params.outline, OUTLINE_FILE)
     source = str(shares or SHARES_FILE)
-    return Geography(shape, _gridded(params, Cells.covering(shape), source) if params.shares else None)
+    gridded = _gridded(params, Cells.covering(shape), source) if params.shares else None
+    if gridded is None and own_shares:
+        raise InputError(f"{source}: has no share above 0 within the outline; are lon and lat swapped?")
+    return Geography(shape, gridded)
 
 
-def _gridded(params: Parameters, cells: Cells, source: str) -> Shares:
+def _gridded(params: Parameters, cells: Cells, source: str) -> Shares | None:
     names = params.species_names
     grid = np.zeros((2, len(names), *cells.sea.shape))
     given, known = np.zeros((2, len(names))), np.zeros(cells.sea.shape, bool)
@@ -68,10 +72,7 @@ def _gridded(params: Parameters, cells: Cells, source: str) -> Shares:
         if place := cells.index(row.lon, row.lat):
             grid[:, species, *place], known[place] = (row.small, row.large), True
     if not grid.any():
-        raise InputError(
-            f"{source}: has no share above 0 within the outline. Check that lon and lat are not swapped; "
-            "for another sea, remove `geography` from parameters.toml or give its own shares"
-        )
+        return None
     inside = grid.sum(axis=(2, 3))
     if (outside := np.nanmax(1 - ratio(inside, given))) > _OUTSIDE_OF_NOTE:
         notice(
@@ -84,6 +85,8 @@ def _gridded(params: Parameters, cells: Cells, source: str) -> Shares:
     grid /= np.nansum(grid, axis=(2, 3), keepdims=True)
     coordinates = {"species": list(names), "lat": cells.lat, "lon": cells.lon}
     evenly = tuple(name for name, total in zip(names, inside.sum(axis=0), strict=True) if total == 0)
+    if counted := [name for name in evenly if name in params.settings.lfi_species]:
+        notice(f"warning: {source}: has none for {', '.join(counted)}, which the map's LFI spreads evenly")
     return Shares(cells, xr.DataArray(grid[0], coordinates), xr.DataArray(grid[1], coordinates), evenly)
 
 

@@ -14,7 +14,7 @@ from fcsm.gis.cells import ices_name
 from fcsm.gis.spreading import Shares
 from fcsm.io.geojson import as_multipolygon, feature, format_features
 from fcsm.io.netcdf import quantity, write_netcdf
-from fcsm.selection import BAND, band, central
+from fcsm.management.tables import BAND, band, central
 
 MAX_NODES = 20_000_000
 
@@ -26,7 +26,7 @@ def _geometry(outline: shapely.MultiPolygon, count: int) -> dict[str, xr.Variabl
     """The outline `count` times, as section 7.5 of the CF conventions lays polygons out."""
     if count * shapely.get_num_coordinates(outline) > MAX_NODES:
         raise InputError(
-            f"{count:,} years of this outline are above the limit of {MAX_NODES:,} points; simplify the outline"
+            f"{count:,} years of this outline are above the limit of {MAX_NODES:,} points; simplify it"
         )
     rings = [(ring, hole > 0) for part in outline.geoms for hole, ring in enumerate(shapely.get_rings(part))]
     lon, lat = np.tile(shapely.get_coordinates(outline), (count, 1)).T
@@ -54,15 +54,15 @@ def _geometry(outline: shapely.MultiPolygon, count: int) -> dict[str, xr.Variabl
 def _lfi_fields(result: xr.Dataset, scenario: str, field: str) -> dict[str, xr.Variable]:
     lfi = result.lfi.sel(scenario=scenario)
     fields = {field: quantity("time", central(lfi).values, "1", f"{layers.LFI_TEXT}: {scenario}")}
-    if (limits := band(lfi)) is not None:
-        for name, level, values in zip(layers.BAND_NAMES, BAND, limits.values, strict=True):
+    if "member" in lfi.dims:
+        for name, level, values in zip(layers.BAND_NAMES, BAND, band(lfi), strict=True):
             text = f"{level:.0%} quantile of the {layers.LFI_TEXT}: {scenario}"
-            fields[f"{name}_{field}"] = quantity("time", values, "1", text)
+            fields[f"{name}_{field}"] = quantity("time", values.values, "1", text)
     return fields
 
 
 def area_dataset(result: xr.Dataset, outline: shapely.MultiPolygon, named: Mapping[str, str]) -> xr.Dataset:
-    """The sea once for each year, with `lfi`, biomass and landings of the first scenario, and each `named`."""
+    """The sea once a year, with the first scenario's LFI, biomass and landings, and each `named` LFI."""
     first, name = result.isel(scenario=0), str(result.scenario.values[0])
     fields = {"year": quantity("time", result.year.values.astype(np.int32), "1", "calendar year")}
     for scenario, field in [(name, "lfi"), *((each, f"lfi_{layer}") for each, layer in named.items())]:
@@ -71,8 +71,8 @@ def area_dataset(result: xr.Dataset, outline: shapely.MultiPolygon, named: Mappi
         for species, layer in layers.layer_names(result.species.values.tolist()).items():
             values = central(first[variable].sel(species=species)).values
             fields[f"{variable}_{layer}"] = quantity("time", values, "t", f"{variable} of {species}: {name}")
-    for values in fields.values():
-        values.attrs.update(geometry="sea", grid_mapping="crs")
+    for each in fields.values():
+        each.attrs.update(geometry="sea", grid_mapping="crs")
     title = f"Large fish indicator of the whole sea ({result.attrs['parameter_set']})"
     return xr.Dataset(
         {**fields, "crs": layers.grid_mapping(), **_geometry(outline, result.sizes["year"])},

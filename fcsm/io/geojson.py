@@ -6,6 +6,8 @@ import re
 from collections.abc import Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from fcsm.errors import InputError
 
 if TYPE_CHECKING:
@@ -46,7 +48,8 @@ def parse_outline(text: str, source: str) -> "MultiPolygon":
     try:
         document = json.loads(text)
         system = json.dumps(document.get("crs") or "CRS84")
-        shapes = [shapely.force_2d(shapely.geometry.shape(each)) for each in _polygons(document)]
+        with np.errstate(invalid="ignore"):  # NaN is refused below.
+            shapes = [shapely.force_2d(shapely.geometry.shape(each)) for each in _polygons(document)]
     except InputError as error:
         raise InputError(f"{source}: {error}") from None
     except json.JSONDecodeError as error:

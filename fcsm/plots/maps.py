@@ -2,6 +2,7 @@
 
 import json
 import textwrap
+from functools import partial
 
 import numpy as np
 import shapely
@@ -17,8 +18,9 @@ from matplotlib.ticker import MaxNLocator
 from fcsm.community.geography import OUTLINE_FILE
 from fcsm.gis.spreading import CAVEAT, geography_of, spread_survey
 from fcsm.gis.styles import BREAKS, COLOURS
+from fcsm.management.tables import central
 from fcsm.plots.style import INK, MUTED, new_figure, panel_grid, panels
-from fcsm.selection import central, open_trajectories
+from fcsm.selection import open_trajectories
 
 _MOST_PANELS = 8
 _NO_SHARES = "#E4E4E4"
@@ -38,6 +40,10 @@ def _shown(final: np.ndarray) -> list[int]:
     return [0, *sorted(furthest[: _MOST_PANELS - 1].tolist())]
 
 
+def _degrees(sides: str, value: float, _position: int) -> str:
+    return f"{abs(value):g}°{sides[int(value < 0)] if value else ''}"
+
+
 def _frame(axes: Axes, outline: shapely.MultiPolygon, aspect: float) -> None:
     west, south, east, north = outline.bounds
     margin = 0.02 * (north - south)
@@ -45,7 +51,7 @@ def _frame(axes: Axes, outline: shapely.MultiPolygon, aspect: float) -> None:
     axes.set_aspect(aspect)
     for axis, sides in ((axes.xaxis, "EW"), (axes.yaxis, "NS")):
         axis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
-        axis.set_major_formatter(lambda at, _, sides=sides: f"{abs(at):g}°{sides[int(at < 0)] if at else ''}")
+        axis.set_major_formatter(partial(_degrees, sides))
     axes.tick_params(labelsize=8, colors=MUTED)
     axes.spines[:].set_color(MUTED)
 
@@ -59,7 +65,7 @@ def map_figure(result: xr.Dataset) -> Figure:
     final = final.isel(scenario=_shown(central(final.lfi).values))
     rings = shapely.get_rings(shapely.get_parts(outline))
     coast = Path.make_compound_path(*(Path(np.array(ring.coords), closed=True) for ring in rings))
-    scale = ScalarMappable(BoundaryNorm(BREAKS, len(COLOURS)), ListedColormap(COLOURS))
+    norm, colours = BoundaryNorm(BREAKS, len(COLOURS)), ListedColormap(COLOURS)
 
     west, south, east, north = outline.bounds
     aspect = 1 / np.cos(np.radians((south + north) / 2))
@@ -71,17 +77,20 @@ def map_figure(result: xr.Dataset) -> Figure:
         for axes, name in zip(grid, final.scenario.values.tolist(), strict=True):
             scenario = final.sel(scenario=name)
             lfi = float(central(scenario.lfi))
-            fill = _NO_SHARES if shares else scale.cmap(scale.norm(np.ma.masked_invalid([lfi])))[0]
+            fill = _NO_SHARES if shares else colours(norm(np.ma.masked_invalid([lfi])))[0]
             sea = axes.add_patch(PathPatch(coast, facecolor=fill, linewidth=0))
             if shares:
                 cells = spread_survey(scenario, params, shares).lfi
-                axes.pcolormesh(cells.lon, cells.lat, cells, norm=scale.norm, cmap=scale.cmap, clip_path=sea)
+                axes.pcolormesh(cells.lon, cells.lat, cells, norm=norm, cmap=colours, clip_path=sea)
             axes.add_patch(PathPatch(coast, fill=False, edgecolor=INK, linewidth=0.5, zorder=3))
             _frame(axes, outline, aspect)
             axes.set_title(f"{name if len(name) <= 28 else name[:27] + '…'}\nwhole sea: {lfi:.3f}")
         median = "Median large" if "member" in result.lfi.dims else "Large"
         figure.colorbar(
-            scale, ax=grid, label=f"{median} fish indicator in {int(final.year)}", aspect=15 * rows + 15
+            ScalarMappable(norm, colours),
+            ax=grid,
+            label=f"{median} fish indicator in {int(final.year)}",
+            aspect=15 * rows + 15,
         )
         notes = [f"{CAVEAT} Grey: no shares." if shares else "The model has no space: one value for the sea."]
         notes += [f"{len(grid)} of {count:,} scenarios: the first, and those furthest from it."] * (

@@ -28,12 +28,12 @@ def cf_findings(path):
         results, crashes = _suite().run_all(dataset, [checker])[checker]
     failed = [each for each in results if each.weight >= BaseCheck.MEDIUM and each.value[0] < each.value[1]]
     return [
-        *(f"{each.name}: {'; '.join(_messages(each))}" for each in failed),
+        *(f"{each.name}: {message}" for each in failed for message in _messages(each) or ["failed"]),
         *(f"{check} crashed: {error!r}" for check, (error, _) in crashes.items()),
     ]
 
 
 def assert_cf(path):
-    """Fail where `compliance-checker --test cf:VERSION FILE` would exit with another status than 0."""
+    """Fail on any error, warning or crash of `compliance-checker --test cf:VERSION FILE`."""
     findings = cf_findings(path)
     assert not findings, "\n".join([f"{path} does not follow CF:", *findings])

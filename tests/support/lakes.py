@@ -27,3 +27,11 @@ def mapped_pond():
         for year, strength in zip(YEARS, strengths, strict=True)
     ]
     return pond().changed(outline=OUTLINE, shares=shares, recruitment=year_classes)
+
+
+HOSTILE_NAMES = [
+    '</script><img src=x onerror="window.hacked=1"><!--',
+    '=HYPERLINK("x",1+1) {{ 7*7 }} ../../up',
+    "#N/A",
+    "@Ærø 漁 & $5^",
+]

@@ -1,0 +1,1 @@
+"""A result as a page for people who do not run Python, and as a workbook."""

@@ -1,0 +1,58 @@
+"""What each scenario changes, in words."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import xarray as xr
+
+from fcsm.io.toml import parse_toml
+from fcsm.management.plans import Plan
+from fcsm.management.scenarios import Scenario
+from fcsm.management.schedules import Schedule
+from fcsm.management.tables import GRID_PREFIX, grid_levers, is_sweep
+from fcsm.validation import located
+
+NO_CHANGE = "no change"
+
+
+def _times(multiplier: float | Schedule) -> str:
+    if not isinstance(multiplier, Schedule):
+        return f"×{multiplier:.4g}"
+    word = "from" if multiplier.kind == "step" else "by"
+    return ", then ".join(f"×{value:.4g} {word} {year}" for year, value in multiplier.by_year.items())
+
+
+def _parts(scenario: Scenario) -> Iterator[str]:
+    multipliers = {
+        "all fishing": scenario.all,
+        **{f"fishing on {name}": value for name, value in scenario.species.items()},
+        **{f"{name} effort": value for name, value in scenario.metiers.items()},
+        **{f"larval mortality of {name}": value for name, value in scenario.larval_mortality.items()},
+    }
+    for lever, multiplier in multipliers.items():
+        if multiplier != 1:
+            yield f"{lever.replace('_', ' ')} {_times(multiplier)}"
+    if scenario.f_msy:
+        species = "all species" if scenario.f_msy == ("all",) else ", ".join(scenario.f_msy)
+        yield f"F at MSY for {species.replace('_', ' ')}"
+    for name, rule in scenario.rules.items():
+        terms = ", ".join(
+            f"{key} = {value:g}" for key, value in rule.model_dump(exclude_defaults=True).items()
+        )
+        yield f"harvest rule for {name.replace('_', ' ')} ({terms})"
+
+
+def describe_changes(result: xr.Dataset, source: str) -> tuple[dict[str, str], str | None]:
+    """The words for each scenario whose name does not say it all, and the first that changes nothing."""
+    names = result.scenario.values.tolist()
+    coordinates = ["multiplier"] if is_sweep(result) else [GRID_PREFIX + each for each in grid_levers(result)]
+    if coordinates:
+        unchanged = np.all([np.atleast_1d(result[name].values) == 1 for name in coordinates], axis=0)
+        return {}, names[unchanged.argmax()] if unchanged.any() else None
+    if "fcsm_scenarios" not in result.attrs:
+        return {}, None
+    keys = parse_toml(str(result.attrs["fcsm_scenarios"]), source)
+    with located(source):
+        plan = Plan.parse({key: value for key, value in keys.items() if key != "format_version"})
+    changes = {scenario.name: "; ".join(_parts(scenario)) or NO_CHANGE for scenario in plan.scenario}
+    return changes, next((name for name in names if changes.get(name) == NO_CHANGE), None)

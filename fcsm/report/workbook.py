@@ -1,0 +1,81 @@
+"""The report's tables as an Excel workbook."""
+
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import xarray as xr
+from openpyxl import Workbook
+from openpyxl.cell import WriteOnlyCell
+from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
+from openpyxl.styles import Font
+from openpyxl.utils import get_column_letter
+
+from fcsm.errors import InputError
+from fcsm.io.atomic import replacing
+from fcsm.management.tables import central
+from fcsm.report.answer import Answer
+from fcsm.report.tables import crossing, input_rows, parameter_table
+
+MAX_ROWS = 1_048_575  # Excel's limit, less the heading
+
+_BY_SPECIES = {"biomass": "biomass_t", "ssb": "ssb_t", "landings": "landings_t"}
+_WIDTHS = (12, 60)
+
+
+def _sheets(answer: Answer, title: str) -> dict[str, pd.DataFrame]:
+    shown = answer.shown
+    by_species = xr.Dataset({column: central(shown[name]) for name, column in _BY_SPECIES.items()})
+    if by_species.landings_t.size > MAX_ROWS:
+        raise InputError(
+            f"a sheet would pass Excel's {MAX_ROWS:,} rows; pick fewer scenarios with --scenario"
+        )
+    sheets = {"Answer": answer.table.dropna(axis="columns", how="all")}
+    if crossed := crossing(answer):
+        lfi = answer.table.set_index("scenario").lfi
+        sheets["Sweep"] = crossed.scenarios.map(lfi.get).rename_axis(crossed.rows).reset_index()
+    by_year = pd.DataFrame(central(shown.lfi).transpose("year", "scenario").to_pandas())
+    inputs = [
+        ("Title", title),
+        ("Answer is for the year", answer.last_year),
+        (
+            "Landings are compared with",
+            answer.baseline or f"those of {answer.params.settings.reference_year}",
+        ),
+        *input_rows(answer),
+    ]
+    return sheets | {
+        "LFI": by_year.reset_index(allow_duplicates=True),
+        "Species": by_species.reset_coords(drop=True)
+        .to_dataframe(["scenario", "year", "species"])
+        .reset_index(),
+        "Inputs": pd.DataFrame(inputs, columns=["input", "value"]),
+        "Parameters": parameter_table(answer).reset_index(allow_duplicates=True),
+    }
+
+
+def _cell(sheet: Any, value: Any, heading: bool = False) -> Any:
+    if not isinstance(value, str):
+        return None if pd.isna(value) else value
+    cell = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub(" ", value))
+    # Else `=1+1` would be saved as a formula and `#N/A` as an error; the prefix keeps it so when edited.
+    cell.data_type, cell.quotePrefix = "s", True
+    if heading:
+        cell.font = Font(bold=True)
+    return cell
+
+
+def save_workbook(answer: Answer, title: str, path: Path) -> None:
+    sheets = _sheets(answer, title)
+    workbook = Workbook(write_only=True)
+    for name, table in sheets.items():
+        sheet = workbook.create_sheet(name)
+        sheet.freeze_panes = "A2"
+        for number, (heading, values) in enumerate(table.head(200).items(), 1):
+            longest = max(len(text) for text in (heading, *values) if isinstance(text, str))
+            sheet.column_dimensions[get_column_letter(number)].width = sorted((*_WIDTHS, longest + 2))[1]
+        sheet.append([_cell(sheet, heading, True) for heading in table.columns])
+        for row in table.itertuples(index=False, name=None):
+            sheet.append([_cell(sheet, value) for value in row])
+    with replacing(path) as partial:
+        workbook.save(partial)
