@@ -87,7 +87,7 @@ class Free(Validated):
 class Search(Validated):
     starts: int = Field(default=2, ge=1, le=256)
     matching_runs: int = Field(default=30, ge=0, le=1000)
-    max_evaluations: int = Field(default=40, ge=1, le=10_000)
+    max_iterations: int = Field(default=30, ge=1, le=10_000)
     tolerance: float = Field(default=1e-3, ge=1e-12, lt=1)
     rough_step_days: Positive | None = None
     larval_crowding_sd: Positive | None = None

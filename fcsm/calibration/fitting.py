@@ -5,11 +5,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from scipy.optimize import least_squares
 
 from fcsm.calibration.anomalies import with_anomalies
 from fcsm.calibration.fishing_history import with_fishing_history
 from fcsm.calibration.fit_recipe import Search
+from fcsm.calibration.least_squares import Solution, minimise
 from fcsm.calibration.matching import matched_start
 from fcsm.calibration.objective import Objective
 from fcsm.calibration.observations import read_observations, split_at
@@ -18,7 +18,7 @@ from fcsm.calibration.report import Calibration, assess_fit
 from fcsm.community.checkpoint import Checkpoint
 from fcsm.community.execution import Workers
 from fcsm.community.parameters import Parameters
-from fcsm.errors import InputError, SimulationError
+from fcsm.errors import InputError
 from fcsm.fingerprint import fingerprint
 from fcsm.progress import progress_bar
 from fcsm.validation import located
@@ -60,9 +60,9 @@ def calibrate(
             rough = Objective(params, inputs.recipe, observed, Workers(threads, client), rough=True)
     remember: Remember = _compute
     if checkpoint is not None:
-        # A fit that ran out of evaluations may go on with more.
+        # A fit that ran out of iterations may go on with more.
         settings = inputs.recipe.model_dump_json(
-            exclude={"parameters": True, "search": {"max_evaluations", "tolerance"}}
+            exclude={"parameters": True, "search": {"max_iterations", "tolerance"}}
         )
         values = [each.rows.tobytes() + each.values.tobytes() for each in observed]
         remember = Checkpoint(
@@ -70,7 +70,7 @@ def calibrate(
         ).remembered
     start = remember("start", lambda: matched_start(rough or objective, search, seed))
     if rough:
-        start = remember("rough", lambda: _minimise(rough, start, search, remember).x)
+        start = remember("rough", lambda: _minimise(rough, start, search, remember).position)
     return assess_fit(objective, _minimise(objective, start, search, remember), held_out, inputs, seed)
 
 
@@ -78,43 +78,24 @@ def _compute(name: str, compute: Callable[[], np.ndarray]) -> np.ndarray:
     return compute()
 
 
-def _minimise(objective: Objective, start: np.ndarray, search: Search, remember: Remember) -> Any:
+def _minimise(objective: Objective, start: np.ndarray, search: Search, remember: Remember) -> Solution:
     """The optimiser is deterministic, so resuming is replaying it on the evaluations that were saved."""
-    space = objective.space
-    # scipy takes the first trust radius from the length of the starting vector: make that length 1.
-    origin = start - 1 / np.sqrt(len(start))
     stage = f"{objective.params.settings.time_step_days:g}-day"
-    count = len(remember(f"residuals-{stage}-start", lambda: objective.residuals(start)))
 
-    def allowed_residuals(position: np.ndarray) -> np.ndarray:
-        try:
-            return objective.residuals(position)
-        except (InputError, SimulationError):  # The optimiser answers with a shorter step.
-            return np.full(count, np.inf)
+    def kept(compute: Callable[[Any], np.ndarray]) -> Callable[[Any], np.ndarray]:
+        def remembered(positions: Any) -> np.ndarray:
+            key = fingerprint(np.array(positions).tobytes())[:20]
+            return remember(f"{compute.__name__}-{stage}-{key}", lambda: compute(positions))
 
-    with progress_bar(f"Least squares, {stage} step", search.max_evaluations) as advance:
+        return remembered
 
-        def residuals(point: np.ndarray) -> np.ndarray:
-            advance(1)
-            return remember(
-                f"residuals-{stage}-{fingerprint(point.tobytes())[:20]}",
-                lambda: allowed_residuals(point + origin),
-            )
-
-        def jacobian(point: np.ndarray) -> np.ndarray:
-            return remember(
-                f"jacobian-{stage}-{fingerprint(point.tobytes())[:20]}",
-                lambda: objective.jacobian(point + origin),
-            )
-
-        solution = least_squares(
-            residuals,
-            start - origin,
-            jacobian,
-            bounds=(space.lower - origin, space.upper - origin),
-            ftol=search.tolerance,
-            xtol=1e-6,
-            max_nfev=search.max_evaluations,
+    with progress_bar(f"Least squares, {stage} step", search.max_iterations) as advance:
+        return minimise(
+            kept(objective.trial_residuals),
+            kept(objective.jacobian),
+            start,
+            (objective.space.lower, objective.space.upper),
+            search.tolerance,
+            search.max_iterations,
+            advance,
         )
-    solution.x = (solution.x + origin).clip(space.lower, space.upper)
-    return solution

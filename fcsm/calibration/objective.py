@@ -13,7 +13,7 @@ from fcsm.community.execution import Workers, collect
 from fcsm.community.model import Model, Run
 from fcsm.community.outputs import Census
 from fcsm.community.parameters import Parameters
-from fcsm.errors import InputError
+from fcsm.errors import InputError, SimulationError
 from fcsm.management.plans import projection_years
 from fcsm.management.scenarios import Levers, pull_levers
 
@@ -104,6 +104,17 @@ class Objective:
 
     def residuals(self, position: np.ndarray, run: Simulated | None = None) -> np.ndarray:
         return np.concatenate(list(self.parts(position, run or self.at(position)).values()))
+
+    def trial_residuals(self, positions: Sequence[np.ndarray]) -> np.ndarray:
+        """A row for each position, from one set of batches. That of one which cannot be run is infinite."""
+        try:
+            runs = self.simulate(positions)
+        except (InputError, SimulationError):
+            if len(positions) == 1:
+                return np.full((1, 1), np.inf)
+            alone = [self.trial_residuals([position]) for position in positions]
+            return np.vstack(np.broadcast_arrays(*alone))
+        return np.array([self.residuals(*pair) for pair in zip(positions, runs, strict=True)])
 
     def jacobian(self, position: np.ndarray) -> np.ndarray:
         """Forward differences, or backward at an upper bound, with all the runs in one set of batches."""

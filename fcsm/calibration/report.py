@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from fcsm.calibration.least_squares import Solution
 from fcsm.calibration.objective import Objective
 from fcsm.calibration.observations import Observed, Simulated
 from fcsm.calibration.recipe import Inputs
@@ -36,7 +36,7 @@ class Calibration:
     forecast: pd.DataFrame
     costs: dict[str, float]
     converged: bool
-    evaluations: int
+    iterations: int
     seed: int
 
     def __repr__(self) -> str:
@@ -44,14 +44,14 @@ class Calibration:
 
     def summary(self) -> list[str]:
         """Whether the fit converged, and which estimates not to trust."""
-        outcome = "Converged" if self.converged else "NOT converged (raise max_evaluations): stopped"
+        outcome = "Converged" if self.converged else "NOT converged (raise max_iterations): stopped"
         parts = ", ".join(f"{name} {cost:.1f}" for name, cost in self.costs.items() if cost)
         flagged = {
             "On a bound": self.estimates.on_bound,
             "Not determined by the data": ~self.estimates.determined,
         }
         return [
-            f"{outcome} after {self.evaluations} evaluations, with seed {self.seed}.",
+            f"{outcome} after {self.iterations} iterations, with seed {self.seed}.",
             f"Sum of squares: {sum(self.costs.values()):.1f} ({parts}).",
             *(
                 f"{text}: {', '.join(self.estimates.index[flags]) or 'none'}."
@@ -122,9 +122,9 @@ def _forecast_row(observed: Observed, run: Simulated, last_year: int) -> dict[st
 
 
 def assess_fit(
-    objective: Objective, solution: Any, held_out: list[Observed], inputs: Inputs, seed: int
+    objective: Objective, solution: Solution, held_out: list[Observed], inputs: Inputs, seed: int
 ) -> Calibration:
-    space, position = objective.space, solution.x
+    space, position = objective.space, solution.position
     run = objective.at(position)
     costs = {name: float(np.sum(part**2)) for name, part in objective.parts(position, run).items()}
     on_bound = np.minimum(position - space.lower, space.upper - position) < _NEAR_BOUND
@@ -132,7 +132,7 @@ def assess_fit(
     # Laplace's approximation. Data that fit worse than their stated sd carry less information in proportion.
     weight = sum(each.how.weight * each.values.size for each in objective.observed)
     misfit = max(1.0, costs["observations"] / weight) if weight else 1.0
-    from_data = solution.jac[: -len(position)]
+    from_data = solution.jacobian[: -len(position)]
     prior_precision = np.maximum(space.prior_precision, _VAGUE_SD**-2)
     covariance = np.linalg.inv(from_data.T @ from_data / misfit + np.diag(prior_precision))
     variance = covariance.diagonal()
@@ -175,5 +175,5 @@ def assess_fit(
     last_year = inputs.recipe.observations_until or params.settings.reference_year
     forecast = pd.DataFrame(_forecast_row(observed, run, last_year) for observed in held_out)
     return Calibration(
-        params, estimates, fit, published, forecast, costs, solution.status > 0, solution.nfev, seed
+        params, estimates, fit, published, forecast, costs, solution.converged, solution.iterations, seed
     )

@@ -67,7 +67,7 @@ def test_a_change_of_selection_spares_small_fish(small):
 
 
 def test_errors_of_observation_follow_the_seed_and_are_unbiased(small):
-    rule = {"f_target": 100 / 1000, "b_trigger_t": 1e9, "observation_cv": 0.3}
+    rule = {"f_target": 0.1, "b_trigger_t": 1e9, "observation_cv": 0.3}
     assert pike(small, 1, **rule).equals(pike(small, 1, **rule))
     assert not pike(small, 1, **rule).equals(pike(small, 2, **rule))
     many = fcsm.run(small, Scenario("rule", rules={"pike": rule}), ensemble=64).sel(species="pike")

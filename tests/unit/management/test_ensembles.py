@@ -30,7 +30,7 @@ def fitted(small, tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def ensemble(fitted):
-    return fcsm.run(fitted.with_settings(lfi_target=0.45), SCENARIOS, ensemble=64, seed=3)
+    return fcsm.run(fitted.with_settings(lfi_target=0.39), SCENARIOS, ensemble=64, seed=3)
 
 
 def test_year_class_variation_is_estimated_from_a_long_series(small):
@@ -54,7 +54,8 @@ def test_draws_have_the_fits_covariance(fitted, ensemble):
 def test_quantiles_and_chances_are_those_of_the_members(ensemble):
     lfi = ensemble.lfi.sel(scenario="cut")
     assert_allclose(ensemble.lfi_quantile.sel(scenario="cut", quantile=0.5), lfi.median("member"))
-    met = (lfi.sel(year=slice(2010, 2015)) >= 0.45).any("year").mean()
+    met = (lfi.sel(year=slice(2010, 2015)) >= 0.39).any("year").mean()
+    assert 0 < met < 1
     assert ensemble.chance_target_met_by.sel(scenario="cut", year=2015) == met
     assert (ensemble.chance_target_met_by.diff("year") >= 0).all()
 
@@ -67,7 +68,7 @@ def test_a_given_limit_is_used(fitted, ensemble):
 
 def test_implausible_draws_are_counted_and_left_out(fitted):
     wide = [
-        each.changed(covariances=np.eye(len(fitted.covariance))[index] * 0.7)
+        each.changed(covariances=np.eye(len(fitted.covariance))[index] * 0.15)
         for index, each in enumerate(fitted.covariance)
     ]
     result = fcsm.run(fitted.changed(covariance=wide), end_year=2009, ensemble=8)
@@ -92,7 +93,6 @@ def test_bands_cover_the_truth_at_their_stated_rate(small, tmp_path):
         for name in ("lfi", "biomass"):
             lower, upper = (bands[f"{name}_quantile"].sel(quantile=each, drop=True) for each in (0.05, 0.95))
             inside += ((lower <= truth[name]) & (truth[name] <= upper)).values.ravel().tolist()
-    print(f"coverage: {sum(inside)} of {len(inside)}")
     assert 0.78 <= np.mean(inside) <= 0.98
 
 

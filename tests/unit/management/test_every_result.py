@@ -27,8 +27,8 @@ def in_folder(folder, monkeypatch):
     ("line", "printed", "column", "figure"),
     [
         ("sweep grid.toml", "nets x0.5, roach x2", "landings", "grid"),
-        ("target -p pond --lever pike --lfi 0.5", "change of landings", "ssb", "target"),
-        ("mix -p pond --lfi 0.5 --floor roach=1 --curve-points 2", "The best mix gives", "lfi", "mix"),
+        ("target -p pond --lever pike --lfi 0.38", "change of landings", "ssb", "target"),
+        ("mix -p pond --lfi 0.38 --floor roach=1 --curve-points 2", "The best mix gives", "lfi", "mix"),
         ("msy -p pond --years 10", "Nash F", "f_nash", "msy"),
         (
             "sensitivity -p pond --vary growth_rate --trajectories 2",

@@ -94,10 +94,12 @@ def test_a_floor_is_kept_at_a_cost(small, wanted, mix):
     assert floored.value[-1] < mix.value[-1]
 
 
-def test_prices_change_what_is_sought(small, wanted, mix):
+def test_prices_change_what_is_sought(small, wanted):
     priced = fcsm.best_mix(small, wanted, prices={"pike": 3, "perch": 0, "roach": 0}, curve_points=0)
     pike = priced.landings.sel(species="pike")[-1, -1]
     assert float(priced.value[-1]) == pytest.approx(3 * float(pike))
-    assert pike > mix.landings.sel(species="pike")[-1, -1]
+    roach = fcsm.best_mix(small, wanted, prices={"pike": 0, "perch": 0, "roach": 1}, curve_points=0)
+    assert roach.value[-1] > priced.landings.sel(species="roach")[-1, -1]
+    assert pike > roach.landings.sel(species="pike")[-1, -1]
     with pytest.raises(InputError, match="none is given for perch, roach"):
         fcsm.best_mix(small, wanted, prices={"pike": 3})

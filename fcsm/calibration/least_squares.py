@@ -1,0 +1,89 @@
+"""Bounded least squares that makes use of batches: Levenberg-Marquardt with many dampings at once.
+
+The model's residuals lie in narrow, curved valleys, along which scipy's trust region creeps, one Jacobian
+for each short step. A batch of trial points costs little beside a Jacobian, so each iteration tries a
+spread of dampings, and bends each step to the curvature that its trial revealed.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import lsq_linear
+
+from fcsm.progress import Advance
+
+_DAMPING_SPREAD = 4.0 ** np.arange(-4, 4)
+_FIRST_DAMPING = 100.0
+_BENDS = 2
+_WIDENINGS = 3
+
+# The residuals of each of some positions, with infinity for a position that cannot be run.
+Residuals = Callable[[Sequence[np.ndarray]], np.ndarray]
+Bounds = tuple[np.ndarray, np.ndarray]
+
+
+@dataclass(frozen=True)
+class Solution:
+    """`jacobian` is that of the last iteration, and so within one step of `position`."""
+
+    position: np.ndarray
+    jacobian: np.ndarray
+    converged: bool
+    iterations: int
+
+
+def _trials(
+    evaluate: Residuals,
+    position: np.ndarray,
+    here: np.ndarray,
+    slopes: np.ndarray,
+    damping: float,
+    bounds: Bounds,
+) -> list[tuple[float, float, np.ndarray, np.ndarray]]:
+    """The sum of squares, damping, position and residuals of each point tried."""
+    dampings, size = damping * _DAMPING_SPREAD, len(position)
+    basis, triangle = np.linalg.qr(slopes)
+    room = (bounds[0] - position, bounds[1] - position)
+    offsets, tried = np.tile(here, (len(dampings), 1)), []
+    for _ in range(1 + _BENDS):
+        steps = [
+            lsq_linear(
+                np.vstack([triangle, np.sqrt(each) * np.eye(size)]),
+                np.append(-offset @ basis, np.zeros(size)),
+                room,
+                method="bvls",
+            ).x
+            for each, offset in zip(dampings, offsets, strict=True)
+        ]
+        points = list((position + np.array(steps)).clip(*bounds))
+        found = evaluate(points)
+        tried += zip((found**2).sum(axis=1), dampings, points, found, strict=True)
+        # What the straight line failed to foresee at a trial point is allowed for in the next.
+        offsets = np.where(np.isfinite(found), found - np.array(steps) @ slopes.T, offsets)
+    return tried
+
+
+def minimise(
+    evaluate: Residuals,
+    jacobian: Callable[[np.ndarray], np.ndarray],
+    start: np.ndarray,
+    bounds: Bounds,
+    tolerance: float,
+    most_iterations: int,
+    advance: Advance,
+) -> Solution:
+    """Converged means that an iteration lowered the sum of squares by less than `tolerance` of it."""
+    position, [here], damping = start, evaluate([start]), _FIRST_DAMPING
+    for iteration in range(1, most_iterations + 1):
+        slopes, before = jacobian(position), here @ here
+        for _ in range(_WIDENINGS):
+            best = min(_trials(evaluate, position, here, slopes, damping, bounds), key=lambda trial: trial[0])
+            if best[0] < before:
+                _, damping, position, here = best
+                break
+            damping *= _DAMPING_SPREAD[-1] / _DAMPING_SPREAD[0]
+        advance(1)
+        if before - here @ here <= tolerance * before:
+            return Solution(position, slopes, True, iteration)
+    return Solution(position, slopes, False, most_iterations)
