@@ -45,7 +45,7 @@ def find_table(folder: Path, name: str) -> Path:
 
 
 def _read(path: Path, keys: Sequence[str], values: Sequence[str], years: tuple[int, int]) -> pd.DataFrame:
-    """These columns, by line, of the rows that have no gap and lie in the years."""
+    """These columns, by line, of the rows that lie in the years and have no gap in `values`."""
     table = read_table(path, [*keys, *values])
     rows = {}
     for row in table.rows:
@@ -61,6 +61,8 @@ def _read(path: Path, keys: Sequence[str], values: Sequence[str], years: tuple[i
             if number is not None and not lowest <= number < 1e15:
                 raise InputError(f"{table.place(row, column)}: is {number:g}; leave the cell empty for a gap")
             cells[column] = number
+        if empty := [key for key in keys if cells[key] is None]:
+            raise InputError(f"{table.place(row, empty[0])}: is empty; fill it in or remove the row")
         rows[row.line] = cells
     frame = pd.DataFrame.from_dict(rows, orient="index", columns=[*keys, *values]).dropna()
     if "year" in keys:

@@ -194,6 +194,7 @@ def test_rates_are_drawn_to_their_areas_mean_and_scaled_to_its_long_term_rate(es
         ("", RATES, "either a boundary"),
         (RECIPE, RATES + "2000,0.5,-0.25,pike,1,1,0", "line 10: repeats"),
         (RECIPE, RATES + "2003,0.5,-0.25,pike,1,1,2", "line 10: cpue_over_40cm_kg_per_hour is above"),
+        (RECIPE, RATES + "2003,,-0.25,pike,1,1,0", "line 10, column 'lon_centre_deg': is empty"),
         (RECIPE, RATES + "2003,0.5,-0.25,pike,-1,1,0", "line 10, column 'hauls'"),
     ],
     ids=lambda value: value[-16:],

@@ -61,6 +61,13 @@ def test_the_cells_add_up_to_the_model(result, exported):
     assert_adds_up(exported / "scenarios/grid_nets_x0_5.nc", result.lfi[1], result.biomass[1])
 
 
+def test_small_and_large_fish_follow_their_own_shares(result, exported):
+    perch = result.sel(scenario="as is", species="perch")
+    large = perch.large_survey_biomass / perch.survey_biomass
+    cell = xr.load_dataset(exported / "lfi_grid.nc").biomass_perch.sel(lon=3.5, lat=55.25)
+    assert_allclose(cell, perch.biomass * (0.4 * (1 - large) + 0.75 * large), rtol=1e-6)
+
+
 def test_a_species_with_no_shares_is_spread_evenly_and_the_file_says_so(exported):
     grid = xr.load_dataset(exported / "lfi_grid.nc")
     density = (grid.biomass_roach / grid.sea_area)[-1]

@@ -103,9 +103,11 @@ def test_the_reader_switches_scenarios_and_hovers_for_values(reading, result, tm
 
         page.click(".answer bdi:text-is('cut')")
         page.click("[data-variable=ssb]")
-        assert f"cut: {final.ssb[2, 0] / 1000:.3g} kt" in point_at_last_year(page, "#species-charts")
-        gain = final.biomass[2, 0] / final.biomass[0, 0] - 1
-        assert words(page, "#species-table td") == f"{final.biomass[2, 0] / 1000:.3g}{gain:+.0%}"
+        perch = final.sel(species="perch")
+        tip = point_at_last_year(page, "#species-charts figure:has-text('Perch')")
+        assert f"cut: {perch.ssb[2] / 1000:.3g} kt" in tip
+        expected = f"{perch.biomass[2] / 1000:.3g}{perch.biomass[2] / perch.biomass[0] - 1:+.0%}"
+        assert words(page, "#species-table tr:has-text('Perch') td") == expected
         page.locator("#diet-table td").nth(1).hover()
         share = final.diet[2, 0, 1] / final.diet[2, 0].sum()
         assert re.fullmatch(f"Pike eats Perch: .* kt, {share:.1%} of its food", words(page, "#tip"))
