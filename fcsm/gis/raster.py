@@ -49,7 +49,7 @@ def _frame(result: xr.Dataset, shares: Shares) -> xr.Dataset:
     }
     comment = f"{CAVEAT} Land, and sea for which there are no shares, have the fill value."
     title = f"Large fish indicator and biomass by rectangle ({result.attrs['parameter_set']})"
-    return xr.Dataset(variables, coordinates, layers.file_attributes(result, "grid", title, comment))
+    return xr.Dataset(variables, coordinates, layers.file_attributes(result, "gis_grid", title, comment))
 
 
 def grid_dataset(

@@ -78,7 +78,7 @@ def area_dataset(result: xr.Dataset, outline: shapely.MultiPolygon, named: Mappi
         {**fields, "crs": layers.grid_mapping(), **_geometry(outline, result.sizes["year"])},
         {"time": layers.time_axis(result, "time")},
         # Geometries came with CF 1.8. GDAL 3.6 takes 1.11 for a lower number, and then sees no polygons.
-        layers.file_attributes(result, "area", title, _COMMENT) | {"Conventions": "CF-1.8"},
+        layers.file_attributes(result, "gis_area", title, _COMMENT) | {"Conventions": "CF-1.8"},
     )
 
 
