@@ -10,11 +10,12 @@ from fcsm.calibration.anomalies import with_anomalies
 from fcsm.calibration.fishing_history import with_fishing_history
 from fcsm.calibration.fit_recipe import Search
 from fcsm.calibration.least_squares import Solution, minimise
-from fcsm.calibration.matching import matched_start
+from fcsm.calibration.matching import carried_over, matched_start
 from fcsm.calibration.objective import Objective
 from fcsm.calibration.observations import read_observations, split_at
 from fcsm.calibration.recipe import load_inputs
 from fcsm.calibration.report import Calibration, assess_fit
+from fcsm.calibration.rough import at_longer_step
 from fcsm.community.checkpoint import Checkpoint
 from fcsm.community.execution import Workers
 from fcsm.community.parameters import Parameters
@@ -57,6 +58,7 @@ def calibrate(
     rough = None
     if search.rough_step_days:
         with located(f"{inputs.path}: search, rough_step_days"):
+            at_longer_step(params, search.rough_step_days)  # refuses a step that the set cannot take
             rough = Objective(params, inputs.recipe, observed, Workers(threads, client), rough=True)
     remember: Remember = _compute
     if checkpoint is not None:
@@ -70,7 +72,8 @@ def calibrate(
         ).remembered
     start = remember("start", lambda: matched_start(rough or objective, search, seed))
     if rough:
-        start = remember("rough", lambda: _minimise(rough, start, search, remember).position)
+        near = _minimise(rough, start, search, remember).position
+        start = remember("carried-over", lambda: carried_over(rough, objective, near))
     return assess_fit(objective, _minimise(objective, start, search, remember), held_out, inputs, seed)
 
 
@@ -80,7 +83,7 @@ def _compute(name: str, compute: Callable[[], np.ndarray]) -> np.ndarray:
 
 def _minimise(objective: Objective, start: np.ndarray, search: Search, remember: Remember) -> Solution:
     """The optimiser is deterministic, so resuming is replaying it on the evaluations that were saved."""
-    stage = f"{objective.params.settings.time_step_days:g}-day"
+    stage = f"{objective.step_days:g}-day"
 
     def kept(compute: Callable[[Any], np.ndarray]) -> Callable[[Any], np.ndarray]:
         def remembered(positions: Any) -> np.ndarray:

@@ -11,6 +11,7 @@ _DAMPING = 0.7
 _LARGEST_LOG_ERROR = 4.0
 _CLOSE_ENOUGH = 0.1
 _CURBING_RUNS = 8
+_CARRYING_RUNS = 6
 _JITTER = 0.3
 _MORTALITY_STEP = 0.2
 _MILD_CROWDING = 0.5
@@ -37,7 +38,7 @@ def _adjustment(objective: Objective, run: Simulated, early: bool) -> np.ndarray
     for name, error in errors.items():
         if name not in crowding_at or space.estimates[crowding_at[name]].scale != "log":
             continue
-        mortality = run.params[name].larval_mortality * objective.own_step
+        mortality = run.params[name].larval_mortality * run.params.settings.time_step_days
         can_help = name in mortality_at and space.estimates[mortality_at[name]].scale == "log"
         if can_help and error < -1 and peaks[name] < _SPENT_CROWDING * mortality:
             change[mortality_at[name]] = -_MORTALITY_STEP
@@ -69,3 +70,23 @@ def matched_start(objective: Objective, search: Search, seed: int) -> np.ndarray
         np.sum(objective.residuals(position, run) ** 2) for position, run in zip(positions, runs, strict=True)
     ]
     return positions[np.argmin(costs)]
+
+
+def carried_over(rough: Objective, objective: Objective, position: np.ndarray) -> np.ndarray:
+    """Change each δ_p so that the set's own step gives the biomass that the rough fit found."""
+    space, position = objective.space, position.copy()
+    wanted = rough.at(position).yearly("biomass").mean(axis=0)
+    crowding_at = space.indices("larval_crowding")
+    for _ in range(_CARRYING_RUNS):
+        [run] = objective.simulate([position], with_scenarios=False)
+        for name, found, biomass in zip(
+            run.params.species_names, run.yearly("biomass").mean(axis=0), wanted, strict=True
+        ):
+            if (
+                name in crowding_at
+                and space.estimates[crowding_at[name]].scale == "log"
+                and found * biomass > 0
+            ):
+                position[crowding_at[name]] += np.clip(np.log(found / biomass), -1, 1)
+        position = position.clip(space.lower, space.upper)
+    return position

@@ -7,6 +7,7 @@ import numpy as np
 
 from fcsm.calibration.observations import RUN_VARIABLES, Observed, Simulated
 from fcsm.calibration.recipe import Recipe
+from fcsm.calibration.rough import at_longer_step, equivalent_rate
 from fcsm.calibration.space import Space
 from fcsm.calibration.values import with_estimates
 from fcsm.community.execution import Workers, collect
@@ -34,10 +35,8 @@ class Objective:
         rough: bool = False,
     ) -> None:
         """A `rough` objective takes the recipe's longer time step, to come near the optimum quickly."""
-        self.own_step = params.settings.time_step_days
-        if rough:
-            params = params.with_settings(time_step_days=recipe.search.rough_step_days)
         self.params = params
+        self.step_days = (rough and recipe.search.rough_step_days) or params.settings.time_step_days
         self.space = Space(recipe.free, params)
         self.observed = observed
         self.published = recipe.published.results if recipe.published else ()
@@ -56,7 +55,12 @@ class Objective:
 
     def _prepared(self, position: np.ndarray) -> tuple[Parameters, Model]:
         params = with_estimates(self.params, self.space.estimates, self.space.values(position))
-        return params, Model(params, self._years.stop - 1)
+        as_run = (
+            params
+            if self.step_days == params.settings.time_step_days
+            else at_longer_step(params, self.step_days)
+        )
+        return params, Model(as_run, self._years.stop - 1)
 
     def simulate(self, positions: Sequence[np.ndarray], with_scenarios: bool = True) -> list[Simulated]:
         sets = [self._prepared(position) for position in positions]
@@ -89,8 +93,13 @@ class Objective:
 
     def crowding(self, run: Simulated) -> np.ndarray:
         """By species, the largest δ_p W_p Δt, at the set's own time step."""
-        return (
-            run.history["larval_crowding"].max(axis=0) * self.own_step / self.params.settings.time_step_days
+        peak = run.history["larval_crowding"].max(axis=0)
+        own_step = self.params.settings.time_step_days
+        if self.step_days == own_step:
+            return peak
+        background = run.model.mortality[:, 0] * self.step_days
+        return equivalent_rate(background + peak, own_step / self.step_days) - equivalent_rate(
+            background, own_step / self.step_days
         )
 
     def parts(self, position: np.ndarray, run: Simulated) -> dict[str, np.ndarray]:

@@ -11,6 +11,7 @@ import fcsm
 from fcsm import InputError
 from fcsm.calibration.anomalies import year_class_strength
 from fcsm.calibration.objective import Objective
+from fcsm.calibration.rough import at_longer_step
 from fcsm.calibration.values import value_of, with_reference_f
 from tests.support.twin import RECIPE, write_twin
 
@@ -137,3 +138,17 @@ def test_a_faulty_recipe_is_named(twin, old, new, message):
     faulty.write_text(RECIPE.replace(old, new))
     with pytest.raises(InputError, match=re.escape(message)):
         fcsm.calibrate(faulty)
+
+
+def test_a_longer_step_stands_in_for_the_sets_own_once_mortalities_are_converted(small):
+    mild = small.with_values({"pike": {"larval_mortality": 0.1}})
+    own, converted, plain = (
+        fcsm.run(each, summary=True).biomass.sel(species=["perch", "roach"]).mean("year")
+        for each in (mild, at_longer_step(mild, 5), mild.with_settings(time_step_days=5))
+    )
+    assert np.abs(np.log(converted / own)).max() < 0.25 * np.abs(np.log(plain / own)).min()
+
+
+def test_a_rough_stage_leads_to_the_same_fit(small, guess, fit, tmp_path):
+    rough = fcsm.calibrate(write_twin(small, guess, tmp_path, MORE + "[search]\nrough_step_days = 5\n"))
+    assert np.abs(np.log(rough.estimates.value / fit.estimates.value) / fit.estimates.sd).max() < 0.5
