@@ -8,7 +8,12 @@ from fcsm.errors import InputError
 _PLAIN = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(?P<group>[.,' ])\d{3}((?P=group)\d{3})*((?!(?P=group))[.,]\d+)?")
 _DECIMAL_OR_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+_GAPS = frozenset({"", "na", "n/a", "#n/a", "nan", "null"})
 _TYPOGRAPHY = str.maketrans({"−": "-", "–": "-", "\u00a0": " ", "\u202f": " ", "\u2009": " ", "’": "'"})
+
+
+def is_gap(cell: str) -> bool:
+    return cell.lower() in _GAPS
 
 
 def decimal_marks(cells: Iterable[str]) -> frozenset[str]:

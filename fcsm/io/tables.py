@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from fcsm.errors import InputError
-from fcsm.io.numbers import decimal_marks, parse_number
+from fcsm.io.numbers import decimal_marks, is_gap, parse_number
 from fcsm.io.text import read_text
 from fcsm.names import normalise, unknown
 
@@ -20,7 +20,6 @@ if TYPE_CHECKING:
 
 _SEPARATORS = ",;\t|"
 _ROWS_ABOVE_HEADER = 30
-_GAPS = frozenset({"", "na", "n/a", "#n/a", "nan", "null"})
 _FORMULA_START = re.compile(r"'*[=+\-@\t\r]")
 
 
@@ -46,7 +45,7 @@ class Table:
     def number(self, row: Row, column: str) -> float | None:
         """The number in a cell, or None for a gap."""
         cell = row.cells.get(column, "")
-        if cell.lower() in _GAPS:
+        if is_gap(cell):
             return None
         try:
             return parse_number(cell, self._marks)
