@@ -1,24 +1,39 @@
 """Picking a series of observations out of a data table."""
 
+import re
 from collections import defaultdict
+from contextlib import suppress
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal, Self
 
 import numpy as np
 import pandas as pd
-from pydantic import BeforeValidator
+from pydantic import BeforeValidator, model_validator
 
+from fcsm.calibration.lowestoft_series import lowestoft_table
 from fcsm.errors import InputError
+from fcsm.io.numbers import is_gap
+from fcsm.io.sag import is_sag, sag_series
 from fcsm.io.tables import Row, Table, read_table
-from fcsm.names import normalise
-from fcsm.validation import ByName, Name, Names, Positive, Validated, Year
+from fcsm.names import normalise, unknown
+from fcsm.validation import ByName, Keyword, Name, Names, Positive, Validated, Year
 
 ICES_MISSING = -9
 COMMUNITY = ""  # stands for the species in a series of the whole community
 
+_NUMBERED_PARTS = ("quarter", "age", "length_cm", "roundfish_area", "ices_rectangle")
+_ZERO_DECIMALS = re.compile(r"^(\d+)[.,]0+$")
+_FORMAT_HINT = '. For a file from ICES, add format = "sag" or format = "lowestoft" to the series'
+
 
 def _as_names(value: Any) -> list[str]:
     return [str(each) for each in (value if isinstance(value, list | tuple) else [value])]
+
+
+_Texts = Annotated[tuple[str, ...], BeforeValidator(_as_names)]
+
+# The keys that only one format has.
+_OWN_KEYS = {"stocks": "sag", "fleet": "lowestoft", "times": "lowestoft"}
 
 
 class Series(Validated):
@@ -26,15 +41,39 @@ class Series(Validated):
 
     `species` keeps only those species, or names the one species of a table that has no such column.
     `add_over` names a column whose parts are summed, in the years that have every part.
+
+    In a download of Stock Assessment Graphs, `stocks` gives each species' stock codes or assessment keys.
+    A Lowestoft file has the columns `year` and `age`; `fleet` picks from a tuning file, and `times` names
+    other Lowestoft files to multiply by.
     """
 
     file: str
-    column: Name
+    format: Annotated[Literal["table", "sag", "lowestoft"], Keyword] = "table"
+    column: Name = "value"
+    sheet: str | None = None
+    stocks: ByName[_Texts] = {}
+    fleet: str | None = None
+    times: _Texts = ()
     where: ByName[Annotated[Names, BeforeValidator(_as_names)]] = {}
     species: Names = ()
     years: tuple[Year, Year] = (1, 9999)
     scale: Positive = 1.0
     add_over: Name | None = None
+
+    @model_validator(mode="after")
+    def _suits_format(self) -> Self:
+        for key, needed in _OWN_KEYS.items():
+            if getattr(self, key) and self.format != needed:
+                raise InputError(f'{key} is for one kind of file; add format = "{needed}", or remove it')
+        if self.format == "sag" and not (self.stocks and all(self.stocks.values())):
+            raise InputError('needs `stocks`, such as stocks = { SPECIES = "STOCK CODE" }')
+        if self.format == "sag" and self.column == "fbar_per_year" and self.add_over:
+            raise InputError("the F of several stocks cannot be added; give one stock for each species")
+        if self.format == "lowestoft" and len(self.species) != 1:
+            raise InputError("a Lowestoft file is of one species; name it with `species`")
+        if self.format == "lowestoft" and self.sheet is not None:
+            raise InputError("a Lowestoft file is text; remove `sheet`")
+        return self
 
     def describe(self) -> str:
         selected = "".join(f" {'+'.join(values)}" for values in self.where.values())
@@ -46,7 +85,7 @@ class DataFolder:
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder
-        self._tables: dict[tuple[str, ...], Table] = {}
+        self._tables: dict[tuple[str | None, ...], Table] = {}
         self._read: dict[tuple[str, ...], dict[str, pd.Series]] = {}
 
     def read(self, series: Series, keys: tuple[str, ...] = ("year",)) -> dict[str, pd.Series]:
@@ -57,21 +96,48 @@ class DataFolder:
         return self._read[request]
 
     def _find(self, name: str) -> Path:
-        """The table in the folder, or in just one of its subfolders."""
-        if (self.folder / name).exists():
-            return self.folder / name
-        below = [inner / name for inner in self.folder.glob("*") if (inner / name).is_file()]
-        if len(below) != 1:
-            raise InputError(
-                f"{self.folder / name}: no such file; give the folder of the data tables with --data"
-            )
-        return below[0]
+        """The table in the folder, or in just one of its subfolders. A workbook may stand for a CSV file."""
+        name = name.replace("\\", "/")
+        for spelling in (name, re.sub(r"(?i)\.csv$", ".xlsx", name)):
+            with suppress(OSError):
+                if (self.folder / spelling).exists():
+                    return self.folder / spelling
+                below = [inner / spelling for inner in self.folder.glob("*") if (inner / spelling).is_file()]
+                if len(below) == 1:
+                    return below[0]
+        raise InputError(
+            f"{self.folder / name}: no such file; give the folder of the data tables with --data"
+        )
+
+    def _read_table(self, series: Series, columns: tuple[str, ...]) -> Table:
+        request = (series.file, series.sheet, *columns)
+        if request not in self._tables:
+            self._tables[request] = read_table(self._find(series.file), columns, sheet=series.sheet)
+        return self._tables[request]
+
+    def _table(self, series: Series, keys: tuple[str, ...]) -> Table:
+        needed = (*keys, series.column, *series.where, *filter(None, [series.add_over]))
+        if series.format == "table":
+            try:
+                table = self._read_table(series, needed)
+            except InputError as error:
+                hint = _FORMAT_HINT if re.search("fishstock|stockkeylabel|no header", str(error)) else ""
+                raise InputError(f"{error}{hint}") from None
+            if is_sag(table) and "assessmentkey" in table.columns:
+                raise InputError(f"{table.source}: may hold several assessments{_FORMAT_HINT}")
+            return table
+        if series.format == "sag":
+            table = sag_series(self._read_table(series, ("year",)), series.stocks, series.column)
+        else:
+            factors = [self._find(name) for name in series.times]
+            table = lowestoft_table(self._find(series.file), series.fleet, factors, series.column)
+        for column in needed:
+            if column not in table.columns:
+                raise InputError(f"{table.source}: {unknown('column', column, table.columns)}")
+        return table
 
     def _extract(self, series: Series, keys: tuple[str, ...]) -> dict[str, pd.Series]:
-        wanted = (series.file, *keys, series.column, *series.where, *filter(None, [series.add_over]))
-        if wanted not in self._tables:
-            self._tables[wanted] = read_table(self._find(series.file.replace("\\", "/")), wanted[1:])
-        table = self._tables[wanted]
+        table = self._table(series, keys)
         values = _selected_values(table, series, keys)
         if not values:
             raise InputError(
@@ -92,14 +158,16 @@ def _selected_values(table: Table, series: Series, keys: tuple[str, ...]) -> dic
     values: dict[str, dict[tuple, float]] = defaultdict(dict)
     first_rows: dict[tuple, Row] = {}
     for row in table.rows:
-        if any(normalise(row.cells[column]) not in allowed for column, allowed in series.where.items()):
+        if not all(_is_among(row.cells[column], allowed) for column, allowed in series.where.items()):
             continue
         species = normalise(row.cells["species"]) if labelled else (*series.species, COMMUNITY)[0]
-        if series.species and species not in series.species:
+        if series.species and species and species not in series.species:
             continue
         value = table.number(row, series.column)
         if value is None or value == ICES_MISSING:
             continue
+        if labelled and (is_gap(species) or species.startswith("#")):
+            raise InputError(f"{table.place(row, 'species')}: names no species; fill it in on every row")
         if not 0 <= value < np.inf:
             raise InputError(
                 f"{table.place(row, series.column)}: is {value:g}; leave the cell empty for a gap"
@@ -112,17 +180,28 @@ def _selected_values(table: Table, series: Series, keys: tuple[str, ...]) -> dic
             continue
         earlier = first_rows.setdefault((species, key), row)
         if earlier is not row:
-            differing = [
-                name
-                for name, cell in row.cells.items()
-                if cell != earlier.cells[name] and not cell[:1].isdigit()
-            ]
-            fix = f"select on {' or '.join(differing)} with `where`" if differing else "keep one"
+            other = f"line {earlier.line}" if earlier.line else "another row"
             raise InputError(
-                f"{table.place(row)}: has the same {' and '.join(keys)} as line {earlier.line}; {fix}"
+                f"{table.place(row)}: has the same {' and '.join(keys)} as {other}; {_remedy(row, earlier)}"
             )
         values[species][key] = value
     return values
+
+
+def _is_among(cell: str, allowed: tuple[str, ...]) -> bool:
+    """A whole number matches however many zeros a spreadsheet shows after its decimal mark."""
+    return normalise(cell) in allowed or _ZERO_DECIMALS.sub(r"\1", cell) in allowed
+
+
+def _remedy(row: Row, earlier: Row) -> str:
+    differing = [
+        name
+        for name, cell in row.cells.items()
+        if cell != earlier.cells[name] and (name in _NUMBERED_PARTS or not cell[:1].isdigit())
+    ]
+    if not differing:
+        return "keep one"
+    return f"select on {' or '.join(differing)} with `where`, or sum the parts with `add_over`"
 
 
 def _key(table: Table, row: Row, column: str) -> Any:

@@ -16,6 +16,12 @@ def is_gap(cell: str) -> bool:
     return cell.lower() in _GAPS
 
 
+def unambiguous(value: float) -> str:
+    """The number as text that no file can take for thousands: 1.234 is `1.2340`."""
+    text = repr(value).removesuffix(".0")
+    return text + "0" if _DECIMAL_OR_THOUSANDS.fullmatch(text) else text
+
+
 def decimal_marks(cells: Iterable[str]) -> frozenset[str]:
     """The decimal marks that these cells prove to be in use."""
     clear = {

@@ -1,11 +1,12 @@
-"""CSV tables as people save them: any common separator, a title, empty rows, any letter case."""
+"""CSV and Excel tables as people save them: any common separator, a title, empty rows, any letter case."""
 
 import csv
 import io
 import re
+from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -13,13 +14,18 @@ from typing import TYPE_CHECKING
 from fcsm.errors import InputError
 from fcsm.io.numbers import decimal_marks, is_gap, parse_number
 from fcsm.io.text import read_text
+from fcsm.io.workbooks import ROWS_ABOVE_HEADER, is_workbook, read_sheet
 from fcsm.names import normalise, unknown
 
 if TYPE_CHECKING:
     import pandas as pd
 
-_SEPARATORS = ",;\t|"
-_ROWS_ABOVE_HEADER = 30
+SEPARATORS = ",;\t|"
+MAX_ROWS = 1_000_000
+MAX_CELLS = 10_000_000
+
+# A line that starts with # is a comment, but not where a spreadsheet put one of its errors there.
+_COMMENT = re.compile(r"#(?!N/A$|[A-Z/0]+[!?]$)")
 _FORMULA_START = re.compile(r"'*[=+\-@\t\r]")
 
 
@@ -40,7 +46,11 @@ class Table:
         return decimal_marks(cell for row in self.rows for cell in row.cells.values())
 
     def place(self, row: Row, column: str | None = None) -> str:
-        return f"{self.source}, line {row.line}" + (f", column '{column}'" if column else "")
+        return (
+            self.source
+            + (f", line {row.line}" if row.line else "")
+            + (f", column '{column}'" if column else "")
+        )
 
     def number(self, row: Row, column: str) -> float | None:
         """The number in a cell, or None for a gap."""
@@ -53,8 +63,24 @@ class Table:
             raise InputError(f"{self.place(row, column)}: {error}") from None
 
 
-def read_table(path: Path, required: Sequence[str], optional: Collection[str] | None = None) -> Table:
-    """Read a table that has the `required` columns. Given `optional`, any further column is an error."""
+@lru_cache(maxsize=1024)
+def bare(heading: str) -> str:
+    """Only the letters and digits, in lower case, for headings that other programs respell."""
+    return re.sub(r"[\W_]", "", heading).lower()
+
+
+def read_table(
+    path: Path, required: Sequence[str], optional: Collection[str] | None = None, sheet: str | None = None
+) -> Table:
+    """Read a table that has the `required` columns. Given `optional`, any further column is an error.
+
+    `sheet` is needed only where several sheets of a workbook have those columns.
+    """
+    if is_workbook(path):
+        found = read_sheet(path, required, sheet)
+        return parse_table(found.text, found.source, required, optional)
+    if sheet is not None:
+        raise InputError(f"{path}: is not a workbook, so it has no sheet '{sheet}'; remove `sheet`")
     return parse_table(read_text(path), str(path), required, optional)
 
 
@@ -62,18 +88,25 @@ def parse_table(text: str, source: str, required: Sequence[str], optional: Colle
     separator, header_line, header = _find_header(text, source, required)
     place = f"{source}, line {header_line}"
     columns = [name for name in header if name]
-    for name in columns:
-        if columns.count(name) > 1:
+    for name, count in Counter(columns).items():
+        if count > 1:
             raise InputError(f"{place}: the column '{name}' stands twice; keep one")
         if optional is not None and name not in (*required, *optional):
             raise InputError(f"{place}: {unknown('column', name, [*required, *optional])}")
     for name in required:
         if name not in columns:
-            raise InputError(f"{place}: the column '{name}' is missing; the header has {', '.join(columns)}")
-    rows = []
+            raise InputError(
+                f"{place}: the column '{name}' is missing; the header has {', '.join(columns)[:600]}"
+            )
+    rows: list[Row] = []
     for line, cells in _records(text, source, separator):
         if line <= header_line:
             continue
+        if len(rows) >= min(MAX_ROWS, MAX_CELLS // len(header)):
+            raise InputError(
+                f"{source}: has more than the limit of {MAX_ROWS:,} rows or {MAX_CELLS:,} cells; "
+                "keep only the part that is needed"
+            )
         if any(cells[len(header) :]):
             raise InputError(
                 f"{source}, line {line}: has more cells than the header. If a number has a decimal comma "
@@ -100,7 +133,7 @@ def _records(text: str, source: str, separator: str) -> Iterator[tuple[int, list
             # Without this, a stray quote would swallow the rows below it into one cell.
             if reader.line_num > line and any(cell.count(separator) >= len(cells) - 1 > 0 for cell in cells):
                 raise InputError(f"{source}, line {line}: a double quote is opened and not closed")
-            if any(cells) and not cells[0].startswith("#"):
+            if any(cells) and not _COMMENT.match(cells[0]):
                 yield line, cells
             line = reader.line_num + 1
     except csv.Error as error:
@@ -111,9 +144,9 @@ def _find_header(text: str, source: str, required: Sequence[str]) -> tuple[str, 
     """The separator and the row that name the most required columns."""
     best: tuple[int, int] = (0, 0)
     found = None
-    for separator in _SEPARATORS:
+    for separator in SEPARATORS:
         try:
-            for line, cells in islice(_records(text, source, separator), _ROWS_ABOVE_HEADER):
+            for line, cells in islice(_records(text, source, separator), ROWS_ABOVE_HEADER):
                 names = [normalise(cell) for cell in cells]
                 score = (len(set(required).intersection(names)), -line)
                 if score > best:

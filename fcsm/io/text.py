@@ -24,21 +24,33 @@ def read_text(path: Path) -> str:
             content = file.read(MAX_FILE_BYTES + 1)
     except OSError as error:
         raise InputError(f"{path}: cannot be read ({error.strerror}); check the path") from None
+    except ValueError:
+        raise InputError(f"{str(path)!r}: is not a possible name for a file") from None
     if len(content) > MAX_FILE_BYTES:
         raise InputError(f"{path}: is larger than the limit of {MAX_FILE_BYTES // 10**6} MB for a text file")
     if content.startswith(_SPREADSHEET_SIGNATURES):
-        raise InputError(f"{path}: is a workbook or an archive, not text; save it as CSV")
+        raise InputError(
+            f"{path}: is a workbook or an archive of a kind not read here; save it as text (CSV)"
+        )
     text = _decode(content)
     if text is None or "\0" in text:
         raise InputError(f"{path}: is not a text file in a known encoding; save it as UTF-8")
     return text.replace("\ufeff", "").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
 
 
+def wide_encoding(content: bytes) -> str | None:
+    """UTF-16 or UTF-32, if a file that begins so is in one of them."""
+    for mark, encoding in _MARKS:
+        if content.startswith(mark):
+            return encoding
+    if content.count(0) > len(content) // 4:
+        return "utf-16-le" if content[1::2].count(0) > content[::2].count(0) else "utf-16-be"
+    return None
+
+
 def _decode(content: bytes) -> str | None:
-    encodings = [encoding for mark, encoding in _MARKS if content.startswith(mark)][:1]
-    if not encodings and content.count(0) > len(content) // 4:
-        encodings = ["utf-16-le" if content[1::2].count(0) > content[::2].count(0) else "utf-16-be"]
-    for encoding in encodings or ["utf-8", "cp1252", "latin-1"]:
+    wide = wide_encoding(content)
+    for encoding in [wide] if wide else ["utf-8", "cp1252", "latin-1"]:
         try:
             return content.decode(encoding)
         except UnicodeDecodeError:

@@ -1,0 +1,105 @@
+"""The columns of DATRAS exchange files that fcsm reads, under their present and their earlier names."""
+
+import re
+from collections.abc import Sequence
+
+from fcsm.errors import InputError
+from fcsm.io.numbers import is_gap
+from fcsm.io.tables import bare
+
+NAMES = {
+    "record": ("RecordHeader", "RecordType"),
+    "year": ("Year",),
+    "quarter": ("Quarter",),
+    "country": ("Country",),
+    "ship": ("Platform", "Ship"),
+    "gear": ("Gear",),
+    "station": ("StationName", "StNo"),
+    "haul_number": ("HaulNumber", "HaulNo"),
+    "survey": ("DATRASSurvey", "Survey"),
+    "minutes": ("HaulDuration", "HaulDur"),
+    "latitude": ("ShootLatitude", "ShootLat"),
+    "longitude": ("ShootLongitude", "ShootLong", "ShootLon"),
+    "rectangle": ("StatisticalRectangle", "StatRec"),
+    "haul_validity": ("HaulValidity", "HaulVal"),
+    "standard_recorded": ("StandardSpeciesCode", "StdSpecRecCode"),
+    "bycatch_recorded": ("BycatchSpeciesCode", "BySpecRecCode", "BycSpecRecCode"),
+    "data_type": ("DataType",),
+    "code_system": ("SpeciesCodeType", "SpecCodeType"),
+    "species_code": ("SpeciesCode", "SpecCode"),
+    "aphia_id": ("ValidAphiaID", "Valid_Aphia", "AphiaID"),
+    "species_validity": ("SpeciesValidity", "SpecVal"),
+    "total_number": ("TotalNumber", "TotalNo"),
+    "raising_factor": ("SubsamplingFactor", "SubFactor"),
+    "length_code": ("LengthCode", "LngtCode"),
+    "length_class": ("LengthClass", "LngtClass", "LngtClas"),
+    "number": ("NumberAtLength", "HLNoAtLngt"),
+    "length_type": ("LengthType", "LenMeasType"),
+}
+
+KEY = ("year", "quarter", "country", "ship", "gear", "station", "haul_number")
+SPECIES = ("code_system", "species_code", "aphia_id")
+CODES = {
+    "HH": ("survey", "rectangle", "haul_validity", "standard_recorded", "bycatch_recorded", "data_type"),
+    "HL": ("species_validity", "length_code", "length_type"),
+}
+NUMBERS = {
+    "HH": ("minutes", "latitude", "longitude"),
+    "HL": ("total_number", "raising_factor", "length_class", "number"),
+}
+_IN_BOTH = ("year", "quarter", "ship", "gear", "haul_number")
+REQUIRED = {
+    "HH": (*_IN_BOTH, "minutes", "haul_validity", "data_type"),
+    "HL": (*_IN_BOTH, "raising_factor", "length_code", "length_class", "number"),
+}
+# Files can be read without these, but the user is told.
+OPTIONAL = {"HH": ("standard_recorded", "bycatch_recorded"), "HL": ("species_validity",)}
+_ONE_OF = {"HH": ("rectangle", "latitude"), "HL": ("species_code", "aphia_id")}
+
+_DECIMAL = re.compile(r"[+-]?[0-9]{1,15}([.,][0-9]{0,15})?(E[+-]?[0-9]{1,2})?")
+
+
+def is_header(cells: list[str]) -> bool:
+    return len(cells) > 2 and not {"recordheader", "recordtype"}.isdisjoint(map(bare, cells))
+
+
+def record_position(header: list[str]) -> int:
+    return next(at for at, cell in enumerate(header) if bare(cell) in ("recordheader", "recordtype"))
+
+
+def describe(name: str) -> str:
+    present, *earlier = NAMES[name]
+    return present + (f" ({earlier[0]})" if earlier else "")
+
+
+def positions(kind: str, header: Sequence[str], place: str) -> dict[str, int]:
+    """Where each of a record type's columns stands in its header."""
+    headings = [bare(cell) for cell in header]
+    found = {}
+    for name in (*KEY, *CODES[kind], *NUMBERS[kind], *(SPECIES if kind == "HL" else ())):
+        spelling = next((each for each in NAMES[name] if bare(each) in headings), None)
+        if spelling:
+            if headings.count(bare(spelling)) > 1:
+                raise InputError(f"{place}: the column '{spelling}' stands twice; keep one")
+            found[name] = headings.index(bare(spelling))
+    missing = [name for name in REQUIRED[kind] if name not in found]
+    if found.keys().isdisjoint(_ONE_OF[kind]):
+        missing.append(_ONE_OF[kind][0])
+    if missing:
+        raise InputError(
+            f"{place}: the header above the {kind} records lacks {', '.join(map(describe, missing))}; "
+            "keep the header rows as they were downloaded"
+        )
+    return found
+
+
+def tidy_code(cell: str) -> str:
+    """A code in one spelling, whatever a spreadsheet did to it: 007 and 7.0 are 7, and -9 is empty.
+
+    Spreadsheets also take 37E9 for a number, so it and 3.70E+10 both become 37000000000.
+    """
+    code = cell.strip().upper().replace("−", "-")
+    if _DECIMAL.fullmatch(code):
+        value = float(code.replace(",", "."))
+        return "" if value == -9 else f"{value:.15g}"
+    return "" if is_gap(code) else code

@@ -1,0 +1,53 @@
+"""The tables of a folder that are kept in workbooks, beside or in place of CSV files."""
+
+from collections.abc import Collection
+from pathlib import Path
+
+from fcsm.errors import InputError
+from fcsm.io.workbooks import Sheet, is_workbook, read_sheets
+from fcsm.names import normalise, unknown
+
+_OTHER_TABLE_SUFFIXES = (".xls", ".xlsb", ".ods", ".numbers", ".txt", ".tsv", ".csv")
+
+
+def workbook_tables(folder: Path, tables: Collection[str], headings: Collection[str]) -> dict[str, Sheet]:
+    """The sheets that hold tables, by the name of the CSV file that each stands for.
+
+    A sheet is named for its table, or else its workbook is. One with none of the `headings` is notes.
+    """
+    paths = [path for path in sorted(folder.iterdir()) if not path.name.startswith((".", "~"))]
+    holders = {normalise(path.stem): str(path) for path in paths if path.suffix.lower() == ".csv"}
+    found = {}
+    for path in paths:
+        if path.suffix.lower() in (".xlsx", ".xlsm"):
+            for table, sheet in _tables_in(path, tables, headings):
+                if table in holders:
+                    raise InputError(
+                        f"{sheet.source}: the table {table} is in {holders[table]} too; keep one"
+                    )
+                holders[table], found[f"{table}.csv"] = sheet.source, sheet
+    for path in paths:
+        # An optional table in a form that is not read would otherwise be passed over in silence.
+        table = normalise(path.name.partition(".")[0])
+        if table in tables and table not in holders and path.suffix.lower() in _OTHER_TABLE_SUFFIXES:
+            raise InputError(f"{path}: is not read; save it as {table}.csv or {table}.xlsx")
+    return found
+
+
+def _tables_in(path: Path, tables: Collection[str], headings: Collection[str]) -> list[tuple[str, Sheet]]:
+    stem = normalise(path.stem)
+    if not is_workbook(path):
+        raise InputError(f"{path}: is not a workbook; save it again as .xlsx, or as CSV under the name .csv")
+    found = []
+    for sheet in read_sheets(path):
+        name = normalise(sheet.name).removesuffix(".csv")
+        if name in tables:
+            found.append((name, sheet))
+        elif sheet.has_heading(headings):
+            if stem not in tables:
+                hint = unknown("table", stem if name[-1:].isdigit() else name, tables)
+                raise InputError(f"{sheet.source}: {hint}. Rename the sheet or the file, or move it away")
+            found.append((stem, sheet))
+    if stem in tables and not found:
+        raise InputError(f"{path}: no sheet has the header of {stem}.csv; `fcsm params copy` writes one")
+    return found

@@ -1,0 +1,180 @@
+"""ICES's rules for hauls and length records, on made-up files whose answers can be worked by hand."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from numpy.testing import assert_allclose
+
+import fcsm
+from fcsm import InputError
+from fcsm.calibration.series import DataFolder, Series
+from fcsm.io.datras_fields import tidy_code
+from fcsm.surveys import rectangles
+from tests.support.exchange import CATCHES, DESIGN, HAULS, exchange
+
+
+@pytest.fixture
+def observe(small, tmp_path):
+    def run(hauls=HAULS, catches=CATCHES, design=DESIGN, **options):
+        (tmp_path / "hauls.csv").write_text(exchange(hauls, catches))
+        (tmp_path / "design.toml").write_text(design)
+        return fcsm.survey(
+            tmp_path / "hauls.csv", parameters=small, design=tmp_path / "design.toml", **options
+        )
+
+    return run
+
+
+def per_hour(result, species="pike"):
+    rates = result.number_at_length.sel(species=species, year=2005, quarter=1).to_series()
+    return rates[rates > 0].to_dict()
+
+
+def kilograms(length):
+    return 0.008 * (length + 0.5) ** 3.05 / 1000
+
+
+def test_hauls_are_averaged_in_rectangles_and_only_fish_over_the_threshold_are_large(observe):
+    result = observe()
+    assert per_hour(result) == {40: 7.5 / 2 / 2, 50: 6 / 2 / 2}
+    assert per_hour(result, "perch") == {20: (10 / 2 + 8) / 2}
+    large = 1.5 * kilograms(50)
+    assert_allclose(result.lfi.item(), large / (large + 1.875 * kilograms(40) + 6.5 * kilograms(20)))
+    pike = result.sel(species="pike", year=2005, quarter=1)
+    assert_allclose(pike.rectangle_large_biomass, [3 * kilograms(50), 0])
+    assert pike.rectangle_hauls.values.tolist() == [2, 1]
+
+
+def test_filled_strata_weigh_as_many_rectangles_as_they_have(observe):
+    result = observe(design="fill_strata = true\n" + DESIGN)
+    assert per_hour(result, "perch") == {20: pytest.approx((4 * 5 + 2 * 8) / 6)}
+
+
+def test_a_design_may_have_its_own_weights(observe):
+    design = DESIGN.replace('list = "roundfish"', "weight_coefficient = 2, weight_exponent = 1")
+    assert_allclose(observe(design=design).biomass_at_length.sel(species="pike", length=50), 1.5 * 0.101)
+
+
+@pytest.mark.parametrize(
+    ("haul", "catch", "expected"),
+    [
+        ({"DataType": "R"}, {"SubFactor": 3}, {50: 6}),
+        ({"DataType": "S"}, {"SubFactor": 3}, {50: 6}),
+        ({"DataType": "P", "HaulDur": 15}, {"SubFactor": 3}, {50: 12}),
+        ({"DataType": "C"}, {"SubFactor": 3}, {50: 3}),
+        ({"DataType": "C", "HaulDur": -9}, {}, {50: 1}),
+        ({}, {"SubFactor": "-9.0000"}, {50: 2}),
+        ({}, {"LngtCode": ".", "LngtClass": 409}, {40: 2}),
+        ({}, {"LngtCode": 0, "LngtClass": 415}, {41: 2}),
+        ({}, {"LngtCode": 2}, {50: 1, 51: 1}),
+        ({}, {"LngtCode": 5}, dict.fromkeys(range(50, 55), 0.4)),
+        ({}, {"SpecVal": 10}, {50: 2}),
+        ({}, {"SpecCodeType": "T", "SpecCode": 21}, {50: 2}),
+        ({}, {"SpecCodeType": "N", "SpecCode": 8791, "Valid_Aphia": 11}, {50: 2}),
+        ({}, {"SpecCodeType": "T", "SpecCode": 11}, {}),
+        ({"StatRec": -9, "ShootLat": 55.6, "ShootLong": -0.2}, {}, {50: 2}),
+        ({"Survey": "G1022"}, {}, {50: 2}),
+    ],
+)
+def test_codes(observe, haul, catch, expected):
+    assert per_hour(observe([haul], [catch])) == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(
+    ("haul", "catch", "note"),
+    [
+        ({"HaulVal": "I"}, {}, "1 hauls by haul validity (I: 1)"),
+        ({"HaulVal": "A"}, {}, "by haul validity (A: 1)"),
+        ({"Gear": "BT"}, {"Gear": "BT"}, "other gear (BT: 1)"),
+        ({"Survey": "LAKE"}, {}, "other surveys (LAKE: 1)"),
+        ({"DataType": -9}, {}, "by data type (-9: 1)"),
+        ({"HaulDur": -9}, {}, "no duration"),
+        ({"StatRec": -9}, {}, "no rectangle"),
+        ({"StatRec": "50F5"}, {}, "outside the strata"),
+        ({"Ship": "X"}, {"Ship": "Y"}, "ships with no HL records in that quarter (X: 1)"),
+        ({"Ship": "X"}, {"Ship": "Y"}, "whose haul has no HH record"),
+        ({"StdSpecRecCode": 2}, {}, "did not record it (pike: 1)"),
+        ({"StdSpecRecCode": 4}, {"SpecCode": 12}, "did not record it (pike: 1)"),
+        ({}, {"SpecVal": 0}, "by species validity (0: 1)"),
+        ({}, {"SpecVal": 4, "TotalNo": 30, "LngtClass": -9, "HLNoAtLngt": -9}, "no usable lengths (pike: 1)"),
+        ({}, {"HLNoAtLngt": -9}, "no length code, length or number (pike: 1)"),
+        ({}, {"LngtCode": -9}, "no length code"),
+        ({}, {"LenMeasType": 2}, "not of total length"),
+        ({}, {"LngtClass": 500}, "above twice"),
+    ],
+)
+def test_what_is_left_out_is_named_and_is_not_taken_for_a_zero(observe, haul, catch, note):
+    result = observe([{}, haul | {"HaulNo": 2}], [{}, catch | {"HaulNo": 2, "HLNoAtLngt": 9} | catch])
+    assert per_hour(result) == {50: 2}
+    assert note in result.notes
+
+
+@pytest.mark.parametrize(
+    "catches", [[], [{"SpecCode": -9}], [{"TotalNo": 0, "LngtClass": -9, "HLNoAtLngt": -9}]]
+)
+def test_an_empty_haul_is_a_zero(observe, catches):
+    assert per_hour(observe([{}, {"HaulNo": 2}], [{}, *(each | {"HaulNo": 2} for each in catches)])) == {
+        50: 1
+    }
+
+
+def test_gaps_in_coverage_are_named(observe):
+    third = {"Quarter": 3, "BycSpecRecCode": 0}
+    result = observe([{}, third], [{}, third])
+    assert "2005 Q1, 2005 Q3: no haul in stratum east" in result.notes
+    assert "2005 Q1: no perch caught" in result.notes
+    assert "2005 Q3: no haul counts for perch, so there is no LFI" in result.notes
+    assert_allclose(result.lfi, [[1, np.nan]])
+    assert observe([{}, third], [{}, third], quarter=1).quarter.values.tolist() == [1]
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ('"NET"', '"GOV"', r"no haul can be used.*other gear \(NET: 3\).*--design"),
+        ("gears", "gear", "unknown key 'gear'. Did you mean 'gears'"),
+        ('"41F0"', '"41E9"', "41E9 is in stratum west already"),
+        ('"41F0"', '"41I0"', "strata, east: '41I0' is not an ICES rectangle"),
+        ("worms = 12", "worms = 11", "11 is the code of pike too"),
+        ("perch", "zander", "has no codes for perch"),
+    ],
+)
+def test_a_faulty_design_is_named(observe, old, new, message):
+    with pytest.raises(InputError, match=message):
+        observe(design=DESIGN.replace(old, new))
+
+
+def test_rectangles():
+    assert rectangles.centre("31F2") == (51.25, 2.5)
+    assert rectangles.centre("01A0") == (36.25, -43.5)
+    assert rectangles.centre("44E9") == (57.75, -0.5)
+    assert rectangles.block("41F0-40e9") == ["40E9", "40F0", "41E9", "41F0"]
+
+
+@given(st.floats(41, 85), st.floats(-44, 69.9))
+def test_a_position_lies_in_its_rectangle_whose_name_survives_a_spreadsheet(latitude, longitude):
+    name = rectangles.at(latitude, longitude)
+    assert np.all(np.abs(np.subtract(rectangles.centre(name), (latitude, longitude))) <= (0.25, 0.5))
+    assert rectangles.of_haul(tidy_code(name), np.nan, np.nan) == name
+
+
+def test_the_command_writes_tables_that_recipes_read(observe, folder, command, tmp_path):
+    result = observe()
+    options = ("-p", folder, "--design", "design.toml", "--csv", "lfi.csv", "--tables", "t", "-o", "s.nc")
+    assert "Passed over 1 length records of other species" in command("survey", "hauls.csv", *options).stdout
+    assert pd.read_csv(tmp_path / "lfi.csv").to_dict("list") == {
+        "year": [2005],
+        "quarter": [1],
+        "lfi": [pytest.approx(result.lfi.item())],
+    }
+    assert fcsm.open_result(tmp_path / "s.nc").lfi.equals(result.lfi)
+    data = DataFolder(tmp_path / "t")
+    lengths = Series(file="survey_length.csv", column="cpue_n_per_hour", where={"quarter": 1})
+    assert data.read(lengths, ("year", "length_cm"))["pike"][2005].to_dict() == per_hour(result)
+    biomass = data.read(Series(file="survey_biomass.csv", column="cpue_kg_per_hour"))
+    assert_allclose(biomass["perch"], 6.5 * kilograms(20))
+    assert (
+        "one of the files to be read" in command("survey", "hauls.csv", "--csv", "hauls.csv", status=2).stderr
+    )
