@@ -1,5 +1,6 @@
 """Picking a series of observations out of a data table."""
 
+import difflib
 import re
 from collections import defaultdict
 from contextlib import suppress
@@ -16,11 +17,13 @@ from fcsm.io.numbers import is_gap
 from fcsm.io.sag import is_sag, sag_series
 from fcsm.io.tables import Row, Table, read_table
 from fcsm.names import normalise, unknown
+from fcsm.progress import notice
 from fcsm.validation import ByName, Keyword, Name, Names, Positive, Validated, Year
 
 ICES_MISSING = -9
 COMMUNITY = ""  # stands for the species in a series of the whole community
 
+_MOST_COMPARED = 200
 _NUMBERED_PARTS = ("quarter", "age", "length_cm", "roundfish_area", "ices_rectangle")
 _ZERO_DECIMALS = re.compile(r"^(\d+)[.,]0+$")
 _FORMAT_HINT = '. For a file from ICES, add format = "sag" or format = "lowestoft" to the series'
@@ -143,6 +146,7 @@ class DataFolder:
             raise InputError(
                 f"{table.source}: no row has a value for {series.column} with {series.describe()}"
             )
+        _warn_of_misspelling(table.source, values)
         result = {}
         for species, by_key in values.items():
             parts = pd.Series(by_key).sort_index().unstack()
@@ -186,6 +190,15 @@ def _selected_values(table: Table, series: Series, keys: tuple[str, ...]) -> dic
             )
         values[species][key] = value
     return values
+
+
+def _warn_of_misspelling(source: str, values: dict[str, dict[tuple, float]]) -> None:
+    """A table may hold any species, but a near twin whose rows fit another's gaps is likely a slip."""
+    for name in list(values)[:_MOST_COMPARED]:
+        larger = [other for other in values if len(values[other]) > len(values[name])]
+        for twin in difflib.get_close_matches(name, larger, n=1, cutoff=0.8):
+            if values[name].keys().isdisjoint(values[twin]):
+                notice(f"{source}: '{name}' is read as another species than '{twin}'; is it misspelt?")
 
 
 def _is_among(cell: str, allowed: tuple[str, ...]) -> bool:

@@ -1,6 +1,7 @@
 """The columns of DATRAS exchange files that fcsm reads, under their present and their earlier names."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 
 from fcsm.errors import InputError
@@ -98,7 +99,7 @@ def tidy_code(cell: str) -> str:
 
     Spreadsheets also take 37E9 for a number, so it and 3.70E+10 both become 37000000000.
     """
-    code = cell.strip().upper().replace("−", "-")
+    code = unicodedata.normalize("NFKC", cell).strip().upper().replace("−", "-")
     if _DECIMAL.fullmatch(code):
         value = float(code.replace(",", "."))
         return "" if value == -9 else f"{value:.15g}"

@@ -125,8 +125,9 @@ def _take_rows(lines: NumberLines, years: np.ndarray | None, width: int, needs: 
         if lines.remaining and lines.remaining[0].has_numbers():
             lines.numbers(lines.remaining[0], width)  # Names the cell that ended the rows early.
         expected = "one row" if years is None else f"{count}, for the years {years[0]} to {years[-1]}"
+        until = f" before the text on line {lines.remaining[0].number}" if lines.remaining else ""
         raise InputError(
-            f"{header_place}: {len(rows)} rows follow, but the header asks for {expected}; "
+            f"{header_place}: {len(rows)} rows follow{until}, but the header asks for {expected}; "
             "correct the header or the rows"
         )
     if years is not None and all(

@@ -13,7 +13,7 @@ MAX_LINES = 100_000
 
 _NUMBER_LIKE = re.compile(r"[+\-−–]?[.,]?\d[\d.,'’]*([eEdD][+-]?\d+)?")
 _COMMA_SEPARATED_YEARS = re.compile(r'^[ "]*\d{4}[ "]*,[ "]*\d{4}[ ",]*$', re.MULTILINE)
-_COMMENT = re.compile(r"(?:^|(?<=[\s;,]))[#!](?!N/A).*")
+_COMMENT = re.compile(r"(?:^|(?<=[\s;,]))[#!](?!N/A|[A-Z/0]+[!?]).*")
 _PADDING = ' \t;,|"\u00a0'
 
 
@@ -124,6 +124,6 @@ class NumberLines:
 
     def _take(self, meaning: str) -> Line:
         if not self.remaining:
-            raise InputError(f"{self.source}: ends where {meaning} should follow; is the file whole?")
+            raise InputError(f"{self.source}: ends before {meaning}; is the file whole?")
         self._last = self.remaining.popleft()
         return self._last

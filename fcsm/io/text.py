@@ -1,9 +1,11 @@
 """Decoding text files, whichever way they were saved."""
 
 import codecs
+import re
 from pathlib import Path
 
 from fcsm.errors import InputError
+from fcsm.progress import notice
 
 MAX_FILE_BYTES = 50_000_000
 
@@ -15,6 +17,11 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _SPREADSHEET_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_WINDOWS_1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", errors="replace") for byte in range(128, 256)}
+_NOT_UTF8 = re.compile("[\udc80-\udcff]")
+# Western words rarely have three accented letters in a row; those of other scripts nearly always do.
+_OTHER_SCRIPT = re.compile("[\udc80-\udcff][^\0-\x7f]{2}")
+_PASTED_FENCE = re.compile(r"^```\w*$", re.MULTILINE)
 
 
 def read_text(path: Path) -> str:
@@ -32,10 +39,11 @@ def read_text(path: Path) -> str:
         raise InputError(
             f"{path}: is a workbook or an archive of a kind not read here; save it as text (CSV)"
         )
-    text = _decode(content)
+    text = _decode(content, path)
     if text is None or "\0" in text:
         raise InputError(f"{path}: is not a text file in a known encoding; save it as UTF-8")
-    return text.replace("\ufeff", "").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+    text = text.replace("\ufeff", "").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+    return _PASTED_FENCE.sub("", text) if text.startswith("```") else text
 
 
 def wide_encoding(content: bytes) -> str | None:
@@ -48,11 +56,15 @@ def wide_encoding(content: bytes) -> str | None:
     return None
 
 
-def _decode(content: bytes) -> str | None:
-    wide = wide_encoding(content)
-    for encoding in [wide] if wide else ["utf-8", "cp1252", "latin-1"]:
+def _decode(content: bytes, path: Path) -> str | None:
+    """What is not UTF-8 is Windows-1252, byte by byte, as a file may have been edited in both."""
+    if wide := wide_encoding(content):
         try:
-            return content.decode(encoding)
+            return content.decode(wide)
         except UnicodeDecodeError:
-            continue
-    return None
+            return None
+    text = content.decode("utf-8", errors="surrogateescape")
+    if other := _OTHER_SCRIPT.search(text):
+        line = text.count("\n", 0, other.start()) + 1
+        notice(f"{path}, line {line}: is in a code page that fcsm can only guess at; save it as UTF-8")
+    return text.translate(_WINDOWS_1252) if _NOT_UTF8.search(text) else text

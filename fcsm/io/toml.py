@@ -12,7 +12,7 @@ _TYPOGRAPHY = str.maketrans({"“": '"', "”": '"', "„": '"', "‘": "'", "�
 _STRING_OR_COMMENT = re.compile(r"""("(?:[^"\\\n]|\\.)*"|'[^'\n]*'|#.*)""")
 # Only straight after `=`, and never where it could be thousands (1,500) or the next key ({2010=1,2015=2}).
 _DECIMAL_COMMA = re.compile(r"(=\s*[+-]?(?![1-9]\d{0,2},\d{3}\b)\d+),(\d+)\b(?!\s*=)")
-_SEMICOLON_LIST = re.compile(r"\[[^\[\]]*;[^\[\]]*\]")
+_SEMICOLON_LIST = re.compile(r"\[[^\[\];]*;[^\[\]]*\]")
 
 
 def read_toml(path: Path) -> dict[str, Any]:
@@ -31,6 +31,8 @@ def parse_toml(text: str, source: str) -> dict[str, Any]:
             f"{source}: is not valid TOML: {error}. Write key = value, with text in double quotes, "
             "numbers like 0.25, and each key once"
         ) from None
+    except ValueError:
+        raise InputError(f"{source}: has a number with thousands of digits; shorten it") from None
     except RecursionError:
         raise InputError(f"{source}: its brackets are nested too deeply") from None
 
@@ -50,4 +52,4 @@ def _mended_code(code: str) -> str:
     code = _SEMICOLON_LIST.sub(lambda found: re.sub(r"(?<=\d),(?=\d)", ".", found[0]), code)
     code = _DECIMAL_COMMA.sub(r"\1.\2", code)
     code = re.sub(r"(?i)(=\s*)(true|false)\b", lambda found: found[1] + found[2].lower(), code)
-    return re.sub(r";+[ \t]*(?=\n)", "", code).replace(";", ",")
+    return re.sub(r"(?<!;);++[ \t]*+(?=\n)", "", code).replace(";", ",")

@@ -16,7 +16,7 @@ from fcsm.io.datras import name_files, read_exchange
 from fcsm.io.netcdf import quantity, result_attributes
 from fcsm.surveys.averaging import mean_rates
 from fcsm.surveys.design import Design, find_design, read_design
-from fcsm.surveys.screening import screen_catches, usable_hauls
+from fcsm.surveys.screening import counting, screen_catches, usable_hauls
 
 _MOST_PERIODS_LISTED = 6
 
@@ -57,9 +57,7 @@ def survey(
     hauls = usable_hauls(exchange, layout, quarter, notes)
     outside = ~hauls.rectangle.isin(layout.stratum_of) & bool(layout.strata)
     if outside.any():
-        notes.append(
-            f"Left out {outside.sum():,} hauls outside the strata, except in the rates by rectangle."
-        )
+        notes.append(f"Left out {counting(outside.sum(), 'haul')} outside the strata, except by rectangle.")
     if outside.all():
         raise InputError(
             f"{name_files(paths)}: no haul can be used with the design {design_path.stem}. {' '.join(notes)} "
@@ -69,7 +67,7 @@ def survey(
     screened = screen_catches(
         exchange, hauls, names, [layout.species[name].list for name in names], longest, notes
     )
-    notes.append(f"Passed over {exchange.other_species_records:,} length records of other species.")
+    notes.append(f"Passed over {counting(exchange.other_species_records, 'record')} of other species.")
     if uncoded := [name for name in params.species_names if name not in names]:
         notes.append(f"The design has no codes for {', '.join(uncoded)}.")
     del exchange

@@ -54,18 +54,27 @@ class Screened:
     catches: pd.DataFrame
 
 
-def listed(counts: Counter[str]) -> str:
+def counting(count: int, thing: str) -> str:
+    return f"{count:,} {thing}{'' if count == 1 else 's'}"
+
+
+def _listed(counts: Counter[str]) -> str:
     shown = [f"{name[:30] or '-9'}: {count:,}" for name, count in counts.most_common(_MOST_LISTED)]
     return ", ".join(shown) + (", …" if len(counts) > _MOST_LISTED else "")
 
 
 def _without(
-    table: pd.DataFrame, faulty: pd.Series, what: str, notes: list[str], by: pd.Series | None = None
+    table: pd.DataFrame,
+    faulty: pd.Series,
+    thing: str,
+    why: str,
+    notes: list[str],
+    by: pd.Series | None = None,
 ) -> pd.DataFrame:
     if not faulty.any():
         return table
-    detail = "" if by is None else f" ({listed(Counter(by[faulty].astype(str)))})"
-    notes.append(f"Left out {faulty.sum():,} {what}{detail}.")
+    detail = "" if by is None else f" ({_listed(Counter(by[faulty].astype(str)))})"
+    notes.append(f"Left out {counting(faulty.sum(), thing)} {why}{detail}.")
     return table[~faulty]
 
 
@@ -86,7 +95,7 @@ def usable_hauls(exchange: Exchange, design: Design, quarter: int | None, notes:
     hauls["trip_has_catch"] = hauls.haul.isin(exchange.with_catch).groupby(trips).transform("any")
 
     def drop(faulty: pd.Series, why: str, by: pd.Series | None = None) -> pd.DataFrame:
-        return _without(hauls, faulty, f"hauls {why}", notes, by)
+        return _without(hauls, faulty, "haul", why, notes, by)
 
     if quarter is not None:
         hauls = drop(hauls.quarter != quarter, "of other quarters", hauls.quarter)
@@ -94,7 +103,7 @@ def usable_hauls(exchange: Exchange, design: Design, quarter: int | None, notes:
         hauls.duplicated(["haul", "minutes", "rectangle", "haul_validity", "data_type"]), "given twice"
     )
     hauls = drop(
-        hauls.duplicated("haul", keep=False), "that share their ship, station and number", hauls.ship
+        hauls.duplicated("haul", keep=False), "with the ship, station and number of another", hauls.ship
     )
     if design.surveys:
         named = ~hauls.survey.astype(str).str.fullmatch(_SURVEY_NUMBER.pattern)
@@ -107,7 +116,7 @@ def usable_hauls(exchange: Exchange, design: Design, quarter: int | None, notes:
     hauls = drop(hauls.rectangle == "", "with no rectangle or position")
     hauls = drop(~hauls.trip_has_catch, "of ships with no HL records in that quarter", hauls.ship)
     if empty := (~hauls.haul.isin(exchange.with_catch)).sum():
-        notes.append(f"Took {empty:,} hauls with no HL record to have caught nothing.")
+        notes.append(f"Took {counting(empty, 'haul')} with no HL record to have caught nothing.")
     return hauls.set_index("haul")
 
 
@@ -123,15 +132,15 @@ def screen_catches(
     records = exchange.lengths
 
     def drop(faulty: pd.Series, why: str, by: pd.Series | None = None) -> pd.DataFrame:
-        return _without(records, faulty, f"length records {why}", notes, by)
+        return _without(records, faulty, "length record", why, notes, by)
 
     def species() -> pd.Series:
         return pd.Series(pd.Categorical.from_codes(records.species, list(names)), records.index)
 
     records = drop(~records.haul.isin(exchange.hauls.haul), "whose haul has no HH record")
     records = records[records.haul.isin(hauls.index)]
-    records = drop(records.duplicated(["source", "fingerprint"]), "that repeat another in their file")
-    records = drop(_in_earlier_file(records, exchange), "that an earlier file has too")
+    records = drop(records.duplicated(["source", "fingerprint"]), "given twice in one file")
+    records = drop(_in_earlier_file(records, exchange), "given in an earlier file")
     records = records.drop(columns=["source", "fingerprint", "line"])
     records["haul"] = hauls.index.get_indexer(records.haul).astype(np.int32)
 
@@ -143,7 +152,7 @@ def screen_catches(
     )
     complete = records.length_code.isin(_LENGTH_CODES) & (records.length_class >= 0) & (records.number > 0)
     records = drop(~complete, "with no length code, length or number", species())
-    records = drop(~records.length_type.isin(_TOTAL_LENGTH), "that are not of total length", species())
+    records = drop(~records.length_type.isin(_TOTAL_LENGTH), "not of total length", species())
     unit, span = np.array(list(_LENGTH_CODES.values()))[
         pd.Index(_LENGTH_CODES).get_indexer(records.length_code)
     ].T
@@ -151,7 +160,7 @@ def screen_catches(
     too_long = records.length > longest_cm[records.species]
     records = drop(too_long, "above twice the species' asymptotic length", species())
     if unraised := (~(records.raising_factor > 0)).sum():
-        notes.append(f"Took {unraised:,} length records with no subsampling factor to be whole catches.")
+        notes.append(f"Took the missing subsampling factor of {counting(unraised, 'length record')} as 1.")
 
     recorded = np.zeros_like(reported)
     for index, name in enumerate(lists):
@@ -166,7 +175,7 @@ def screen_catches(
     ):
         if unknown.any():
             counts = +Counter(dict(zip(names, unknown.sum(axis=0).tolist(), strict=True)))
-            notes.append(f"Left out of a species' mean the hauls that {why} ({listed(counts)}).")
+            notes.append(f"Left out of a species' mean the hauls that {why} ({_listed(counts)}).")
     counted = recorded & ~unmeasured
     return Screened(hauls, counted, _per_hour(records[counted[records.haul, records.species]], hauls))
 

@@ -105,3 +105,11 @@ def test_fishing_histories_from_both(read, folder, small, tmp_path):
     assert_allclose(fishing_level(params, params["perch"]), [0.2, 0.2, 0.4] + [0.6] * 7)
     assert [row for row in params.selection if row.species == "pike"] == [small.selection[0]]
     assert [row.selection for row in params.selection if row.species == "perch"] == [0.5, 1]
+
+
+def test_a_species_misspelt_in_one_row_is_announced(tmp_path, capsys):
+    rows = "pike,2001,1\npike,2002,1\npikke,2003,1\npike_n,2001,1\n"
+    (tmp_path / "t.csv").write_text("species,year,ssb\n" + rows)
+    DataFolder(tmp_path).read(Series(file="t.csv", column="ssb"))
+    (warning,) = capsys.readouterr().err.splitlines()
+    assert "'pikke' is read as another species than 'pike'" in warning

@@ -73,7 +73,7 @@ def test_tables_as_people_save_them(text):
         (HEADER + "4\n1", "line 5: the layout code is 4"),
         (TABLE.replace("2001 2002", "2002 2001"), "line 3: 2002 to 2001 is not a range"),
         (TABLE.replace("2001 2002", "1 9999"), "limit of 1000 years"),
-        (HEADER, "ends where the layout code"),
+        (HEADER, "ends before the layout code"),
         (TUNING, "looks like a tuning"),
     ],
 )

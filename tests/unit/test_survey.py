@@ -85,7 +85,7 @@ def test_codes(observe, haul, catch, expected):
 @pytest.mark.parametrize(
     ("haul", "catch", "note"),
     [
-        ({"HaulVal": "I"}, {}, "1 hauls by haul validity (I: 1)"),
+        ({"HaulVal": "I"}, {}, "1 haul by haul validity (I: 1)"),
         ({"HaulVal": "A"}, {}, "by haul validity (A: 1)"),
         ({"Gear": "BT"}, {"Gear": "BT"}, "other gear (BT: 1)"),
         ({"Survey": "LAKE"}, {}, "other surveys (LAKE: 1)"),
@@ -163,7 +163,7 @@ def test_a_position_lies_in_its_rectangle_whose_name_survives_a_spreadsheet(lati
 def test_the_command_writes_tables_that_recipes_read(observe, folder, command, tmp_path):
     result = observe()
     options = ("-p", folder, "--design", "design.toml", "--csv", "lfi.csv", "--tables", "t", "-o", "s.nc")
-    assert "Passed over 1 length records of other species" in command("survey", "hauls.csv", *options).stdout
+    assert "Passed over 1 record of other species" in command("survey", "hauls.csv", *options).stdout
     assert pd.read_csv(tmp_path / "lfi.csv").to_dict("list") == {
         "year": [2005],
         "quarter": [1],
