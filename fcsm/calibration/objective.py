@@ -13,7 +13,7 @@ from fcsm.community.execution import Workers, collect
 from fcsm.community.model import Model, Run
 from fcsm.community.outputs import Census
 from fcsm.community.parameters import Parameters
-from fcsm.errors import InputError
+from fcsm.errors import InputError, SimulationError
 from fcsm.management.plans import projection_years
 from fcsm.management.scenarios import Levers, pull_levers
 
@@ -26,8 +26,17 @@ class Objective:
     """Residuals, each in standard deviations: observations, published results, larval crowding, priors."""
 
     def __init__(
-        self, params: Parameters, recipe: Recipe, observed: list[Observed], workers: Workers
+        self,
+        params: Parameters,
+        recipe: Recipe,
+        observed: list[Observed],
+        workers: Workers,
+        rough: bool = False,
     ) -> None:
+        """A `rough` objective takes the recipe's longer time step, to come near the optimum quickly."""
+        self.own_step = params.settings.time_step_days
+        if rough:
+            params = params.with_settings(time_step_days=recipe.search.rough_step_days)
         self.params = params
         self.space = Space(recipe.free, params)
         self.observed = observed
@@ -78,18 +87,34 @@ class Objective:
             return np.empty(0)
         return np.nan_to_num(Census([run.model] * len(self.published), run.scenario_censuses).lfi)
 
+    def crowding(self, run: Simulated) -> np.ndarray:
+        """By species, the largest δ_p W_p Δt, at the set's own time step."""
+        return (
+            run.history["larval_crowding"].max(axis=0) * self.own_step / self.params.settings.time_step_days
+        )
+
     def parts(self, position: np.ndarray, run: Simulated) -> dict[str, np.ndarray]:
         wanted, sd = np.array([(each.lfi, each.sd) for each in self.published]).reshape(-1, 2).T
-        crowding = run.history["larval_crowding"].max(axis=0)
         return {
             "observations": np.concatenate([np.empty(0), *(each.residuals(run) for each in self.observed)]),
             "published results": (self.scenario_lfi(run) - wanted) / sd,
-            "larval crowding": crowding / self._crowding_sd if self._crowding_sd else np.empty(0),
+            "larval crowding": self.crowding(run) / self._crowding_sd if self._crowding_sd else np.empty(0),
             "priors": self.space.prior_residuals(position),
         }
 
     def residuals(self, position: np.ndarray, run: Simulated | None = None) -> np.ndarray:
         return np.concatenate(list(self.parts(position, run or self.at(position)).values()))
+
+    def trial_residuals(self, positions: Sequence[np.ndarray]) -> np.ndarray:
+        """A row for each position, from one set of batches. That of one which cannot be run is infinite."""
+        try:
+            runs = self.simulate(positions)
+        except (InputError, SimulationError):
+            if len(positions) == 1:
+                return np.full((1, 1), np.inf)
+            alone = [self.trial_residuals([position]) for position in positions]
+            return np.vstack(np.broadcast_arrays(*alone))
+        return np.array([self.residuals(*pair) for pair in zip(positions, runs, strict=True)])
 
     def jacobian(self, position: np.ndarray) -> np.ndarray:
         """Forward differences, or backward at an upper bound, with all the runs in one set of batches."""
