@@ -1,0 +1,70 @@
+"""MkDocs hooks, so that neither a new page nor a new public name needs an edit for the site.
+
+The README is the home page, and the order in which it links to the pages is the order of the menu.
+"""
+
+import re
+from pathlib import Path
+
+from mkdocs.config.defaults import MkDocsConfig
+from mkdocs.structure.files import File, Files
+from mkdocs.structure.pages import Page
+
+import fcsm
+
+DOCS = Path(__file__).resolve().parent
+ROOT = DOCS.parent
+README = ROOT / "README.md"
+API_MARK = "<!-- the public names -->"
+
+_LOCAL_LINK = re.compile(
+    r"(?P<label>!?\[(?P<text>[^\]]*)\])\((?!\w+:|#)(?P<path>[^)#\s]+)(?P<anchor>#[^)]*)?\)"
+)
+
+
+def on_config(config: MkDocsConfig) -> None:
+    pages = sorted(path.name for path in DOCS.glob("*.md"))
+    # A page's last mention is the one in the README's table of pages.
+    mentioned = re.findall(r"docs/([\w.-]+\.md)", README.read_text(encoding="utf-8"))
+    order = {name: position for position, name in enumerate(mentioned)}
+    pages.sort(key=lambda name: order.get(name, len(mentioned)))
+    config.nav = [{"Home": "index.md"}, *(name for name in pages if name != "index.md")]
+
+
+def on_files(files: Files, config: MkDocsConfig) -> None:
+    """Add the README, and the figures and other files outside docs/ that pages link to."""
+    if not (DOCS / "index.md").exists():
+        files.append(File.generated(config, "index.md", abs_src_path=str(README)))
+    linked = {
+        (page.parent / link["path"]).resolve()
+        for page in (README, *DOCS.glob("*.md"))
+        for link in _LOCAL_LINK.finditer(page.read_text(encoding="utf-8"))
+    }
+    for path in sorted(linked - {README}):
+        if path.is_file() and path.is_relative_to(ROOT) and not path.is_relative_to(DOCS):
+            files.append(File.generated(config, _address(path), abs_src_path=str(path)))
+
+
+def on_page_markdown(markdown: str, page: Page, config: MkDocsConfig, files: Files) -> str:
+    folder = Path(page.file.abs_src_path or README).parent
+
+    def relinked(link: re.Match[str]) -> str:
+        path = (folder / link["path"]).resolve()
+        if path.is_dir():
+            return link["text"]
+        if not (path.exists() and path.is_relative_to(ROOT)):
+            return link[0]  # MkDocs reports it.
+        return f"{link['label']}({_address(path)}{link['anchor'] or ''})"
+
+    if folder in (DOCS, ROOT):
+        markdown = _LOCAL_LINK.sub(relinked, markdown)
+    names = sorted(fcsm.__all__, key=lambda name: (name[0].isupper(), name))
+    return markdown.replace(API_MARK, "\n\n".join(f"::: fcsm.{name}" for name in names))
+
+
+def _address(path: Path) -> str:
+    if path == README:
+        return "index.md"
+    if path.is_relative_to(DOCS):
+        return path.relative_to(DOCS).as_posix()
+    return f"files/{path.relative_to(ROOT).as_posix()}"

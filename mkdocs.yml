@@ -1,0 +1,44 @@
+# `mkdocs build --strict` writes the site to build/site. docs/hooks.py adds the home page, the menu and the API.
+site_name: fcsm
+site_description: Length-structured fish community modelling
+site_dir: build/site
+use_directory_urls: false  # so that the pages also open from a disk
+exclude_docs: |
+  *.py
+  __pycache__
+hooks:
+  - docs/hooks.py
+
+theme:
+  name: material
+  font: false
+  features:
+    - content.code.copy
+    - navigation.footer
+
+validation:
+  absolute_links: warn
+  anchors: warn
+  unrecognized_links: warn
+
+markdown_extensions:
+  - pymdownx.highlight
+  - pymdownx.superfences
+  - toc:
+      permalink: true
+
+plugins:
+  - search
+  - mkdocstrings:
+      handlers:
+        python:
+          options:
+            filters: ["!^_"]
+            heading_level: 2
+            members_order: source
+            separate_signature: true
+            show_bases: false
+            show_if_no_docstring: true
+            show_root_heading: true
+            show_signature_annotations: true
+            show_source: false
