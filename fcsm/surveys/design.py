@@ -1,5 +1,6 @@
 """A survey's design: which hauls count, how the sea is divided, and the codes of the species."""
 
+from contextlib import suppress
 from functools import cached_property
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
@@ -9,7 +10,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 from fcsm import builtin
 from fcsm.errors import InputError
 from fcsm.io.toml import read_toml
-from fcsm.names import normalise, unknown
+from fcsm.names import match
 from fcsm.surveys import rectangles
 from fcsm.validation import (
     ByName,
@@ -97,12 +98,16 @@ class Design(Validated):
 
 def find_design(source: str | Path) -> Path:
     """A design file, or the built-in one of that name."""
-    if Path(source).is_file():
-        return Path(source)
+    with suppress(OSError):
+        if Path(source).is_file():
+            return Path(source)
+    with located(f"{source}: no such file"):
+        return _built_in(str(source))
+
+
+def _built_in(name: str) -> Path:
     known = {path.stem: path for path in sorted((builtin.folder("parameters") / "surveys").glob("*.toml"))}
-    if normalise(str(source)) not in known:
-        raise InputError(f"{source}: no such file, and {unknown('built-in design', str(source), known)}")
-    return known[normalise(str(source))]
+    return known[match("built-in design", name, known)]
 
 
 def read_design(path: Path) -> Design:
@@ -112,7 +117,7 @@ def read_design(path: Path) -> Design:
         data = normalise_keys(data)
         check_format_version(data.pop("format_version", FORMAT_VERSION), FORMAT_VERSION)
         if "extends" in data:
-            base = normalise_keys(read_toml(find_design(str(data.pop("extends")))))
+            base = read_toml(_built_in(str(data.pop("extends"))))
             base.pop("format_version", None)
             data = base | data
         return Design.parse(data)

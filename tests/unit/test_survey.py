@@ -1,5 +1,7 @@
 """ICES's rules for hauls and length records, on made-up files whose answers can be worked by hand."""
 
+from collections import Counter
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -12,6 +14,7 @@ from fcsm import InputError
 from fcsm.calibration.series import DataFolder, Series
 from fcsm.io.datras_fields import tidy_code
 from fcsm.surveys import rectangles
+from fcsm.surveys.design import find_design, read_design
 from tests.support.exchange import CATCHES, DESIGN, HAULS, exchange
 
 
@@ -144,6 +147,13 @@ def test_gaps_in_coverage_are_named(observe):
 def test_a_faulty_design_is_named(observe, old, new, message):
     with pytest.raises(InputError, match=message):
         observe(design=DESIGN.replace(old, new))
+
+
+def test_a_design_extends_a_built_in_one(tmp_path):
+    (tmp_path / "mine.toml").write_text('extends = "NS-IBTS"\ngears = []')
+    mine, built_in = read_design(tmp_path / "mine.toml"), read_design(find_design("ns_ibts"))
+    assert mine.model_dump() == built_in.model_dump() | {"gears": ()}
+    assert list(Counter(built_in.stratum_of.values()).values()) == [48, 25, 22, 13, 11, 36, 13]
 
 
 def test_rectangles():
