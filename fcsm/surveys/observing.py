@@ -67,7 +67,8 @@ def survey(
     screened = screen_catches(
         exchange, hauls, names, [layout.species[name].list for name in names], longest, notes
     )
-    notes.append(f"Passed over {counting(exchange.other_species_records, 'record')} of other species.")
+    if exchange.other_species_records:
+        notes.append(f"Passed over {counting(exchange.other_species_records, 'record')} of other species.")
     if uncoded := [name for name in params.species_names if name not in names]:
         notes.append(f"The design has no codes for {', '.join(uncoded)}.")
     del exchange

@@ -103,7 +103,7 @@ def usable_hauls(exchange: Exchange, design: Design, quarter: int | None, notes:
         hauls.duplicated(["haul", "minutes", "rectangle", "haul_validity", "data_type"]), "given twice"
     )
     hauls = drop(
-        hauls.duplicated("haul", keep=False), "with the ship, station and number of another", hauls.ship
+        hauls.duplicated("haul", keep=False), "with the ship, station and number of another", hauls.country
     )
     if design.surveys:
         named = ~hauls.survey.astype(str).str.fullmatch(_SURVEY_NUMBER.pattern)
@@ -114,7 +114,7 @@ def usable_hauls(exchange: Exchange, design: Design, quarter: int | None, notes:
     hauls = drop(~hauls.data_type.isin(_PER_HOUR + _PER_HAUL), "by data type", hauls.data_type)
     hauls = drop(hauls.data_type.isin(_PER_HAUL) & ~(hauls.minutes >= 1), "with no duration")
     hauls = drop(hauls.rectangle == "", "with no rectangle or position")
-    hauls = drop(~hauls.trip_has_catch, "of ships with no HL records in that quarter", hauls.ship)
+    hauls = drop(~hauls.trip_has_catch, "of ships with no HL records in that quarter", hauls.country)
     if empty := (~hauls.haul.isin(exchange.with_catch)).sum():
         notes.append(f"Took {counting(empty, 'haul')} with no HL record to have caught nothing.")
     return hauls.set_index("haul")

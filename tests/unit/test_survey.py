@@ -96,7 +96,7 @@ def test_codes(observe, haul, catch, expected):
         ({"HaulDur": -9}, {}, "no duration"),
         ({"StatRec": -9}, {}, "no rectangle"),
         ({"StatRec": "50F5"}, {}, "outside the strata"),
-        ({"Ship": "X"}, {"Ship": "Y"}, "ships with no HL records in that quarter (X: 1)"),
+        ({"Ship": "X"}, {"Ship": "Y"}, "ships with no HL records in that quarter (DK: 1)"),
         ({"Ship": "X"}, {"Ship": "Y"}, "whose haul has no HH record"),
         ({"StdSpecRecCode": 2}, {}, "did not record it (pike: 1)"),
         ({"StdSpecRecCode": 4}, {"SpecCode": 12}, "did not record it (pike: 1)"),
