@@ -4,7 +4,7 @@ BIN := $(VENV)/bin
 FCSM_DATA ?= ../shared/data
 FITS := build/fits
 
-.PHONY: install test lint benchmark history calibrate figures wheel
+.PHONY: install test lint docs benchmark history calibrate figures wheel
 
 install: $(BIN)/fcsm
 
@@ -19,6 +19,9 @@ lint: install
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+docs: install
+	$(BIN)/mkdocs build --strict
 
 # These two variables slow BLAS, which would flatter every ratio to it.
 benchmark: install

@@ -30,7 +30,9 @@ __all__ = [
     "save_csv",
     "save_parameters",
     "save_result",
+    "save_survey_tables",
     "sensitivity",
+    "survey",
     "sweep",
     "target",
 ]
@@ -56,6 +58,8 @@ _HOMES = {
     "management.tables": ("save_csv",),
     "plots.figures": ("plot",),
     "reproduction.reproducing": ("reproduce",),
+    "surveys.observing": ("survey",),
+    "surveys.tables": ("save_survey_tables",),
 }
 
 if TYPE_CHECKING:
@@ -78,6 +82,8 @@ if TYPE_CHECKING:
     from fcsm.management.targets import target
     from fcsm.plots.figures import plot
     from fcsm.reproduction.reproducing import reproduce
+    from fcsm.surveys.observing import survey
+    from fcsm.surveys.tables import save_survey_tables
 
 
 def __getattr__(name: str) -> Any:

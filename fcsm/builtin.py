@@ -25,10 +25,13 @@ def available(kind: Kind) -> dict[str, Path]:
 
 def find(kind: Kind, source: str | Path, base: Path = Path()) -> Path:
     """The file or folder that `source` names: a path relative to `base` if there is one, else a built-in."""
-    path = base / Path(source).expanduser()
+    try:
+        path = base / Path(source).expanduser()
+        usable = (path / "parameters.toml").is_file() if kind == "parameters" else path.is_file()
+    except (OSError, RuntimeError, ValueError):
+        raise InputError(f"{str(source)[:100]!r}: is not a path that can be read; check it") from None
     entries = available(kind)
     name = normalise(str(source))
-    usable = (path / "parameters.toml").is_file() if kind == "parameters" else path.is_file()
     if usable:
         return path
     if name in entries:

@@ -96,6 +96,8 @@ def plain_errors() -> Iterator[None]:
             cause = str(inner)
         elif fault["type"] == "missing":
             cause = "is missing; add it"
+        elif fault["type"] == "too_short" and not fault["input"]:
+            cause = "is empty; give at least one entry"
         else:
             wanted = fault["msg"].removeprefix("Input ").split(", unable to")[0]
             wanted = wanted.replace("a valid tuple", "a list").replace("a valid dictionary", "a table")
@@ -118,5 +120,5 @@ def is_numeric(annotation: Any) -> bool:
 
 
 def check_format_version(version: object, newest: int) -> None:
-    if version not in range(1, newest + 1):
+    if str(version) not in map(str, range(1, newest + 1)):
         raise InputError(f"has format version {version}, and this fcsm reads 1 to {newest}; upgrade fcsm")

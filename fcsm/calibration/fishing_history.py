@@ -67,13 +67,23 @@ def with_fishing_history(inputs: Inputs) -> Parameters:
 def _estimate(species: Species, how: SpeciesFishing, inputs: Inputs) -> tuple[Levels, list[Selection]]:
     years = inputs.settings.history
     levels: Levels = {}
-    if how.f_at_age is None:
+    if how.f_at_age is None and how.from_length_cm is None:
+        selection = [row for row in inputs.parameters.selection if row.species == species.name]
+        if not selection:
+            raise InputError("the parameter set has no selection to keep; give f_at_age or from_length_cm")
+    elif how.f_at_age is None:
         step = {"from_year": years[0], "from_length_cm": how.from_length_cm, "selection": 1}
         selection = [
             Selection.parse({"species": species.name, **step, "origin": "assumed", "note": "knife edge"})
         ]
     else:
         levels, selection = _fit_assessment(species, how, inputs)
+    if how.mean_f:
+        mean_f = inputs.series(how.mean_f, species.name)
+        note = f"mean F in {inputs.recipe.series[how.mean_f].describe()}"
+        levels = {int(year): (f, "fitted", note) for year, f in mean_f.items() if year in years}
+        if not levels:
+            raise InputError(f"the series '{how.mean_f}' has no year from {years[0]} to {years[-1]}")
     landings = inputs.series(how.landings, species.name) if how.landings else None
     if how.harvest_ratio and landings is not None:
         return _harvest_levels(species.name, landings, how.harvest_ratio, inputs), selection

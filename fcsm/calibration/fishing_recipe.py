@@ -18,6 +18,7 @@ class HarvestRatio(Validated):
 
 class SpeciesFishing(Validated):
     f_at_age: Name | None = None
+    mean_f: Name | None = None
     mean_ages: tuple[int, int] | None = None
     from_length_cm: NonNegative | None = None
     landings: Name | None = None
@@ -25,10 +26,14 @@ class SpeciesFishing(Validated):
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
+        if self.mean_f and self.harvest_ratio:
+            raise InputError("mean_f and harvest_ratio each set the level of F; keep one")
+        if self.mean_f and not (self.f_at_age and self.from_length_cm is not None):
+            return self
         if (self.f_at_age is None) == (self.from_length_cm is None):
             raise InputError("selection needs either f_at_age or from_length_cm; give one of the two")
         if self.f_at_age is None and self.harvest_ratio is None:
-            raise InputError("the level of F needs f_at_age or a harvest_ratio; give one")
+            raise InputError("the level of F needs f_at_age, mean_f or a harvest_ratio; give one")
         if self.harvest_ratio and not self.landings:
             raise InputError("a harvest_ratio needs landings; name their series")
         return self

@@ -21,6 +21,7 @@ _WIDENINGS = 3
 # The residuals of each of some positions, with infinity for a position that cannot be run.
 Residuals = Callable[[Sequence[np.ndarray]], np.ndarray]
 Bounds = tuple[np.ndarray, np.ndarray]
+Trial = tuple[float, float, np.ndarray, np.ndarray]  # sum of squares, damping, position, residuals
 
 
 @dataclass(frozen=True)
@@ -40,12 +41,12 @@ def _trials(
     slopes: np.ndarray,
     damping: float,
     bounds: Bounds,
-) -> list[tuple[float, float, np.ndarray, np.ndarray]]:
-    """The sum of squares, damping, position and residuals of each point tried."""
+) -> list[Trial]:
     dampings, size = damping * _DAMPING_SPREAD, len(position)
     basis, triangle = np.linalg.qr(slopes)
     room = (bounds[0] - position, bounds[1] - position)
-    offsets, tried = np.tile(here, (len(dampings), 1)), []
+    offsets = np.tile(here, (len(dampings), 1))
+    tried: list[Trial] = []
     for _ in range(1 + _BENDS):
         steps = [
             lsq_linear(

@@ -14,6 +14,7 @@ from fcsm.community.rows import TableRow
 from fcsm.community.settings import Settings
 from fcsm.errors import InputError
 from fcsm.io.atomic import write_folder
+from fcsm.io.folders import workbook_tables
 from fcsm.io.tables import Row, Table, format_table, parse_table
 from fcsm.io.text import read_text
 from fcsm.io.toml import parse_toml
@@ -56,7 +57,10 @@ def load_parameters(source: str | Path) -> Parameters:
         # A misspelt table would otherwise be passed over in silence.
         if name.endswith(".csv") and name not in _FILES and not name.startswith((_REPORT_PREFIX, ".", "~")):
             raise InputError(f"{path}: {unknown('table', path.name, _FILES[1:])}. Rename it or move it away")
-    return parse_files({name: read_text(paths[name]) for name in _FILES if name in paths}, f"{folder}/")
+    sheets = workbook_tables(folder, _TABLES, ("origin", "estimate"))
+    files = {name: read_text(paths[name]) for name in _FILES if name in paths}
+    files |= {name: sheet.text for name, sheet in sheets.items()}
+    return parse_files(files, f"{folder}/", {name: sheet.source for name, sheet in sheets.items()})
 
 
 def as_parameters(parameters: Parameters | str | Path) -> Parameters:
@@ -70,12 +74,12 @@ def save_parameters(params: Parameters, folder: str | Path) -> None:
     write_folder(Path(folder), format_files(params))
 
 
-def parse_files(files: Mapping[str, str], prefix: str) -> Parameters:
+def parse_files(files: Mapping[str, str], prefix: str, sources: Mapping[str, str] = {}) -> Parameters:
     """A parameter set from the text of its files. Messages put `prefix` before each file's name."""
     for name in _REQUIRED_FILES:
         if name not in files:
             raise InputError(f"{prefix}{name}: is missing; `fcsm params copy` writes a complete set")
-    places: Places = {(table,): f"{prefix}{table}.csv" for table in _TABLES}
+    places: Places = {(table,): sources.get(f"{table}.csv", f"{prefix}{table}.csv") for table in _TABLES}
     places["settings",] = prefix + SETTINGS_FILE
     data: dict[str, Any] = {"settings": _parse_settings(files[SETTINGS_FILE], prefix + SETTINGS_FILE)}
     for table in _ORGANISM_TABLES:

@@ -9,6 +9,7 @@ import xarray as xr
 from fcsm.errors import InputError
 from fcsm.io.atomic import write_text
 from fcsm.io.tables import format_frame
+from fcsm.surveys.tables import lfi_table
 
 GRID_PREFIX = "multiplier_"
 BAND = (0.05, 0.95)
@@ -90,6 +91,8 @@ def _table_along(result: xr.Dataset, needed: str, dims: tuple[str, ...]) -> pd.D
 
 
 def main_table(result: xr.Dataset) -> pd.DataFrame:
+    if result.attrs.get("fcsm_result") == "survey":
+        return lfi_table(result)
     if is_sweep(result):
         return sweep_cells(result)
     if grid_levers(result):
