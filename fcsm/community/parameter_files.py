@@ -20,6 +20,7 @@ from fcsm.io.geojson import parse_outline
 from fcsm.io.tables import Row, Table, format_table, parse_table
 from fcsm.io.text import read_text
 from fcsm.io.toml import parse_toml
+from fcsm.io.workbooks import is_workbook, read_sheet
 from fcsm.names import match, normalise, unknown
 from fcsm.validation import FieldError, check_format_version, is_numeric, located, normalise_keys
 
@@ -202,7 +203,10 @@ def with_geography(params: Parameters, outline: Path | None, shares: Path | None
         if not (params.outline if name == OUTLINE_FILE else params.shares)
     }
     for name, path in ((OUTLINE_FILE, outline), (SHARES_FILE, shares)):
-        if path is not None:
+        if path is not None and name == SHARES_FILE and is_workbook(path):
+            sheet = read_sheet(path, _value_columns(ROW_TABLES["shares"]), None)
+            files[name] = sheet.text, sheet.source
+        elif path is not None:
             files[name] = read_text(path), str(path)
     changes: dict[str, Any] = {}
     places: Places = {}

@@ -84,6 +84,13 @@ def test_faults_in_a_geography_are_named(folder, name, text, message):
         fcsm.load_parameters(folder)
 
 
+def test_shares_may_be_a_workbook(tmp_path):
+    sea = mapped_pond()
+    pd.DataFrame([row.model_dump() for row in sea.shares]).to_excel(tmp_path / "mine.xlsx", index=False)
+    read = geography_of(sea.changed(shares=()), shares=tmp_path / "mine.xlsx")
+    assert read.shares.large.equals(geography_of(sea).shares.large)
+
+
 def test_a_misspelt_geography_is_refused(small):
     with pytest.raises(InputError, match="Did you mean 'north_sea'"):
         small.with_settings(geography="northsea")
