@@ -17,6 +17,7 @@ __all__ = [
     "calibrate",
     "check_parameters",
     "estimate_fishing_history",
+    "estimate_geography",
     "grid",
     "indicators",
     "list_parameters",
@@ -28,7 +29,9 @@ __all__ = [
     "run",
     "run_file",
     "save_csv",
+    "save_gis",
     "save_parameters",
+    "save_report",
     "save_result",
     "save_survey_tables",
     "sensitivity",
@@ -46,6 +49,8 @@ _HOMES = {
     "community.diagnostics": ("check_parameters",),
     "community.parameter_files": ("list_parameters", "load_parameters", "save_parameters"),
     "community.parameters": ("Parameters",),
+    "gis.estimating": ("estimate_geography",),
+    "gis.exporting": ("save_gis",),
     "io.netcdf": ("open_result", "save_result"),
     "management.running": ("grid", "run", "run_file", "sweep"),
     "management.mixes": ("best_mix",),
@@ -57,6 +62,7 @@ _HOMES = {
     "management.schedules": ("Ramp", "Step"),
     "management.tables": ("save_csv",),
     "plots.figures": ("plot",),
+    "report.writing": ("save_report",),
     "reproduction.reproducing": ("reproduce",),
     "surveys.observing": ("survey",),
     "surveys.tables": ("save_survey_tables",),
@@ -70,6 +76,8 @@ if TYPE_CHECKING:
     from fcsm.community.parameter_files import list_parameters, load_parameters, save_parameters
     from fcsm.community.parameters import Parameters
     from fcsm.errors import InputError, SimulationError
+    from fcsm.gis.estimating import estimate_geography
+    from fcsm.gis.exporting import save_gis
     from fcsm.io.netcdf import open_result, save_result
     from fcsm.management.mixes import best_mix
     from fcsm.management.reference_points import msy
@@ -81,6 +89,7 @@ if TYPE_CHECKING:
     from fcsm.management.tables import save_csv
     from fcsm.management.targets import target
     from fcsm.plots.figures import plot
+    from fcsm.report.writing import save_report
     from fcsm.reproduction.reproducing import reproduce
     from fcsm.surveys.observing import survey
     from fcsm.surveys.tables import save_survey_tables

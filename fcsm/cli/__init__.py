@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 import fcsm
-from fcsm.cli import advice, fitting, params, plotting, scenarios, surveys
+from fcsm.cli import advice, exporting, fitting, params, plotting, scenarios, surveys
 from fcsm.errors import InputError, SimulationError
 
 # Plain help keeps rich, which takes longer to import than all the rest, out of `fcsm --help`.
@@ -22,6 +22,9 @@ app.command()(advice.msy)
 app.command()(advice.sensitivity)
 app.command()(advice.indicators)
 app.command()(plotting.plot)
+app.command()(exporting.report)
+app.command()(exporting.gis)
+app.command()(exporting.geography)
 app.command()(surveys.survey)
 app.command()(fitting.history)
 app.command()(fitting.calibrate)

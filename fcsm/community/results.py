@@ -9,7 +9,7 @@ import xarray as xr
 
 from fcsm.community import classes
 from fcsm.community.outputs import CAUSES, VARIABLES
-from fcsm.community.parameter_files import format_files, parse_files
+from fcsm.community.parameter_files import parse_files, standalone_files
 from fcsm.community.parameters import Parameters
 from fcsm.errors import InputError
 from fcsm.io.netcdf import labels, quantity, result_attributes
@@ -55,7 +55,7 @@ def parameter_attributes(params: Parameters) -> dict[str, Any]:
         "lfi_species": " ".join(settings.lfi_species),
         "lfi_threshold_cm": settings.lfi_threshold_cm,
         "lfi_target": settings.lfi_target,
-        "fcsm_parameters": json.dumps(format_files(params)),
+        "fcsm_parameters": json.dumps(standalone_files(params)),
     }
     return {name: value for name, value in attributes.items() if value is not None}
 

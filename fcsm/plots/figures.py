@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from fcsm.errors import InputError
 from fcsm.management.tables import grid_levers, is_sweep
 from fcsm.names import match
-from fcsm.plots import advice, heat_map, trajectories
+from fcsm.plots import advice, heat_map, maps, trajectories
 
 Figures = dict[str, Callable[[xr.Dataset], Figure]]
 
@@ -35,6 +35,8 @@ def _scenario_figures(result: xr.Dataset) -> Figures:
     for variable in ("biomass", "ssb", "landings", "fishing_mortality"):
         figures[variable] = partial(trajectories.species_figure, variable)
     figures["trade_off"] = advice.trade_off_figure
+    if maps.has_map(result):
+        figures["map"] = maps.map_figure
     if "chance_below_limit" in result:
         figures["risk"] = trajectories.risk_figure
     return figures
