@@ -91,7 +91,7 @@ def lfi_history(
     with new_figure(_PAGE_WIDTH, 3.2) as figure:
         axes = figure.subplots(1, 2, width_ratios=(1.6, 1))[0] if observed is not None else figure.subplots()
         axes.plot(history.year, history.lfi, color=BLUE, label="Model")
-        draw_target(axes, history.attrs.get("lfi_target"))
+        draw_target(axes, history.attrs.get("lfi_target"), at_right=True)
         if observed is not None and test is not None:
             surveyed = observed.lfi.dropna("year")
             axes.plot(surveyed.year, surveyed, "o", color=INK, markersize=3.5, label="Survey")
@@ -104,7 +104,9 @@ def lfi_history(
             )
             scatter.plot(modelled, surveyed, "o", color=INK, markersize=3.5)
             scatter.set(xlabel="Modelled LFI", ylabel="Survey LFI", xlim=(0, top), ylim=(0, top))
-            scatter.set_title("b) r = {:.2f}, N* = {:.1f}, p = {:.2g}".format(*test))
+            scatter.set_title("b) Year by year")
+            text = "r = {:.2f}\nN* = {:.1f}\np = {:.2g}".format(*test)
+            scatter.text(0.05, 0.97, text, va="top", transform=scatter.transAxes)
             scatter.legend(loc="lower right")
             axes.set_title("a) Model and survey")
         axes.set(xlabel="Year", ylabel=_LFI, ylim=(0, None))
@@ -137,7 +139,7 @@ def responses(sweep: xr.Dataset, species: str, on_target: Mapping[str, float]) -
             response = lever_response(sweep, lever)
             landings = response.landings.sel(species=species) / 1000
             left.plot(response.multiplier, response.lfi, label=label(lever), **_style(index))
-            right.plot(response.multiplier, landings, **_style(index))
+            right.plot(response.multiplier, landings, zorder=len(on_target) + 2 - index, **_style(index))
             if np.isfinite(multiplier):
                 landed = np.interp(multiplier, response.multiplier, landings)
                 right.plot(

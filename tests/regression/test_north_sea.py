@@ -42,9 +42,18 @@ def test_the_rows_that_were_not_fitted_are_predicted(reproduced):
     assert cells.query("lever != 'whiting'").difference.abs().max() <= 0.015
 
 
+@pytest.mark.xfail(
+    strict=True, reason="whiting and gurnard respond less than in the paper: docs/validation.md"
+)
+def test_every_predicted_cell_is_close_and_of_the_papers_sign(reproduced):
+    assert number(reproduced[1], "16 rows: largest") <= 0.015
+    assert number(reproduced[1], "the paper's sign") == 29
+
+
 def test_the_papers_other_results_are_predicted(reproduced):
     lines = reproduced[1]
-    assert number(lines, "F_MSY for cod") == pytest.approx(0.271, abs=0.02)
+    table7 = pd.read_csv(reproduced[0] / "table7.csv", index_col=0).fcsm
+    assert table7[["all", "cod"]].values == pytest.approx([0.294, 0.271], abs=0.02)
     assert number(lines, "Figure 4", "no-fishing") == pytest.approx(4, abs=2)
     assert number(lines, "Figure 4", "msy") == pytest.approx(7, abs=2)
     assert list(lines.filter(like="target, status-quo")) == ["never", "never"]
@@ -66,7 +75,9 @@ def test_the_committed_comparison_is_todays(reproduced):
     for name in ("table6.csv", "table7.csv"):
         now, committed = (pd.read_csv(each / name).fcsm for each in (folder, ROOT / "figures"))
         assert now.values == pytest.approx(committed.values, abs=1.1e-4)
-    assert {path.name for path in folder.iterdir()} <= {path.name for path in (ROOT / "figures").iterdir()}
+    assert {path.name for path in folder.glob("*.png")} <= {
+        path.name for path in (ROOT / "figures").iterdir()
+    }
 
 
 @pytest.mark.parametrize("name", FITTED_SETS)
