@@ -23,7 +23,7 @@ def _print_along(title: str, dim: str, columns: Mapping[str, Column]) -> None:
 
 
 def _signed_kilotonnes(tonnes: float) -> str:
-    return "+" * int(tonnes >= 0) + kilotonnes(tonnes)
+    return "0" if abs(tonnes) < 50 else "+" * int(tonnes > 0) + kilotonnes(tonnes)
 
 
 def _by_name(values: xr.DataArray) -> dict[str, float]:
