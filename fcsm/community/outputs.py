@@ -165,6 +165,10 @@ class Year(Census):
     def diet(self) -> np.ndarray:
         return self._structure.food_web.diet(self._tonnes(self._ledger.eaten))
 
+    @_variable("1", "number of fish, averaged over the year", "species", "length_class")
+    def mean_numbers_at_length(self) -> np.ndarray:
+        return self._spread(self._count(self._ledger.exposure / self._structure.steps_per_year))
+
     @_variable("year-1", "mortality rate by cause", "cause", "species", "length_class")
     def mortality(self) -> np.ndarray:
         ledger = self._ledger

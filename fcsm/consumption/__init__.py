@@ -1,0 +1,1 @@
+"""Food consumption from growth, after Pérez-Rodríguez and Saborido-Rey (2012)."""

@@ -1,0 +1,75 @@
+"""From a study's files to its result."""
+
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import xarray as xr
+
+from fcsm.consumption.diets import by_prey
+from fcsm.consumption.settings import EXAMPLES, Study
+from fcsm.consumption.stocks import stock_consumption
+from fcsm.consumption.variables import ESTIMATE, described
+from fcsm.errors import InputError
+from fcsm.io.atomic import write_folder
+from fcsm.io.text import read_text
+from fcsm.io.toml import read_toml
+from fcsm.names import normalise
+from fcsm.validation import located, normalise_keys
+
+EXAMPLE = "example"
+_STUDY_FILE = "consumption.toml"
+
+
+def copy_consumption_example(folder: str | Path) -> None:
+    """Write the made-up example into a new folder, as a template for a study."""
+    files = (path for path in (EXAMPLES / EXAMPLE).iterdir() if path.suffix in (".toml", ".csv"))
+    write_folder(Path(folder), {path.name: read_text(path) for path in files})
+
+
+def _find(source: str | Path) -> Path:
+    path = Path(source).expanduser()
+    if path.is_file():
+        return path
+    if (path / _STUDY_FILE).is_file():
+        return path / _STUDY_FILE
+    if normalise(str(source)) == EXAMPLE:
+        return EXAMPLES / EXAMPLE / _STUDY_FILE
+    raise InputError(
+        f"{path}: is not a file, nor a folder with a {_STUDY_FILE}; check the path, or try '{EXAMPLE}'"
+    )
+
+
+def _read_study(path: Path, years: dict[str, int | None], changes: dict[str, Any]) -> Study:
+    if path.suffix.lower() == ".toml":
+        keys = read_toml(path)
+    else:
+        keys = {"predator": {changes.get("preset", path.stem): {"at_age": path.name}}}
+    with located(path):
+        keys = normalise_keys(keys) | {key: year for key, year in years.items() if year is not None}
+        if isinstance(keys.get("predator"), dict):
+            keys["predator"] = {
+                name: normalise_keys(each) | changes if isinstance(each, dict) else each
+                for name, each in keys["predator"].items()
+            }
+        return Study.parse(keys)
+
+
+def estimate_consumption(
+    source: str | Path, *, first_year: int | None = None, last_year: int | None = None, **settings: Any
+) -> xr.Dataset:
+    """Estimate what predators eat from their weights and numbers at age.
+
+    `source` is a study's TOML file or its folder, one CSV table at age, or "example". `settings` are keys of
+    a predator, such as `preset` or `efficiency`, and replace those of every predator in the study.
+    """
+    path = _find(source)
+    study = _read_study(path, {"first_year": first_year, "last_year": last_year}, settings)
+    stocks = [
+        stock_consumption(path.parent / each.at_age, each, study.first_year, study.last_year)
+        for each in study.predator.values()
+    ]
+    result = xr.concat(stocks, pd.Index(list(study.predator), name="predator", dtype=object), join="outer")
+    result = result.assign(by_prey(result.consumption, study, path))
+    title = study.description or f"Food consumption of {', '.join(study.predator)}"
+    return described(result, ESTIMATE, title, fcsm_consumption_settings=study.model_dump_json())
