@@ -1,0 +1,1 @@
+"""Projections beyond the last year of a model."""

@@ -1,0 +1,1 @@
+"""The compiled time step. It knows no names, files or xarray."""

@@ -1,0 +1,106 @@
+"""What the kernel works on.
+
+All substocks lie one after the other in flat arrays: by cell (age, length), by length, by coarse group (on
+which they grow and eat) and by prey group (on which they are taken). A field named after a parameter holds
+the column of `inputs` in which its value is found.
+"""
+
+from typing import Any, NamedTuple
+
+import numba
+import numpy as np
+from numpy import ndarray as Array
+
+# Sums may be reordered, which lets them be vectorised. Nothing is allocated, so references are not counted.
+_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cpython_wrapper": True}
+part = numba.njit(fastmath={"reassoc", "contract"}, **_OPTIONS)
+
+NO_GROWTH, LENGTH_GROWTH, WEIGHT_GROWTH = range(3)
+PREDATOR, LINEAR_FLEET, TOTAL_FLEET, NUMBER_FLEET = range(4)
+POPULATION, CATCH_WANTED, CATCH_TAKEN, STOMACH = range(4)
+
+GROWTH_INPUTS = 18  # 15 parameters at most, then these three
+BETA, TEMPERATURE, STEP_YEARS = range(15, GROWTH_INPUTS)
+JUMPS_AT_ONCE = 3
+
+
+def _record(integers: str, floats: str = "", **vectors: int) -> np.dtype:
+    return np.dtype(
+        [(name, "i8") for name in integers.split()]
+        + [(name, "f8") for name in floats.split()]
+        + [(name, "i8", (size,)) for name, size in vectors.items()]
+    )
+
+
+STOCK = _record(
+    "first_cell first_length first_coarse first_age youngest ages lengths coarse_groups growth longest_jump"
+    " jump_rows first_jump matures_by_jump first_mature_length move_step first_moving_length",
+    "width",
+    growth_inputs=GROWTH_INPUTS,
+)
+# Growth at a length lies `along` the way from the coarse group `below` to the group `above`.
+LENGTH = _record("prey_group coarse_group below above", "along midpoint")
+COARSE = _record("", "midpoint reference_weight")
+FOOD = _record("prey_group amount")
+CONSUMER = _record(
+    "kind first_link last_link first_coarse coarse_groups amount multiplier half_feeding size_table",
+    max_consumption=3,
+)
+LINK = _record("consumer first_take first_prey prey_groups energy factor")
+PASSAGE = _record("source target moves ratio first_pair last_pair")
+PAIR = _record("source target", "share")
+ENTRY = _record("stock age table")
+# Adds fish to `observed[first + row's place + column's place]`; the places lie in `Layout.places`.
+PROBE = _record("kind stock link weighs first rows columns")
+
+
+class Layout(NamedTuple):
+    """All that stays the same whatever the switches' values."""
+
+    stocks: Array
+    lengths: Array
+    coarse: Array
+    mortality: Array  # by age
+    foods: Array
+    consumers: Array
+    links: Array
+    passages: Array
+    pairs: Array
+    entries: Array
+    first_entry: Array  # by time + 1: the initial population comes first
+    probes: Array
+    first_probe: Array  # by time, and within it before and after growth
+    places: Array
+    suitability_table: Array  # (time, link)
+    ogive_table: Array  # (time, stock); -1 if none matures
+    steps: Array
+    step_months: Array
+    step_years: Array
+    steps_in_year: int
+    temperature: int
+    max_ratio: float
+
+
+class State(NamedTuple):
+    """The population, and room to work in."""
+
+    number: Array  # by cell
+    biomass: Array
+    leavers: Array  # (number or biomass, cell)
+    prey: Array  # (number, biomass, demand or share allowed; prey group)
+    coarse: Array  # (number, biomass or intake per unit of food; coarse group)
+    takes: Array  # (kg wanted or food seen, prey group of each link)
+    jumps: Array  # each stock's (share or weight gained, jump, length reached)
+    jumps_made_for: Array  # (stock, growth input)
+    scratch: Array
+    entry_scale: Array
+
+
+class Output(NamedTuple):
+    totals: Array  # (time, stock, number or biomass) at the start of the step
+    taken: Array  # (time, link, kg taken or refused)
+    refused: Array  # by time, kg
+    observed: Array
+    # These two have no rows unless the whole run is recorded.
+    cells: Array  # (time, start or end, number or biomass, cell)
+    shares: Array  # (time, prey group of each link): the share of the group that was taken

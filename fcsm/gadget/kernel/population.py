@@ -1,0 +1,172 @@
+"""Death, growth, and the ways in which fish enter and leave a substock."""
+
+import math
+from typing import Any
+
+from numpy import ndarray as Array
+
+from fcsm.gadget.formulas import TINY
+from fcsm.gadget.kernel.arrays import NO_GROWTH, part
+from fcsm.gadget.kernel.growth import maturing, spread
+
+
+@part
+def clear(values: Array, count: int) -> None:
+    for index in range(count):
+        values[index] = 0.0
+
+
+@part
+def survive_and_grow(
+    stock: Any, survival: float, jumps: Array, scratch: Array, number: Array, biomass: Array
+) -> None:
+    """One age's step. Row 4 of `scratch` holds the share that predators and fleets leave at each length."""
+    count = stock.lengths
+    left = scratch[4]
+    if stock.growth == NO_GROWTH:
+        for length in range(count):
+            number[length] *= left[length] * survival
+            biomass[length] *= left[length] * survival
+        return
+    fish, kilos = scratch[0, stock.jump_rows :], scratch[1, stock.jump_rows :]
+    for length in range(count):
+        fish[length] = number[length] * left[length] * survival
+        kilos[length] = biomass[length] * left[length] * survival
+    low, high = 0, count
+    while low < high and fish[low] == 0:
+        low += 1
+    while low < high and fish[high - 1] == 0:
+        high -= 1
+    span = count + stock.longest_jump
+    fish, kilos = scratch[2], scratch[3]
+    clear(fish, span)
+    clear(kilos, span)
+    if low < high:
+        spread(stock, jumps, scratch, low, high + stock.longest_jump)
+    for length in range(count, span):
+        fish[count - 1] += fish[length]
+        kilos[count - 1] += kilos[length]
+    for length in range(count):
+        empty = (fish[length] < TINY) | (kilos[length] < TINY)
+        number[length] = 0.0 if empty else fish[length]
+        biomass[length] = 0.0 if empty else kilos[length]
+
+
+@part
+def mature(
+    stock: Any,
+    age: int,
+    jumps: Array,
+    before: Array,
+    table: Array,
+    number: Array,
+    biomass: Array,
+    leavers: Array,
+) -> None:
+    """Set aside the maturing fish of one age, with the mean weight of their cells."""
+    count = stock.lengths
+    ogive, by_jump = table[age * count :], table[stock.ages * count :]
+    fish, kilos = leavers[0, stock.first_cell + age * count :], leavers[1, stock.first_cell + age * count :]
+    for length in range(count):
+        share = ogive[length]
+        if (stock.matures_by_jump or length == count - 1) and number[length] > 0:
+            share = min(maturing(stock, jumps, before, ogive, by_jump, length) / number[length], 1.0)
+        fish[length], kilos[length] = share * number[length], share * biomass[length]
+        number[length] *= 1 - share
+        biomass[length] *= 1 - share
+
+
+@part
+def live(
+    stock: Any,
+    lengths: Array,
+    mortality: Array,
+    now: Array,
+    years: float,
+    taken: Array,
+    tables: Array,
+    ogive_table: int,
+    jumps: Array,
+    scratch: Array,
+    number: Array,
+    biomass: Array,
+    leavers: Array,
+) -> None:
+    """Removal, residual mortality, growth and maturation of a stock."""
+    count = stock.lengths
+    for length in range(count):
+        group = lengths[stock.first_length + length].prey_group
+        scratch[4, length] = 1.0 if group < 0 else 1 - taken[group]
+    clear(scratch[0], scratch.shape[1])
+    clear(scratch[1], scratch.shape[1])
+    for age in range(stock.ages):
+        survival = math.exp(-max(now[mortality[stock.first_age + age]], 0.0) * years)
+        fish, kilos = number[stock.first_cell + age * count :], biomass[stock.first_cell + age * count :]
+        survive_and_grow(stock, survival, jumps, scratch, fish, kilos)
+        if ogive_table >= 0:
+            mature(
+                stock, age, jumps, scratch[0, stock.jump_rows :], tables[ogive_table:], fish, kilos, leavers
+            )
+
+
+@part
+def arrive(
+    passage: Any,
+    stocks: Array,
+    pairs: Array,
+    ratio: float,
+    older: bool,
+    leavers: Array,
+    number: Array,
+    biomass: Array,
+) -> None:
+    """Add leavers to a receiving stock. Those of an age or a length that it lacks are lost."""
+    source, target = stocks[passage.source], stocks[passage.target]
+    for age in range(source.ages - 1 if passage.moves else 0, source.ages):
+        new_age = age + source.youngest + older - target.youngest
+        if 0 <= new_age < target.ages:
+            origin = source.first_cell + age * source.lengths
+            destination = target.first_cell + new_age * target.lengths
+            for index in range(passage.first_pair, passage.last_pair):
+                pair = pairs[index]
+                number[destination + pair.target] += ratio * pair.share * leavers[0, origin + pair.source]
+                biomass[destination + pair.target] += ratio * pair.share * leavers[1, origin + pair.source]
+
+
+@part
+def enter(
+    entries: Array,
+    start: int,
+    stop: int,
+    stocks: Array,
+    scale: Array,
+    tables: Array,
+    number: Array,
+    biomass: Array,
+) -> None:
+    """Add recruits, or the initial population."""
+    for index in range(start, stop):
+        entry = entries[index]
+        stock = stocks[entry.stock]
+        first = stock.first_cell + entry.age * stock.lengths
+        for length in range(stock.lengths):
+            number[first + length] += scale[index] * tables[entry.table + length]
+            biomass[first + length] += scale[index] * tables[entry.table + stock.lengths + length]
+
+
+@part
+def end_step(stock: Any, moves: bool, birthday: bool, cells: Array, leavers: Array) -> None:
+    """Set aside the oldest fish if they move now, then age all at the end of a year."""
+    count = stock.lengths
+    oldest = stock.first_cell + (stock.ages - 1) * count
+    if moves:
+        for length in range(count):
+            leavers[oldest + length] = cells[oldest + length]
+            if length >= stock.first_moving_length:
+                cells[oldest + length] = 0.0
+    if birthday:
+        for row in range(oldest, stock.first_cell, -count):
+            older, younger = cells[row:], cells[row - count :]
+            for length in range(count):
+                older[length] += younger[length]
+                younger[length] = 0.0

@@ -1,0 +1,1 @@
+"""Gadget's likelihood components: how far a run is from the data."""

@@ -1,0 +1,61 @@
+"""A model's scores as a function of its switches."""
+
+import numpy as np
+import pandas as pd
+from numpy import ndarray as Array
+
+from fcsm.gadget.likelihood.component import Fitted
+from fcsm.gadget.likelihood.limits import Penalty
+from fcsm.gadget.likelihood.probes import Probes
+from fcsm.gadget.model import Model
+from fcsm.gadget.simulation import Run, Simulator
+
+
+class Objective:
+    """Several threads may use one at once. The total is the sum of weight × score."""
+
+    def __init__(self, model: Model) -> None:
+        self.model, self.simulator = model, Simulator(model)
+        components = model.components
+        self.names = tuple(component.name for component in components)
+        self.kinds = tuple(component.kind for component in components)
+        self.weights = np.array([component.weight for component in components])
+        self.data_counts = np.array([c.data_count if isinstance(c, Fitted) else 0 for c in components])
+        probes = Probes(self.simulator)
+        self._attached = [(component, component.attach(probes)) for component in components]
+        probes.install()
+
+    def _run(self, values: Array) -> Run:
+        switches = self.model.switches
+        return self.simulator.run(
+            np.clip(values, switches.lower, switches.upper) if "penalty" in self.kinds else values
+        )
+
+    def score(self, values: Array) -> Array:
+        """Each component's unweighted score; infinite if the run is not finite."""
+        run = self._run(values)
+        if not np.isfinite(run.state.biomass.sum() + run.state.number.sum() + run.output.totals.sum()):
+            return np.full(len(self.names), np.inf)
+        return self.scores_of(run, values)
+
+    def scores_of(self, run: Run, values: Array) -> Array:
+        with np.errstate(all="ignore"):
+            scores = [
+                c.beyond(values, self.model.switches, where)
+                if isinstance(c, Penalty)
+                else c.score(run, where)
+                for c, where in self._attached
+            ]
+        return np.where(np.isfinite(scores), scores, np.inf)
+
+    def compare(self, values: Array) -> dict[str, pd.DataFrame]:
+        """Each component's observations beside the model's values."""
+        return self.comparisons_of(self._run(values))
+
+    def comparisons_of(self, run: Run) -> dict[str, pd.DataFrame]:
+        with np.errstate(all="ignore"):
+            return {
+                component.name: component.data.frame(self.model.clock, *component.compare(run, where))
+                for component, where in self._attached
+                if isinstance(component, Fitted)
+            }

@@ -1,0 +1,1 @@
+"""Readers of Gadget's input files."""

@@ -1,0 +1,58 @@
+"""Running a model from its files."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import pandas as pd
+import xarray as xr
+
+from fcsm.errors import InputError
+from fcsm.gadget.model import Model
+from fcsm.gadget.reading.main import SwitchSource, load_model
+from fcsm.gadget.results import result_of
+from fcsm.gadget.species import Grouping
+from fcsm.progress import notice
+
+_MOST_NOTES = 20
+
+
+def report_notes(model: Model) -> None:
+    for note in model.notes[:_MOST_NOTES]:
+        notice(f"note: {note}")
+    if len(model.notes) > _MOST_NOTES:
+        notice(f"note: there are {len(model.notes) - _MOST_NOTES} more notes")
+
+
+def without_predation(model: Model) -> Model:
+    """The model with no stock eating, and without the data on stomachs."""
+    components = tuple(component for component in model.components if component.kind != "stomachcontent")
+    return replace(model, stocks=tuple(replace(s, feeding=None) for s in model.stocks), components=components)
+
+
+def run(
+    source: str | Path,
+    parameters: SwitchSource = None,
+    *,
+    predation: bool = True,
+    species: Grouping = None,
+    max_ratio: float = 0.95,
+    by_age_and_length: bool = False,
+) -> xr.Dataset:
+    """Simulate a Gadget model, and score it against its data.
+
+    `source` is a main file, its folder, or a built-in example. `parameters` is a Gadget parameter file or a
+    mapping of switches to values. `species` groups substocks, as in {"cod": ["cod*"]}. `max_ratio` is the
+    largest share of a length group that can be taken in one step.
+    """
+    model = load_model(source, parameters, max_ratio)
+    report_notes(model)
+    result = result_of(model if predation else without_predation(model), species, by_age_and_length)
+    return result.assign_attrs(predation="on" if predation else "off")
+
+
+def totals(result: xr.Dataset) -> pd.DataFrame:
+    """Each substock at the start of each step: stock, year, step, number, mean_weight_kg."""
+    if getattr(result, "attrs", {}).get("fcsm_result") != "gadget":
+        raise InputError("totals are taken from the result of fcsm.gadget.run")
+    table = result[["number", "mean_weight"]].reset_coords(drop=True).to_dataframe(["stock", "year", "step"])
+    return table.dropna().reset_index().rename(columns={"mean_weight": "mean_weight_kg"})
