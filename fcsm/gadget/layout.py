@@ -146,8 +146,10 @@ class Plan:
 
     def _consumers(self) -> tuple[Array, Array, Array]:
         consumers: list[dict[str, Any]] = []
-        links, tables = [], []
-        for index, consumer in enumerate((*self.model.predators, *self.model.fleets)):
+        links: list[dict[str, Any]] = []
+        tables = []
+        eaters: tuple[Stock | Fleet, ...] = (*self.model.predators, *self.model.fleets)
+        for index, consumer in enumerate(eaters):
             menu, lengths, row = (
                 self._fleet(consumer) if isinstance(consumer, Fleet) else self._predator(consumer)
             )

@@ -134,7 +134,7 @@ def ration(links: Array, wanted: Array, max_ratio: float, prey: Array, taken: Ar
     for group in range(len(demand)):
         allowed[group] = 1.0
         if biomass[group] < TINY:
-            refused += demand[group]
+            refused += 0.0 if demand[group] < TINY else demand[group]
             demand[group] = 0.0
             continue
         ratio = demand[group] / biomass[group]

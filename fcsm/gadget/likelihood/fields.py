@@ -129,7 +129,7 @@ class Fields:
         for row in table.rows((*leading, *labels, *values)):
             when = tuple(row[:start])
             if when not in times:
-                times[when] = self.context.time(table, row[0], str(len(clock.months)) if by_year else row[1])
+                times[when] = self.context.time(table, row[0], "1" if by_year else row[1])
             place = [
                 lookup.get(label.lower(), -1) for lookup, label in zip(lookups, row[start:], strict=False)
             ]

@@ -113,7 +113,7 @@ def _distribution(by_stock: bool, fields: Fields, name: str, weight: float) -> C
             == set(clock.years[data.times[steps == 1]])
         ):
             fields.context.notes.append(
-                f"{table.path}: by year, Gadget needs rows for the first and the last step of each year. Years"
+                f"{table.path}: by year, Gadget needs rows for each year's first and last step. Years"
                 " without the last are not scored, and none is carried into the next as it is in Gadget"
             )
         data, sampled_at = _by_year(data, clock, ends)
