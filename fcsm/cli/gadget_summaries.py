@@ -6,7 +6,7 @@ from fcsm.cli.printing import print_table
 
 
 def _tonnes(value: xr.DataArray | float) -> str:
-    return f"{float(value):,.0f}" if float(value) >= 100 else f"{float(value):.3g}"
+    return f"{float(value):,.0f}" if float(value) >= 100 else f"{round(float(value), 3):.3g}"
 
 
 def print_run(result: xr.Dataset) -> None:
@@ -37,3 +37,50 @@ def print_run(result: xr.Dataset) -> None:
         print()
         total = ["Total", "", "", f"{float(result.likelihood):.12g}"]
         print_table("Likelihood", ["Component", "Weight", "Score", "Weighted"], [*rows, total])
+
+
+def print_forecast(result: xr.Dataset) -> None:
+    species = [result.sel(species=name) for name in result.species.values]
+    print(
+        f"{result.attrs['title']}: {result.sizes['scenario']:,} runs over"
+        f" {int(result.year[0])}-{int(result.year[-1])},"
+        f" predation {result.attrs['predation']}, base years {result.attrs['base_years']}.\n"
+        f"Long-term means are of {result.attrs['long_term_years']}, in tonnes.\n"
+    )
+    print_table(
+        "Multispecies MSY: the largest total catch",
+        ["Species", "F now", "F tried", "F", "Catch", "SSB", "Own MSY, by the others' F", "at F"],
+        [
+            [
+                str(one.species.item()),
+                f"{float(one.status_quo_f):.3g}",
+                f"{float(one.level_f.min()):g}-{float(one.level_f.max()):g}",
+                f"{float(one.multispecies_f_msy):g}",
+                _tonnes(one.multispecies_msy),
+                _tonnes(one.long_term_ssb[int(result.best_scenario)]),
+                f"{_tonnes(one.lowest_msy)}-{_tonnes(one.highest_msy)}",
+                f"{float(one.lowest_f_msy):g}-{float(one.highest_f_msy):g}",
+            ]
+            for one in species
+        ],
+    )
+    print()
+    print_table(
+        "MSY (and its F) with the other species fished as now",
+        ["Species", "Multispecies", "Predation mortality fixed", "No predation"],
+        [
+            [str(one.species.item())]
+            + [
+                f"{_tonnes(msy)} ({rate:g})"
+                for msy, rate in zip(one.msy.values, one.f_msy.values, strict=True)
+            ]
+            for one in species
+        ],
+    )
+    top = result.level_f.max("level")
+    if edge := result.species.values[
+        (result.multispecies_f_msy == top) & (top > result.level_f.min("level"))
+    ].tolist():
+        print(
+            f"\nThe best F of {', '.join(edge)} is the highest that was tried; --fishing sets other levels."
+        )

@@ -4,17 +4,25 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 __all__ = [
+    "copy_example",
+    "forecast",
     "run",
-    "totals",
+    "table",
 ]
 
 # Imported on first use, so that `fcsm --help` does not wait for numba and xarray.
 _HOMES = {
-    "running": ("run", "totals"),
+    "csv_tables": ("table",),
+    "forecasting.forecast": ("forecast",),
+    "reading.main": ("copy_example",),
+    "running": ("run",),
 }
 
 if TYPE_CHECKING:
-    from fcsm.gadget.running import run, totals
+    from fcsm.gadget.csv_tables import table
+    from fcsm.gadget.forecasting.forecast import forecast
+    from fcsm.gadget.reading.main import copy_example
+    from fcsm.gadget.running import run
 
 
 def __getattr__(name: str) -> Any:

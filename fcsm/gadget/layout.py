@@ -170,7 +170,11 @@ class Plan:
         """As in Gadget, a fleet's length is the middle of the lengths of all that it catches."""
         edges = [edge for entry in fleet.menu for edge in self.prey[entry.prey.lower()].grid.edges]
         row = {"kind": _FLEETS.get(fleet.kind, arrays.LINEAR_FLEET), "amount": fleet.amount}
-        return fleet.menu, np.array([(min(edges) + max(edges)) / 2]), {**row, "multiplier": fleet.multiplier}
+        return (
+            fleet.menu,
+            np.array([(min(edges, default=0) + max(edges, default=0)) / 2]),
+            {**row, "multiplier": fleet.multiplier},
+        )
 
     def _predator(self, stock: Stock) -> tuple[tuple[Suitability, ...], Array, dict[str, Any]]:
         assert stock.feeding

@@ -3,10 +3,8 @@
 from dataclasses import replace
 from pathlib import Path
 
-import pandas as pd
 import xarray as xr
 
-from fcsm.errors import InputError
 from fcsm.gadget.model import Model
 from fcsm.gadget.reading.main import SwitchSource, load_model
 from fcsm.gadget.results import result_of
@@ -48,11 +46,3 @@ def run(
     report_notes(model)
     result = result_of(model if predation else without_predation(model), species, by_age_and_length)
     return result.assign_attrs(predation="on" if predation else "off")
-
-
-def totals(result: xr.Dataset) -> pd.DataFrame:
-    """Each substock at the start of each step: stock, year, step, number, mean_weight_kg."""
-    if getattr(result, "attrs", {}).get("fcsm_result") != "gadget":
-        raise InputError("totals are taken from the result of fcsm.gadget.run")
-    table = result[["number", "mean_weight"]].reset_coords(drop=True).to_dataframe(["stock", "year", "step"])
-    return table.dropna().reset_index().rename(columns={"mean_weight": "mean_weight_kg"})

@@ -15,7 +15,9 @@ from fcsm.gadget.reading.feeding import read_fleets, read_other_food
 from fcsm.gadget.reading.stocks import read_stock
 from fcsm.gadget.reading.words import Words
 from fcsm.gadget.switches import settle_switches
-from fcsm.names import normalise, unknown
+from fcsm.io.atomic import write_folder
+from fcsm.io.text import read_text
+from fcsm.names import match, normalise, unknown
 
 MAX_STEPS = 20_000
 MAX_STOCKS = 200
@@ -35,6 +37,13 @@ def examples() -> dict[str, Path]:
     """The main files of the built-in models, by name."""
     folder = Path(str(files("fcsm._examples"))) / "gadget"
     return {main.parent.name: main for main in sorted(folder.glob("*/main"))}
+
+
+def copy_example(name: str, folder: str | Path) -> None:
+    """Copy a built-in model's files to a new folder, to edit them."""
+    built_in = examples()
+    source = built_in[match("built-in example", name, built_in)].parent
+    write_folder(Path(folder), {path.name: read_text(path) for path in source.iterdir() if path.is_file()})
 
 
 def _locate(source: str | Path, parameters: SwitchSource) -> tuple[Path, SwitchSource]:
