@@ -146,8 +146,10 @@ class Plan:
 
     def _consumers(self) -> tuple[Array, Array, Array]:
         consumers: list[dict[str, Any]] = []
-        links, tables = [], []
-        for index, consumer in enumerate((*self.model.predators, *self.model.fleets)):
+        links: list[dict[str, Any]] = []
+        tables = []
+        eaters: tuple[Stock | Fleet, ...] = (*self.model.predators, *self.model.fleets)
+        for index, consumer in enumerate(eaters):
             menu, lengths, row = (
                 self._fleet(consumer) if isinstance(consumer, Fleet) else self._predator(consumer)
             )
@@ -168,7 +170,11 @@ class Plan:
         """As in Gadget, a fleet's length is the middle of the lengths of all that it catches."""
         edges = [edge for entry in fleet.menu for edge in self.prey[entry.prey.lower()].grid.edges]
         row = {"kind": _FLEETS.get(fleet.kind, arrays.LINEAR_FLEET), "amount": fleet.amount}
-        return fleet.menu, np.array([(min(edges) + max(edges)) / 2]), {**row, "multiplier": fleet.multiplier}
+        return (
+            fleet.menu,
+            np.array([(min(edges, default=0) + max(edges, default=0)) / 2]),
+            {**row, "multiplier": fleet.multiplier},
+        )
 
     def _predator(self, stock: Stock) -> tuple[tuple[Suitability, ...], Array, dict[str, Any]]:
         assert stock.feeding
