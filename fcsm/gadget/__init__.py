@@ -5,14 +5,18 @@ from typing import TYPE_CHECKING, Any
 
 __all__ = [
     "copy_example",
+    "fit",
     "forecast",
     "run",
+    "save_fit",
     "table",
 ]
 
 # Imported on first use, so that `fcsm --help` does not wait for numba and xarray.
 _HOMES = {
     "csv_tables": ("table",),
+    "fitting.fits": ("fit",),
+    "fitting.results": ("save_fit",),
     "forecasting.forecast": ("forecast",),
     "reading.main": ("copy_example",),
     "running": ("run",),
@@ -20,6 +24,8 @@ _HOMES = {
 
 if TYPE_CHECKING:
     from fcsm.gadget.csv_tables import table
+    from fcsm.gadget.fitting.fits import fit
+    from fcsm.gadget.fitting.results import save_fit
     from fcsm.gadget.forecasting.forecast import forecast
     from fcsm.gadget.reading.main import copy_example
     from fcsm.gadget.running import run

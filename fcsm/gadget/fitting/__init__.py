@@ -1,0 +1,1 @@
+"""Estimating the switches of a Gadget model from its data."""
