@@ -51,7 +51,7 @@ def cod(folder: Path) -> Files:
     fish.columns = ["year", "age", "caught", "weight", "mature", "numbers"]
     every = list(fish.astype({"age": int}).itertuples(index=False))
     young = [row for row in every if row.age <= 6]
-    survivors = [row for row in every if 2 <= row.age <= 7]
+    survivors = [row for row in every if row.age > 1]
     yield "cod.numbers", [(r.year - 1, LAST_STEP, f"age{r.age - 1}", 1000 * r.numbers) for r in survivors]
     yield "cod.catch.ages", [(r.year, SURVEY_STEP, f"age{r.age}", "all", r.caught) for r in every]
     weighed = [row for row in young if row.weight > 0]
