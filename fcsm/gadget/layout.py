@@ -126,7 +126,8 @@ class Plan:
         table = records(arrays.STOCK, rows)
         table["first_cell"], table["first_coarse"] = self.first_cell[:-1], self._first_coarse[:-1]
         table["first_length"], table["first_age"] = starts(table["lengths"])[:-1], starts(table["ages"])[:-1]
-        jumps = starts(2 * table["jump_rows"] * (table["lengths"] + table["longest_jump"]))
+        table["span"] = table["lengths"] + table["longest_jump"] + arrays.LENGTHS_AT_ONCE
+        jumps = starts(2 * table["jump_rows"] * table["span"])
         table["first_jump"], self.jump_values = jumps[:-1], jumps[-1]
         return table
 

@@ -48,7 +48,7 @@ class Simulator(Plan):
     def new_state(self) -> State:
         layout, cells = self.layout, self.first_cell[-1]
         stocks = layout.stocks
-        widest = np.maximum(stocks["lengths"] + 2 * stocks["jump_rows"], stocks["coarse_groups"]).max()
+        widest = np.maximum(stocks["span"] + stocks["jump_rows"], stocks["coarse_groups"]).max()
         return State(
             number=np.zeros(cells),
             biomass=np.zeros(cells),
@@ -58,7 +58,7 @@ class Simulator(Plan):
             takes=np.zeros((2, layout.links["prey_groups"].sum())),
             jumps=np.zeros(self.jump_values),
             jumps_made_for=np.zeros((len(stocks), GROWTH_INPUTS)),
-            scratch=np.zeros((5, widest)),
+            scratch=np.zeros((7, widest)),
             entry_scale=np.ones(len(layout.entries)),
         )
 

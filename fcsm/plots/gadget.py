@@ -142,7 +142,10 @@ def _draw_fit(axes: Axes, kind: str, rows: pd.DataFrame) -> None:
         series = [part.groupby("year")[values].sum() for _, part in rows.groupby("label", sort=False)]
         axes.xaxis.set_major_locator(MaxNLocator(4, integer=True, steps=[1, 2, 5, 10]))
     else:
-        rows = rows[rows.observed > 0] if kind == "catchstatistics" else rows
+        if kind == "catchstatistics":
+            rows = rows.assign(**{name: rows[name].where(rows.observed > 0) for name in values})
+        elif kind == "catchdistribution" and rows.group.nunique() > 1:
+            rows = rows.assign(label=rows.group)  # Age-length keys are shown by age.
         parts = [part for _, part in rows.groupby("group", sort=False)] if kind in _BY_GROUP else [rows]
         series = [part.groupby("label", sort=False)[values].mean() for part in parts]
         axes.xaxis.set_major_locator(MaxNLocator(4, integer=True))

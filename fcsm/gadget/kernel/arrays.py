@@ -21,7 +21,8 @@ POPULATION, CATCH_WANTED, CATCH_TAKEN, STOMACH = range(4)
 
 GROWTH_INPUTS = 18  # 15 parameters at most, then these three
 BETA, TEMPERATURE, STEP_YEARS = range(15, GROWTH_INPUTS)
-JUMPS_AT_ONCE = 3
+# The table of jumps is padded with zeros, so that growth runs in whole vectors with no remainder.
+JUMPS_AT_ONCE, LENGTHS_AT_ONCE = 3, 16
 
 
 def _record(integers: str, floats: str = "", **vectors: int) -> np.dtype:
@@ -34,7 +35,7 @@ def _record(integers: str, floats: str = "", **vectors: int) -> np.dtype:
 
 STOCK = _record(
     "first_cell first_length first_coarse first_age youngest ages lengths coarse_groups growth longest_jump"
-    " jump_rows first_jump matures_by_jump first_mature_length move_step first_moving_length",
+    " jump_rows span first_jump matures_by_jump first_mature_length move_step first_moving_length",
     "width",
     growth_inputs=GROWTH_INPUTS,
 )

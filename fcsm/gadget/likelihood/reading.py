@@ -126,8 +126,10 @@ def _catch_statistics(fields: Fields, name: str, weight: float) -> Component:
     function = fields.words.expect("function").choice("function", _STATISTICS, _STATISTICS_BY_LENGTH)
     after_cap, area, (labels, ages) = fields.option("overconsumption"), fields.area(), fields.ages()
     sample = fields.sample(ages, None, after_cap=after_cap)
-    # Gadget takes the prey lengths of the last stock that is listed.
-    grid = [stock.prey.grid for stock in map(fields.model.stock_named, sample.stocks) if stock.prey][-1]
+    grids = [stock.prey.grid for stock in map(fields.model.stock_named, sample.stocks) if stock.prey]
+    grid = Grid(tuple(np.unique(np.round([edge for one in grids for edge in one.edges], 10)).tolist()))
+    if not all(one.nests_in(grid) for one in grids):
+        fields.words.fail("the preylengths of these stocks differ where they overlap; make them agree")
     values = ("number", "mean", "stddev") if "given" in function else ("number", "mean")
     data = fields.data(table, area, {"age": labels}, values)
     return CatchStatistics(name, weight, data, replace(sample, grid=grid), function)
