@@ -11,6 +11,7 @@ TOLERANCE = 1e-9  # cm
 @dataclass(frozen=True)
 class Grid:
     edges: tuple[float, ...]
+    step: float | None = None  # dl, if the file gives one; midpoints are then rounded just as Gadget's are
 
     def __len__(self) -> int:
         return len(self.edges) - 1
@@ -21,7 +22,7 @@ class Grid:
     @cached_property
     def midpoints(self) -> np.ndarray:
         edges = np.array(self.edges)
-        return (edges[:-1] + edges[1:]) / 2
+        return edges[:-1] + (self.step or np.diff(edges)) / 2
 
     @property
     def width(self) -> float:
@@ -31,6 +32,11 @@ class Grid:
     def group_at(self, length: float) -> int:
         """The group that holds a length: -1 below the grid, and len(self) above it."""
         return int(np.searchsorted(self.edges, length + TOLERANCE)) - 1
+
+    def is_out_of_step(self, other: "Grid") -> bool:
+        """Whether a midpoint of the finer of the two lies on an edge of the other, and so in no group."""
+        fine, coarse = (self, other) if self.width < other.width + TOLERANCE else (other, self)
+        return bool((abs(fine.midpoints[:, None] - coarse.edges[1:-1]) < TOLERANCE).any())
 
     def groups_in(self, coarser: "Grid") -> np.ndarray:
         """For each group, the group of `coarser` that holds its midpoint; -1 if it reaches outside."""

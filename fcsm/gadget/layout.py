@@ -97,7 +97,10 @@ class Plan:
         return [self.model.stock_named(receiver.stock) for receiver in passage.receivers]
 
     def _first_received(self, stock: Stock, passage: Maturation | Move) -> int:
-        return max(0, stock.grid.group_at(min(other.grid.edges[0] for other in self._receivers(passage))))
+        """The first length group that may leave. As in Gadget, an edge that is rounded up lets one more go."""
+        least = min(other.grid.edges[0] for other in self._receivers(passage))
+        group = max(0, stock.grid.group_at(least))
+        return max(0, group - (stock.grid.edges[group] > least))
 
     def _stocks(self) -> Array:
         rows = []

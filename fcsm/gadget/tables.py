@@ -8,7 +8,6 @@ from numpy import ndarray as Array
 from scipy.special import expit
 
 from fcsm.gadget.formulas import TINY
-from fcsm.gadget.grids import TOLERANCE
 from fcsm.gadget.model import Cohorts
 
 FISH_PER_UNIT = 10_000
@@ -91,7 +90,7 @@ def ogive_table(
     """
     p = values.T[:, :, None, None]
     if function == "fixedlength":
-        ogive = np.broadcast_to(lengths > p[0] - TOLERANCE, (len(values), *allowed.shape))
+        ogive = np.broadcast_to(lengths >= p[0], (len(values), *allowed.shape))
     else:
         ogive = allowed * expit(p[0] * (lengths - p[1]) + p[2] * (ages[:, None] - p[3]))
     by_jump = np.ones((len(values), len(jumps)))

@@ -75,6 +75,8 @@ def _own_grid(words: Words, stock_grid: Grid) -> Grid:
     grid = read_grid(words, stock_grid.width)
     if not grid.shares_in(stock_grid).any():
         words.fail(f"the lengths {grid} lie outside the stock's, {stock_grid}; change them")
+    if grid.is_out_of_step(stock_grid):
+        words.fail("these length groups are half a group out of step with the stock's; change minlength")
     return grid
 
 

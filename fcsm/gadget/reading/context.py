@@ -206,4 +206,4 @@ def read_grid(words: Words, usual_width: float | None = None) -> Grid:
     width = words.expect("dl").number() if usual_width is None or words.peek() == "dl" else usual_width
     if low < 0 or width <= 0 or not 1 <= (high - low) / width + 1e-10 < MAX_LENGTH_GROUPS + 1:
         words.fail(f"minlength, maxlength and dl should give 1 to {MAX_LENGTH_GROUPS} length groups")
-    return Grid(tuple((low + width * np.arange(int((high - low) / width + 1e-10) + 1)).tolist()))
+    return Grid(tuple((low + width * np.arange(int((high - low) / width + 1e-10) + 1)).tolist()), width)

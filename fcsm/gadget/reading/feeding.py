@@ -90,4 +90,11 @@ def read_other_food(words: Words, context: Context) -> Iterator[Prey]:
         if not 0 <= low < high:
             words.fail("lengths should be a minimum of 0 or more and a larger maximum")
         energy = read_energy(words, context)
-        yield Prey(name, Grid((low, high)), energy, context.amounts(words.expect("amount", "amounts"), name))
+        amount = context.amounts(words.expect("amount", "amounts"), name)
+        absent = [slot == context.formulas.constant(0) for slot in list(context.series)[amount]]
+        if any(absent) and not all(absent):
+            context.notes.append(
+                f"{words.place}: there is no '{name}' in {sum(absent)} steps, the first"
+                f" {context.when(absent.index(True))}. Gadget 2.3 would keep the last amount above 0"
+            )
+        yield Prey(name, Grid((low, high)), energy, amount)

@@ -171,3 +171,8 @@ def _check_names(model: Model) -> None:
                     f"{receiver.place}: '{other.name}' ({other.grid}) shares no lengths with"
                     f" '{stock.name}' ({stock.grid}); let them overlap"
                 )
+            if stock.grid.is_out_of_step(other.grid):
+                raise InputError(
+                    f"{receiver.place}: the length groups of '{other.name}' and '{stock.name}' are half a"
+                    " group out of step; change a minlength so that their edges meet"
+                )

@@ -37,9 +37,7 @@ def read_stock(words: Words, context: Context) -> Stock:
     coarse_grid = _covering(words.expect("growthandeatlengths"), context, grid)
     growth = _growth(words, context, coarse_grid, weights) if words.flag("doesgrow") else None
     mortality = _mortality(words.expect("naturalmortality"), context, ages)
-    prey = None
-    if words.flag("iseaten"):
-        prey = Prey(name, _covering(words.expect("preylengths"), context, grid), read_energy(words, context))
+    prey = _prey(words, context, name, grid) if words.flag("iseaten") else None
     feeding = read_feeding(words, context) if words.flag("doeseat") else None
     initial = read_initial(words.expect("initialconditions"), context, ages, grid, weights)
     if words.flag("doesmigrate"):
@@ -69,6 +67,16 @@ def _covering(words: Words, context: Context, grid: Grid) -> Grid:
             f" each with a whole number of its groups of {grid.width:g}"
         )
     return coarse
+
+
+def _prey(words: Words, context: Context, name: str, grid: Grid) -> Prey:
+    groups = _covering(words.expect("preylengths"), context, grid)
+    if groups.edges[0] < grid.edges[0] - TOLERANCE and abs(groups.width - grid.width) < TOLERANCE:
+        context.notes.append(
+            f"{words.place}: preylengths begin below the stock's minlength. Gadget 2.3 then takes fish from"
+            " the wrong lengths, so its results differ from these"
+        )
+    return Prey(name, groups, read_energy(words, context))
 
 
 def _reference_weights(stock: Words, line: int, name: str, context: Context, grid: Grid) -> np.ndarray:
