@@ -1,6 +1,5 @@
 """A model as the flat arrays that the kernel works on."""
 
-from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
@@ -11,6 +10,7 @@ from fcsm.errors import InputError
 from fcsm.gadget.grids import Grid
 from fcsm.gadget.kernel import arrays
 from fcsm.gadget.model import AT_START, Fleet, Maturation, Model, Move, Stock, Suitability
+from fcsm.gadget.records import columns, records, starts
 from fcsm.gadget.suitability import suitability_table
 from fcsm.gadget.tables import Tables, cohort_table, given, ogive_table, powers
 
@@ -19,28 +19,6 @@ MAX_TABLE_VALUES = 100_000_000
 
 _GROWTH = {"lengthvbsimple": arrays.LENGTH_GROWTH, "weightvb": arrays.WEIGHT_GROWTH}
 _FLEETS = {"totalfleet": arrays.TOTAL_FLEET, "numberfleet": arrays.NUMBER_FLEET}
-
-
-def records(dtype: np.dtype, rows: Sequence[dict[str, Any]]) -> Array:
-    table = np.zeros(len(rows), dtype)
-    for record, row in zip(table, rows, strict=True):
-        for name, value in row.items():
-            record[name] = value
-    return table
-
-
-def columns(dtype: np.dtype, parts: Sequence[dict[str, Any]]) -> Array:
-    """Records from parts that give their fields as arrays. A part's first field sets its length."""
-    tables = [np.zeros(len(next(iter(part.values()))), dtype) for part in parts]
-    for table, part in zip(tables, parts, strict=True):
-        for name, values in part.items():
-            table[name] = values
-    return np.concatenate([np.zeros(0, dtype), *tables])
-
-
-def starts(sizes: Sequence[int] | Array) -> Array:
-    """Where each of several runs begins, and where the last ends."""
-    return np.concatenate([[0], np.cumsum(sizes)]).astype(int)
 
 
 class Plan:
@@ -97,7 +75,7 @@ class Plan:
         return [self.model.stock_named(receiver.stock) for receiver in passage.receivers]
 
     def _first_received(self, stock: Stock, passage: Maturation | Move) -> int:
-        """The first length group that may leave. As in Gadget, an edge that is rounded up lets one more go."""
+        """The first length group that may leave. As in Gadget, an edge rounded upwards lets one more go."""
         least = min(other.grid.edges[0] for other in self._receivers(passage))
         group = max(0, stock.grid.group_at(least))
         return max(0, group - (stock.grid.edges[group] > least))

@@ -46,7 +46,8 @@ doesstray 0
 
 
 def _growth(parameters, jump):
-    return f"1\ngrowthfunction lengthvbsimple\ngrowthparameters {parameters}\nbeta 12\nmaxlengthgroupgrowth {jump}"
+    function = f"growthfunction lengthvbsimple\ngrowthparameters {parameters}"
+    return f"1\n{function}\nbeta 12\nmaxlengthgroupgrowth {jump}"
 
 
 def _eats(preference, half_feeding):
@@ -87,13 +88,14 @@ def _stocks():
             eat=_eats(1, 5e5),
         ),
         "sprat.young": _stock(
-            "sprat.young", (0, 2), (2, 20, 0.5), ("young.agg", "young.agg"), by_weight, "0.5 0.4 sprat.m", "sprat.e",
-            "normalcondfile young.init",
+            "sprat.young", (0, 2), (2, 20, 0.5), ("young.agg", "young.agg"), by_weight, "0.5 0.4 sprat.m",
+            "sprat.e", "normalcondfile young.init",
             move="transitionstocksandratios sprat.old 2\ntransitionstep 3",
             renew="minlength 2\nmaxlength 10\nnormalcondfile sprat.rec",
         ),
         "sprat.old": _stock(
-            "sprat.old", (3, 5), (10, 22, 1), ("old.agg", "old.agg"), "0", "0.4 0.5 0.6", 6, "numberfile old.init"
+            "sprat.old", (3, 5), (10, 22, 1), ("old.agg", "old.agg"), "0", "0.4 0.5 0.6", 6,
+            "numberfile old.init",
         ),
         "prawn.male": _stock(
             "prawn.male", (1, 4), (0.5, 3, 0.125), ("male.agg", "male.agg"), prawn, "0.3 0.3 0.3 0.3", 3,
@@ -151,13 +153,15 @@ def _components():
         return f"{kind}\ndatafile {file}\nfunction {function}\n{_GROUPS}"
 
     def index(file, kind, groups, fit):
-        return f"surveyindices\ndatafile {file}\nsitype {kind}\nareaaggfile area.agg\n{groups}\n{_HAKE}\nfittype {fit}"
+        sample = f"areaaggfile area.agg\n{groups}\n{_HAKE}"
+        return f"surveyindices\ndatafile {file}\nsitype {kind}\n{sample}\nfittype {fit}"
 
     def statistics(file, function):
         groups = "areaaggfile area.agg\nageaggfile age.agg\nfleetnames trawl\nstocknames hake.mat"
         return f"catchstatistics\ndatafile {file}\nfunction {function}\n{groups}"
 
-    kilos = "catchinkilos\ndatafile {}\nfunction sumofsquares\n{}areaaggfile area.agg\nfleetnames seine\nstocknames {}"
+    kilos = "catchinkilos\ndatafile {}\nfunction sumofsquares\n{}"
+    kilos += "areaaggfile area.agg\nfleetnames seine\nstocknames {}"
     lengths, ages = "lenaggfile hake.agg", "ageaggfile age.agg"
     return {
         "bounds": "penalty\ndatafile penalties",
@@ -194,7 +198,9 @@ def _components():
 def _observations():
     def table(steps, *labels, columns=1):
         keys = product(range(2001, 2008), steps, ["all"], *labels)
-        return _rows((*key, *(1 + (n * n + 7 * c) % 23 for c in range(columns))) for n, key in enumerate(keys))
+        return _rows(
+            (*key, *(1 + (n * n + 7 * c) % 23 for c in range(columns))) for n, key in enumerate(keys)
+        )
 
     ages, lengths = ["young", "middle", "old"], [f"len{i}" for i in range(4)]
     return {
@@ -215,8 +221,9 @@ def bay_files():
     times = list(product(YEARS, STEPS))
     amounts = {"trawl": 6e4, "seine": 0.4, "survey": 500, "pots": 1.5}
     return {
-        "main": f"timefile time\nareafile area\nprintfiles\n[stock]\nstockfiles {' '.join(stocks)}\n[tagging]\n"
-        "[otherfood]\notherfoodfiles food\n[fleet]\nfleetfiles fleets\n[likelihood]\nlikelihoodfiles likelihood\n",
+        "main": f"timefile time\nareafile area\nprintfiles\n[stock]\nstockfiles {' '.join(stocks)}\n"
+        "[tagging]\n[otherfood]\notherfoodfiles food\n[fleet]\nfleetfiles fleets\n"
+        "[likelihood]\nlikelihoodfiles likelihood\n",
         "time": "firstyear 2000\nfirststep 2\nlastyear 2008\nlaststep 3\nnotimesteps 3 3 4 5\n",
         "area": "areas 1\nsize 100\ntemperature\n" + _rows((y, s, 1, 4 + s + y % 3) for y, s in times),
         **stocks,
@@ -240,18 +247,24 @@ def bay_files():
         "sprat.m": "m\ntimedata\n2000 2 0.3\n2004 2 0.6\n",
         "sprat.e": "energy\ntimedata\n2000 2 5\n2002 1 6\n",
         "hake.ogive": "maturestocksandratios hake.mat 1\ncoefficients 0.2 42 0.5 3\nmaturitysteps 1 3\n",
-        "prawn.ogive": "maturestocksandratios prawn.female 1\nmaturitysteps 2 3\nmaturitylengths 2.4375 1.9\n",
-        "imm.init": _rows((age, 1, 50 / age, 0.9, 4 + 9 * age, 2 + age / 2, 1e-5, 2.95) for age in range(1, 6)),
+        "prawn.ogive": "maturestocksandratios prawn.female 1\n"
+        "maturitysteps 2 3\nmaturitylengths 2.4375 1.9\n",
+        "imm.init": _rows(
+            (age, 1, 50 / age, 0.9, 4 + 9 * age, 2 + age / 2, 1e-5, 2.95) for age in range(1, 6)
+        ),
         "mat.init": _rows((age, 1, 40 / age, 1, 20 + 6 * age, 5, 1.1) for age in range(3, 9)),
         "young.init": "0 1 0 1 5 1 1\n1 1 3000 1 9 1.5 0.9\n2 1 1500 1 12 1.5 1\n",
         "old.init": _rows((1, a, n, 3e6 / a, 8e-6 * n**3) for a, n in product((3, 4, 5), range(12, 18))),
-        "male.init": "1 1 9000 1 1.2 0.2 6e-4 2.9\n2 1 5000 1 1.9 0.2 6e-4 2.9\n3 1 900 1 2.3 0.03 6e-4 2.9\n"
-        "4 1 100 1 0 0.2 6e-4 2.9\n",
+        "male.init": "1 1 9000 1 1.2 0.2 6e-4 2.9\n2 1 5000 1 1.9 0.2 6e-4 2.9\n"
+        "3 1 900 1 2.3 0.03 6e-4 2.9\n4 1 100 1 0 0.2 6e-4 2.9\n",
         "female.init": _rows((age, 1, 6000 / age, 1, 2 + age / 5, 0.2, 7e-4, 2.9) for age in range(2, 7)),
         "hake.rec": _rows((y, 1, 1, 1, f"(* #recruits {1 + y % 4 / 4})", 13, 2.5, 8e-6, 3.05) for y in YEARS),
         "sprat.rec": _rows((y, s, 1, 0, 2000 + 500 * (y % 3), 5, 1, 1.05) for y, s in times if s > 1),
-        "prawn.rec": _rows((y, 2, 1, 1, n, 3e7 + 4e6 * (y % 5), 6e-4 * n**3) for y in YEARS for n in (1, 1.3, 1.5)),
-        "food": "[component]\nfoodname plankton\nlivesonareas 1\nlengths 0 1\nenergycontent 2\namount plankton\n",
+        "prawn.rec": _rows(
+            (y, 2, 1, 1, n, 3e7 + 4e6 * (y % 5), 6e-4 * n**3) for y in YEARS for n in (1, 1.3, 1.5)
+        ),
+        "food": "[component]\nfoodname plankton\nlivesonareas 1\n"
+        "lengths 0 1\nenergycontent 2\namount plankton\n",
         "plankton": _rows((y, s, 1, "plankton", 2e7 * s) for y, s in times),
         "fleets": _FLEETS,
         "amounts": _rows(
@@ -259,9 +272,11 @@ def bay_files():
             for (y, s), (fleet, amount) in product(times, amounts.items())
         ),
         "penalties": "default 2 1000 3000\n",
-        "likelihood": "".join(f"[component]\nname {n}\nweight 1\ntype {text}\n" for n, text in _components().items()),
+        "likelihood": "".join(
+            f"[component]\nname {n}\nweight 1\ntype {text}\n" for n, text in _components().items()
+        ),
         **_observations(),
-    }  # fmt: skip
+    }
 
 
 def write_bay(folder, *edits):
@@ -280,4 +295,8 @@ CONTINUOUS = (
     ("hake.imm", "maturityfunction constant", "maturityfunction continuous"),
     ("hake.ogive", "maturitysteps 1 3\n", ""),
 )
-MOVING_EARLY = (("sprat.young", "transitionstep 3", "transitionstep 1"), ("sprat.old", "minage 3", "minage 2"), ("sprat.old", "mortality 0.4", "mortality 0.3 0.4"))
+MOVING_EARLY = (
+    ("sprat.young", "transitionstep 3", "transitionstep 1"),
+    ("sprat.old", "minage 3", "minage 2"),
+    ("sprat.old", "mortality 0.4", "mortality 0.3 0.4"),
+)

@@ -8,7 +8,7 @@ from numpy import ndarray as Array
 
 from fcsm.gadget.grids import Grid
 from fcsm.gadget.kernel import arrays
-from fcsm.gadget.layout import columns
+from fcsm.gadget.records import columns
 from fcsm.gadget.simulation import Simulator
 
 
