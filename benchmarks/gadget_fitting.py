@@ -35,7 +35,7 @@ def timed_fit(label, *files, **options):
 
 def haddock(folder):
     reference = load_model(HADDOCK, HADDOCK / "refinputfile").switches
-    for seed, spread in enumerate((0.3, 1.0)):
+    for seed, spread in enumerate((0.3, 1.0, 1.0, 1.0)):
         write_switches(folder / "start", perturbed(reference, spread, seed))
         timed_fit(f"haddock, spread {spread}", HADDOCK, folder / "start")
 

@@ -71,7 +71,7 @@ def _write_data(folder, name, labels, values=None):
 
 
 def make_twin(folder, free=("*",), spread=0.3, noise=0.0, seed=0):
-    """Write the model with its data, and in `start` the `free` switches perturbed. Gives the true switches."""
+    """Write the model, its data, and in `start` the `free` switches perturbed. Gives the true switches."""
     fcsm.gadget.copy_example("flemish_cap", folder)
     (folder / "main").write_text((folder / "main").read_text() + "likelihoodfiles likelihood\n")
     (folder / "all.ages.agg").write_text(f"all {' '.join(map(str, range(1, 26)))}\n")

@@ -8,10 +8,24 @@ from fcsm.gadget.likelihood.catches import CatchDistribution, CatchInKilos, Catc
 from fcsm.gadget.likelihood.component import Component, Fitted, ratio
 from fcsm.gadget.likelihood.indices import SurveyIndices
 from fcsm.gadget.likelihood.objective import Objective
+from fcsm.gadget.model import Model
 from fcsm.gadget.simulation import Run
 
 
 class SquaredObjective(Objective):
+    def __init__(self, model: Model) -> None:
+        super().__init__(model)
+        self._sampled = np.zeros(len(self.names), bool)
+        multinomial = [
+            isinstance(c, CatchDistribution) and c.function == "multinomial" for c in model.components
+        ]
+        self._sampled = np.array(multinomial, bool) & (self.score(model.switches.values) != 0)
+
+    def scores_of(self, run: Run, values: Array) -> Array:
+        """A multinomial scores 0 if its fleets catch nothing. A search must not take that for a good fit."""
+        scores = super().scores_of(run, values)
+        return np.where(self._sampled & (scores == 0), np.inf, scores)
+
     def residuals(self, values: Array, weights: Array) -> tuple[Array, Array]:
         """The scores, and residuals whose squares sum to the weighted total, less a constant.
 

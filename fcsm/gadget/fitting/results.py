@@ -74,8 +74,7 @@ def save_fit(fit: xr.Dataset, parameters: str | Path, likelihood: str | Path | N
             )
         ),
     ]
-    columns = (fit[name].values for name in ("value", "lower", "upper"))
-    value, lower, upper = columns
+    value, lower, upper = (fit[name].values for name in ("value", "lower", "upper"))
     switches = Switches(tuple(fit.switch.values.tolist()), value, lower, upper, fit.verdict.values != FIXED)
     write_switches(parameters, switches, comments)
     if likelihood is not None:

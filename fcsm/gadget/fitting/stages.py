@@ -66,7 +66,8 @@ def named_stages(search: str | Sequence[str], free: int) -> list[Stage]:
 
 def read_stages(path: Path, notes: list[str]) -> tuple[list[Stage], int | None]:
     """The stages of an optimisation file, and its seed. One with no section means Hooke and Jeeves."""
-    words, stages, seed = Words(path), [], None
+    stages: list[Stage] = []
+    words, seed = Words(path), None
     while words.peek() or not stages:
         if words.accept("seed"):
             seed = words.integer()
