@@ -42,7 +42,7 @@ def print_run(result: xr.Dataset) -> None:
 def print_forecast(result: xr.Dataset) -> None:
     species = [result.sel(species=name) for name in result.species.values]
     print(
-        f"{result.attrs['title']}: {result.sizes['scenario']:,} runs over"
+        f"{result.attrs['title']}: {result.sizes['run']:,} runs over"
         f" {int(result.year[0])}-{int(result.year[-1])},"
         f" predation {result.attrs['predation']}, base years {result.attrs['base_years']}.\n"
         f"Long-term means are of {result.attrs['long_term_years']}, in tonnes.\n"
@@ -57,7 +57,7 @@ def print_forecast(result: xr.Dataset) -> None:
                 f"{float(one.level_f.min()):g}-{float(one.level_f.max()):g}",
                 f"{float(one.multispecies_f_msy):g}",
                 _tonnes(one.multispecies_msy),
-                _tonnes(one.long_term_ssb[int(result.best_scenario)]),
+                _tonnes(one.long_term_ssb[int(result.best_run)]),
                 f"{_tonnes(one.lowest_msy)}-{_tonnes(one.highest_msy)}",
                 f"{float(one.lowest_f_msy):g}-{float(one.highest_f_msy):g}",
             ]

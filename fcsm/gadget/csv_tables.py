@@ -38,7 +38,7 @@ def _mortality(result: xr.Dataset) -> pd.DataFrame:
 def _grid(result: xr.Dataset) -> pd.DataFrame:
     tonnes = {f"{name}_t": result[f"long_term_{name}"] for name in ("biomass", "ssb", "catch", "eaten")}
     columns = {"f": result.fishing_mortality, **tonnes, "recruitment": result.long_term_recruitment}
-    return _frame(columns, ["scenario", "species"])
+    return _frame(columns, ["run", "species"])
 
 
 _TABLES = {

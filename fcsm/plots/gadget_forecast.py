@@ -82,7 +82,7 @@ def _trajectories(axes: Axes, one: xr.Dataset) -> None:
     for share, opacity, text in ((0, 0.25, "All fishing levels"), (0.25, 0.6, "The middle half")):
         low, high = np.quantile(tonnes, [share, 1 - share], axis=0)
         axes.fill_between(one.year, low, high, color=SKY, alpha=opacity, linewidth=0, label=text)
-    axes.plot(one.year, tonnes[int(one.best_scenario)], color=BLUE, label="Largest total catch")
+    axes.plot(one.year, tonnes[int(one.best_run)], color=BLUE, label="Largest total catch")
     axes.xaxis.set_major_locator(MaxNLocator(4, integer=True))
 
 

@@ -36,10 +36,10 @@ def forecast_result(study: Study, levels: list[Array], predation: bool, short_te
     rates, values = study.grid(levels, predation)
     means = study.long_term(values)
     variables = {
-        "fishing_mortality": quantity(("scenario", "species"), rates, "year-1", _RATE),
+        "fishing_mortality": quantity(("run", "species"), rates, "year-1", _RATE),
         "status_quo_f": quantity("species", study.status_quo, "year-1", f"{_RATE} in the base years"),
-        **_quantities("", ("scenario", "year", "species"), values.swapaxes(0, 1)),
-        **_quantities("long_term_", ("scenario", "species"), means.swapaxes(0, 1), "long-term mean {}"),
+        **_quantities("", ("run", "year", "species"), values.swapaxes(0, 1)),
+        **_quantities("long_term_", ("run", "species"), means.swapaxes(0, 1), "long-term mean {}"),
         **_best(levels, rates, means[:, CATCH] / KG_PER_TONNE),
         **_curves(levels, study.curves(levels)),
         **_recruitment(study),
@@ -47,9 +47,7 @@ def forecast_result(study: Study, levels: list[Array], predation: bool, short_te
     }
     years = history.start_year + np.arange(max(study.years, short_term), dtype="i4")
     coordinates = {
-        "scenario": quantity(
-            "scenario", np.arange(len(rates), dtype="i4"), "1", "combination of fishing levels"
-        ),
+        "run": quantity("run", np.arange(len(rates), dtype="i4"), "1", "combination of fishing levels"),
         "year": quantity("year", years[: study.years], "1", "year"),
         "short_term_year": quantity("short_term_year", years[:short_term], "1", "year"),
         "past_year": quantity("past_year", history.years.astype("i4"), "1", "year of recruitment"),
@@ -75,11 +73,9 @@ def _best(levels: list[Array], rates: Array, catch: Array) -> Variables:
     yields = [grid.max(axis=index) for index, grid in enumerate(by_species)]
     at = [levels[index][grid.argmax(axis=index)] for index, grid in enumerate(by_species)]
     variables = {
-        "best_scenario": quantity((), np.int32(best), "1", "scenario of the largest total long-term catch"),
-        "multispecies_msy": quantity("species", catch[best], "t", "long-term catch in that scenario"),
-        "multispecies_f_msy": quantity(
-            "species", rates[best], "year-1", "fishing mortality in that scenario"
-        ),
+        "best_run": quantity((), np.int32(best), "1", "run of the largest total long-term catch"),
+        "multispecies_msy": quantity("species", catch[best], "t", "long-term catch in that run"),
+        "multispecies_f_msy": quantity("species", rates[best], "year-1", "fishing mortality in that run"),
     }
     for name, extreme in (("lowest", np.min), ("highest", np.max)):
         meaning = f"{name} over the fishing levels of the other species"

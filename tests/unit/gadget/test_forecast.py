@@ -25,7 +25,7 @@ def test_ricker_parameters_come_back():
 
 
 def test_recruits_follow_the_ssb_of_their_parents(grid, bay_run):
-    hake, sprat = (grid.isel(scenario=3).sel(species=name) for name in ("hake", "sprat"))
+    hake, sprat = (grid.isel(run=3).sel(species=name) for name in ("hake", "sprat"))
     past = bay_run.sel(species="hake")
     slope, intercept = np.polyfit(past.ssb[:-1], np.log(past.recruitment.values[1:] / past.ssb[:-1]), 1)
     assert (float(hake.ricker_alpha), float(hake.ricker_beta)) == pytest.approx((np.exp(intercept), -slope))
@@ -52,7 +52,7 @@ def test_a_forecast_year_is_the_model_year_with_the_same_inputs(edited):
     now = fcsm.gadget.forecast(*model, **settings, fishing=dict.fromkeys(FISHING, 0))
     first = fcsm.gadget.forecast(*model, **settings, fishing=now.status_quo_f.to_series().to_dict())
     # Only the number of recruits differs, so the model is given the forecast's.
-    recruits = first.recruitment.isel(scenario=0, year=0)
+    recruits = first.recruitment.isel(run=0, year=0)
     hake, sprat, prawn = recruits.values.tolist()
     edits += [
         ("hake.rec", "2008 1 1 1 (* #recruits 1.0)", f"2008 1 1 1 {hake / 1e4}"),
@@ -84,7 +84,7 @@ def test_f_is_the_mortality_of_the_most_heavily_fished_length(edited):
 
 def test_fishing_the_predator_spares_its_prey_only_when_it_eats(bay, grid):
     unfished = (grid.fishing_mortality.sel(species="sprat") == 0).values
-    sprat = grid.sel(species="sprat", scenario=unfished)
+    sprat = grid.sel(species="sprat", run=unfished)
     assert np.all(np.diff(sprat.long_term_eaten / sprat.long_term_biomass) < 0)
     alone = fcsm.gadget.forecast(*bay, end_year=2040, fishing=FISHING, predation=False)
     assert np.ptp(alone.long_term_biomass.sel(species="sprat").values[unfished]) == 0
@@ -93,7 +93,7 @@ def test_fishing_the_predator_spares_its_prey_only_when_it_eats(bay, grid):
 
 
 def test_msy_is_the_largest_total_catch(grid):
-    assert grid.sizes["scenario"] == 6
+    assert grid.sizes["run"] == 6
     assert float(grid.multispecies_msy.sum()) == float(grid.long_term_catch.sum("species").max())
     np.testing.assert_allclose(grid.long_term_catch, grid.catch.sel(year=slice(2025, None)).mean("year"))
     assert not grid.catch.where(grid.fishing_mortality == 0, 0).any()
