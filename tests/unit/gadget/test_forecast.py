@@ -85,7 +85,9 @@ def test_f_is_the_mortality_of_the_most_heavily_fished_length(edited):
 def test_fishing_the_predator_spares_its_prey_only_when_it_eats(bay, grid):
     unfished = (grid.fishing_mortality.sel(species="sprat") == 0).values
     sprat = grid.sel(species="sprat", run=unfished)
-    assert np.all(np.diff(sprat.long_term_eaten / sprat.long_term_biomass) < 0)
+    # Later on, a fished predator's Ricker curve can give it more young than an unfished one has.
+    assert np.all(np.diff(sprat.eaten.sel(year=2009)) < 0)
+    assert np.all(np.diff(sprat.biomass.sel(year=2010)) > 0)
     alone = fcsm.gadget.forecast(*bay, end_year=2040, fishing=FISHING, predation=False)
     assert np.ptp(alone.long_term_biomass.sel(species="sprat").values[unfished]) == 0
     assert not alone.eaten.any()
