@@ -5,10 +5,21 @@ from collections.abc import Iterable
 
 from fcsm.errors import InputError
 
-_PLAIN = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?")
+_PLAIN = re.compile(r"[+-]?(\d+([.,]\d*)?|[.,]\d+)([eE][+-]?\d+)?")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(?P<group>[.,' ])\d{3}((?P=group)\d{3})*((?!(?P=group))[.,]\d+)?")
 _DECIMAL_OR_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+_GAPS = frozenset({"", "na", "n/a", "#n/a", "nan", "null"})
 _TYPOGRAPHY = str.maketrans({"−": "-", "–": "-", "\u00a0": " ", "\u202f": " ", "\u2009": " ", "’": "'"})
+
+
+def is_gap(cell: str) -> bool:
+    return cell.lower() in _GAPS
+
+
+def unambiguous(value: float) -> str:
+    """The number as text that no file can take for thousands: 1.234 is `1.2340`."""
+    text = repr(value).removesuffix(".0")
+    return text + "0" if _DECIMAL_OR_THOUSANDS.fullmatch(text) else text
 
 
 def decimal_marks(cells: Iterable[str]) -> frozenset[str]:
