@@ -146,6 +146,9 @@ def _draw_fit(axes: Axes, kind: str, rows: pd.DataFrame) -> None:
             rows = rows.assign(**{name: rows[name].where(rows.observed > 0) for name in values})
         elif kind == "catchdistribution" and rows.group.nunique() > 1:
             rows = rows.assign(label=rows.group)  # Age-length keys are shown by age.
+        elif kind == "stockdistribution" and rows.label.nunique() == 1:
+            stock, age = rows.group.str.split(n=1, expand=True).T.values
+            rows = rows.assign(group=stock, label=age)
         parts = [part for _, part in rows.groupby("group", sort=False)] if kind in _BY_GROUP else [rows]
         series = [part.groupby("label", sort=False)[values].mean() for part in parts]
         axes.xaxis.set_major_locator(MaxNLocator(4, integer=True))

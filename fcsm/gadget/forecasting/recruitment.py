@@ -17,15 +17,17 @@ def ricker(alpha: Array | float, beta: Array | float, ssb: Array) -> Array:
 
 
 def fit_ricker(ssb: Array, recruits: Array) -> tuple[float, float, bool]:
-    """α and β by least squares on ln(R / S) = ln α - β S, and whether β could be estimated.
+    """α and β, and whether β could be estimated.
 
+    β is by least squares on ln(R / S) = ln α - β S. That line's own α gives median recruitment, far below
+    the mean if year classes vary much, so α is set for the curve to give as many recruits as there were.
     Without density dependence a stock could grow without end, so the peak is then put at the largest S.
     """
     survival, spread = np.log(recruits / ssb), ssb - ssb.mean()
     beta = -(spread @ survival) / (spread @ spread) if np.ptp(ssb) > 1e-9 * ssb.max() else 0.0
     estimated = bool(beta > 0)
     beta = beta if estimated else 1 / ssb.max()
-    return float(np.exp(survival.mean() + beta * ssb.mean())), float(beta), estimated
+    return float(recruits.sum() / ricker(1, beta, ssb).sum()), float(beta), estimated
 
 
 @dataclass(frozen=True, eq=False)

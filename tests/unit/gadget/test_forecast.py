@@ -27,10 +27,11 @@ def test_ricker_parameters_come_back():
 def test_recruits_follow_the_ssb_of_their_parents(grid, bay_run):
     hake, sprat = (grid.isel(run=3).sel(species=name) for name in ("hake", "sprat"))
     past = bay_run.sel(species="hake")
-    slope, intercept = np.polyfit(past.ssb[:-1], np.log(past.recruitment.values[1:] / past.ssb[:-1]), 1)
-    assert (float(hake.ricker_alpha), float(hake.ricker_beta)) == pytest.approx((np.exp(intercept), -slope))
-    parents = np.append(past.ssb[-1], hake.ssb[:-1])
-    np.testing.assert_allclose(hake.recruitment, ricker(np.exp(intercept), -slope, parents))
+    ssb, recruits = past.ssb.values[:-1], past.recruitment.values[1:]
+    alpha, beta = float(hake.ricker_alpha), float(hake.ricker_beta)
+    assert beta == pytest.approx(-np.polyfit(ssb, np.log(recruits / ssb), 1)[0])
+    assert ricker(alpha, beta, ssb).mean() == pytest.approx(recruits.mean())
+    np.testing.assert_allclose(hake.recruitment, ricker(alpha, beta, np.append(past.ssb[-1], hake.ssb[:-1])))
     np.testing.assert_allclose(sprat.recruitment, ricker(sprat.ricker_alpha, sprat.ricker_beta, sprat.ssb))
 
 
