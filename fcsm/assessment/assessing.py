@@ -1,0 +1,175 @@
+"""`fcsm.assess`: from files to a Dataset."""
+
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+import tomli_w
+import xarray as xr
+from threadpoolctl import threadpool_limits
+
+from fcsm.assessment import findings, studies
+from fcsm.assessment.fitting import Fit, fit
+from fcsm.assessment.model import Model
+from fcsm.assessment.projection import policies
+from fcsm.assessment.results import fit_dataset
+from fcsm.assessment.sampling import sample
+from fcsm.assessment.settings import FORMAT_VERSION, Settings, chosen_run, parse_runs
+from fcsm.assessment.stock import MIN_YEARS, load_stock
+from fcsm.calibration.series import DataFolder
+from fcsm.errors import InputError
+from fcsm.io.atomic import write_folder
+from fcsm.io.netcdf import result_attributes
+from fcsm.io.text import read_text
+from fcsm.io.toml import read_toml
+from fcsm.names import normalise, unknown
+from fcsm.progress import progress_bar
+from fcsm.validation import check_format_version, located, normalise_keys
+
+SETTINGS_FILE = "assessment.toml"
+MAX_PARAMETERS = 1000
+MAX_DRAWN_VALUES = 50_000_000
+
+
+def assess(
+    source: str | Path, *, data: str | Path | None = None, run: str | None = None, **settings: Any
+) -> xr.Dataset:
+    """Fit the catch-at-age model to a folder of Lowestoft files, a TOML file, or the built-in "example".
+
+    `data` is the folder of the files that a TOML file names, if that is not its own. Of a file's [[run]]
+    tables all are fitted and compared, and `run` (by default the first) is reported in full. Any other
+    keyword is a key of the TOML file and takes its place: `retrospective=5`, `mcmc=1000`,
+    `projection={"catch": [8000]}`. The attributes `assumptions` and `warnings` are worth reading.
+    """
+    path = _find(source)
+    content = {"data": {"lowestoft": "."}} if path.is_dir() else read_toml(path)
+    if path.is_dir() and data is not None:
+        raise InputError(f"{path}: is a folder of data already; --data goes with a TOML file")
+    home = Path(data).expanduser() if data is not None else path if path.is_dir() else path.parent
+    if not home.is_dir():
+        raise InputError(f"{home}: no such folder; --data takes the folder that holds the data")
+    with located(source):
+        content = normalise_keys(content)
+        check_format_version(content.pop("format_version", FORMAT_VERSION), FORMAT_VERSION)
+        runs = parse_runs(content, settings)
+        main = chosen_run(runs, run)
+    folder = DataFolder(home)
+    models = {}
+    for name, keys in runs.items():
+        try:
+            models[name] = _model(Settings.parse(keys), folder)
+        except InputError as error:
+            place = f"{source}, run '{name}'" if name else str(source)
+            raise InputError(
+                str(error) if path.is_dir() and str(path) in str(error) else f"{place}: {error}"
+            ) from None
+    with located(source):
+        peels = _peels(models[main], folder)
+    # The matrices are so small that BLAS's threads only get in each other's way.
+    with threadpool_limits(1):
+        result = _analysed(models, main, peels)
+    model = models[main]
+    title = model.settings.title or f"Catch-at-age assessment of {path.resolve().stem}"
+    result.attrs = result_attributes("assessment", title) | {
+        "reference_age": model.reference_age,
+        "fbar_ages": model.stock.ages[model.fbar_ages][[0, -1]].astype("int32"),
+        "assumptions": "\n".join(findings.assumptions(model)),
+        "warnings": "\n".join(findings.warnings(result)) or "none",
+        "settings": _as_toml(model.settings),
+        **({"reported_run": main} if main else {}),
+    }
+    return result
+
+
+def copy_assessment(name: str, folder: str | Path) -> None:
+    """Write a built-in assessment, "example" or "hedeholm", to a new folder, as a template."""
+    known = _built_in()
+    if normalise(name) not in known:
+        raise InputError(unknown("built-in assessment", name, known))
+    paths = sorted(known[normalise(name)].parent.iterdir())
+    write_folder(Path(folder), {path.name: read_text(path) for path in paths if path.is_file()})
+
+
+def _built_in() -> dict[str, Path]:
+    folder = Path(str(files("fcsm._examples"))) / "assessment"
+    return {path.parent.name: path for path in sorted(folder.glob(f"*/{SETTINGS_FILE}"))}
+
+
+def _find(source: str | Path) -> Path:
+    """A TOML file, or a folder that has none."""
+    if not isinstance(source, str | Path):
+        raise InputError(f"expected a folder, a TOML file or a built-in name, not {type(source).__name__}")
+    path, known = Path(source).expanduser(), _built_in()
+    if (path / SETTINGS_FILE).is_file():
+        return path / SETTINGS_FILE
+    if path.is_file() and path.suffix.lower() in (".dat", ".csv", ".nc"):
+        raise InputError(
+            f"{path}: give the folder of the Lowestoft files, or a TOML file that names the tables"
+        )
+    name = normalise(str(source))
+    has_data = path.is_dir() and any(file.suffix.lower() in (".dat", ".txt") for file in path.iterdir())
+    if name in known and not (path.is_file() or has_data):
+        return known[name]
+    if not path.exists():
+        raise InputError(f"{path}: no such file or folder, and {unknown('built-in assessment', name, known)}")
+    return path
+
+
+def _model(settings: Settings, folder: DataFolder) -> Model:
+    model = Model(load_stock(settings, folder), settings)
+    count = len(model.entries)
+    if count > MAX_PARAMETERS:
+        raise InputError(f"{count} parameters are more than the limit of {MAX_PARAMETERS}")
+    if settings.mcmc and model.is_rate.all():
+        raise InputError("mcmc: every parameter is fixed, so there is nothing to sample")
+    if settings.mcmc * settings.chains * count > MAX_DRAWN_VALUES:
+        most = MAX_DRAWN_VALUES // (settings.chains * count)
+        raise InputError(f"mcmc: the limit for this many chains and parameters is {most:,} draws")
+    return model
+
+
+def _peels(model: Model, folder: DataFolder) -> list[Model]:
+    """The same model on the data less one last year, less two, and so on."""
+    years, count = model.stock.years, model.settings.retrospective
+    if len(years) - count < MIN_YEARS:
+        most = len(years) - MIN_YEARS
+        raise InputError(
+            f"retrospective: {count} peels leave too few of the {len(years)} years; {most} at most"
+        )
+    cuts = [model.settings.changed(last_year=int(years[-1] - peel)) for peel in range(1, count + 1)]
+    return [Model(load_stock(cut, folder), cut, strict=False) for cut in cuts]
+
+
+def _analysed(models: dict[str, Model], main: str, peels: list[Model]) -> xr.Dataset:
+    fits: dict[str, Fit] = {}
+    peeled = []
+    with progress_bar("Runs", len(models) + len(peels)) as advance:
+        for name, model in models.items():
+            fits[name] = fit(model)
+            advance(1)
+        base = fits[main]
+        guess = {entry.name: value for entry, value in zip(base.model.estimated, base.x, strict=True)}
+        for model in peels:
+            peeled.append(fit(model, guess))
+            advance(1)
+    settings = base.model.settings
+    posterior = sample(base) if settings.mcmc else None
+    parts = [
+        studies.posterior_dataset(posterior) if posterior else None,
+        studies.projection_dataset(base, posterior) if policies(settings.projection) else None,
+        studies.retrospective_dataset(base, peeled) if peeled else None,
+        studies.runs_dataset(base, fits) if len(fits) > 1 else None,
+    ]
+    result = fit_dataset(base)
+    for part in parts:
+        if part is not None:
+            result.update(part)
+    return result
+
+
+def _as_toml(settings: Settings) -> str:
+    """Every setting, defaults included, as a file that would give the same fit."""
+    content = settings.model_dump(exclude_none=True)
+    if not policies(settings.projection):
+        del content["projection"]
+    return tomli_w.dumps({"format_version": FORMAT_VERSION, **content})

@@ -1,0 +1,257 @@
+"""A stock's observations, checked and laid on one grid of years and ages."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fcsm.assessment.settings import Settings
+from fcsm.assessment.sources import Given, GivenSurvey, Sources, read_given, read_sources
+from fcsm.calibration.series import DataFolder
+from fcsm.errors import InputError
+
+MIN_YEARS, MAX_YEARS = 5, 300
+MIN_AGES, MAX_AGES = 3, 100
+
+_LARGEST = {"maturity": 1.0, "natural_mortality": 10.0, "stock_weight": 1e6, "catch_weight": 1e6}
+_LARGEST_OBSERVATION = 1e18
+
+
+@dataclass(frozen=True)
+class Gear:
+    """The fleet or a survey. Arrays are by year, or by year and age, and NaN where nothing was seen."""
+
+    name: str
+    timing: float
+    ages: np.ndarray  # whether it samples each age
+    proportions: np.ndarray
+    sample_size: np.ndarray
+    index: np.ndarray
+    sigma: np.ndarray
+    index_weight: np.ndarray  # kg for each fish that counts towards the index
+
+
+@dataclass(frozen=True)
+class Stock:
+    """Numbers are in thousands, weights in kg and landings in tonnes.
+
+    Weights, maturity and natural mortality run one year past the landings. Gear 0 is the fleet.
+    """
+
+    years: np.ndarray
+    ages: np.ndarray
+    landings: np.ndarray
+    stock_weight: np.ndarray
+    catch_weight: np.ndarray
+    maturity: np.ndarray
+    natural_mortality: np.ndarray
+    gears: tuple[Gear, ...]
+    notes: tuple[str, ...]
+
+
+def spans(values: Any) -> str:
+    """Whole numbers as text: `1998, 2001-2003`."""
+    numbers = np.asarray(values)
+    runs = np.split(numbers, np.flatnonzero(np.diff(numbers) != 1) + 1)
+    return ", ".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs if len(run))
+
+
+def load_stock(settings: Settings, folder: DataFolder) -> Stock:
+    sources = read_sources(settings, folder)
+    tables, notes = sources.tables, sources.notes
+    for key in ("catch", "stock_weight", "maturity", "natural_mortality"):
+        if key not in tables:
+            raise InputError(f'data, {key}: is missing; add it under [data], or add lowestoft = "FOLDER"')
+    years, ages = _years(tables.get("landings", tables["catch"]), settings), _ages(sources)
+    notes += _left_out(sources, years, settings)
+    tables.setdefault("catch_weight", tables["stock_weight"])
+    biology = {key: _biology(tables[key], key, years, ages, settings) for key in _LARGEST}
+    if ages[0] == 0 and biology["maturity"][:, 0].any():
+        raise InputError(f"{tables['maturity'].place}: fish of age 0 cannot spawn; give them a maturity of 0")
+    for key, product in (("maturity", biology["maturity"]), ("catch_weight", 1)):
+        weights = biology["stock_weight" if key == "maturity" else key] * product
+        if not weights[:, 1:].any(axis=1).all():
+            year = years[0] + np.argmin(weights[:, 1:].any(axis=1))
+            raise InputError(f"{tables[key].place}: gives a biomass of 0 in {year}; check it and the weights")
+    catch = _at_age(tables["catch"], years, ages, notes)
+    landings = _landings(tables.get("landings"), catch * biology["catch_weight"][:-1], years, notes)
+    proportions = _proportions(catch)
+    sampled = np.isfinite(proportions).any(axis=1)
+    if not sampled.any():
+        raise InputError(f"{tables['catch'].place}: has no year with a catch at age in {spans(years)}")
+    sizes = read_given(folder, settings.catch_sample_size, "catch_sample_size")
+    if isinstance(sizes.values, tuple):
+        sizes = Given(pd.Series(_scaled(landings, sampled, *sizes.values), years), sizes.place)
+    nothing = np.full(len(years), np.nan)
+    everything = np.ones(len(ages), bool)
+    sample_size = _yearly(sizes, years, sampled)
+    gears = [
+        Gear("fleet", 0.5, everything, proportions, sample_size, nothing, nothing, np.zeros(catch.shape))
+    ]
+    for name, given in sources.surveys.items():
+        gears += _survey(name, given, years, ages, biology, settings, folder, notes)
+    if len(gears) == 1:
+        notes.append("There is no survey, so nothing but the catches says how large the stock is now.")
+    return Stock(years, ages, landings, gears=tuple(gears), notes=tuple(notes), **biology)
+
+
+def _years(given: Given, settings: Settings) -> np.ndarray:
+    present = given.values.dropna(how="all").index
+    if present.empty:
+        raise InputError(f"{given.place}: has no values")
+    for key in ("first_year", "last_year"):
+        year = getattr(settings, key)
+        if year is not None and not present.min() <= year <= present.max():
+            raise InputError(f"{key}: is {year}, but {given.place} covers {present.min()}-{present.max()}")
+    first, last = settings.first_year or present.min(), settings.last_year or present.max()
+    if not MIN_YEARS <= last - first + 1 <= MAX_YEARS:
+        raise InputError(f"the years are {first}-{last}, and an assessment takes {MIN_YEARS} to {MAX_YEARS}")
+    return np.arange(first, last + 1)
+
+
+def _ages(sources: Sources) -> np.ndarray:
+    """The catch's oldest age is the plus group. The weights may add younger ages, which a survey sees."""
+    catch, weights = sources.tables["catch"], sources.tables["stock_weight"].values
+    first, last = catch.values.columns.min(), catch.values.columns.max()
+    if isinstance(weights, pd.DataFrame):
+        first = min(first, weights.columns.min())
+    if first < 0 or not MIN_AGES <= last - first + 1 <= MAX_AGES:
+        raise InputError(f"{catch.place}: has ages {first}-{last}; give {MIN_AGES} to {MAX_AGES} ages")
+    return np.arange(first, last + 1)
+
+
+def _biology(given: Given, key: str, years: np.ndarray, ages: np.ndarray, settings: Settings) -> np.ndarray:
+    """The year after the last repeats the last, unless the table has it and the data were not cut."""
+    if isinstance(given.values, pd.DataFrame):
+        values = given.values.reindex(index=[*years, years[-1] + 1], columns=ages).to_numpy(float, copy=True)
+        if settings.last_year or np.isnan(values[-1]).any():
+            values[-1] = values[-2]
+    elif isinstance(given.values, tuple) and len(given.values) != len(ages):
+        raise InputError(
+            f"{given.place}: has {len(given.values)} values; give one for each age, {spans(ages)}"
+        )
+    else:
+        values = np.tile(np.ones(len(ages)) * given.values, (len(years) + 1, 1))
+    for t, a in np.argwhere(~(values <= _LARGEST[key]))[:1]:
+        where = f"{given.place}: the {key.replace('_', ' ')} of age {ages[a]} in {years[0] + t}"
+        if np.isnan(values[t, a]):
+            raise InputError(f"{where} is missing; it is needed for ages {spans(ages)} in {spans(years)}")
+        raise InputError(f"{where} is {values[t, a]:g}, and can be {_LARGEST[key]:g} at most; check its unit")
+    if key == "natural_mortality" and not values[:, -1].all():
+        raise InputError(
+            f"{given.place}: is 0 in the plus group, which would grow without end; give it above 0"
+        )
+    return values
+
+
+def _left_out(sources: Sources, years: np.ndarray, settings: Settings) -> list[str]:
+    """Notes of observations outside the years of the landings, but not of those cut off on purpose."""
+    surveys = [table for survey in sources.surveys.values() for table in (survey.index, survey.at_age)]
+    notes = []
+    for given in filter(None, [sources.tables["catch"], *surveys]):
+        present = given.values.dropna(how="all").index
+        early, late = present < years[0], present > years[-1]
+        outside = present[(early & (not settings.first_year)) | (late & (not settings.last_year))]
+        if len(outside):
+            notes.append(f"{given.place}: {spans(outside)} left out, as the landings cover {spans(years)}.")
+    return notes
+
+
+def _observed(given: Given, years: np.ndarray) -> Any:
+    if (given.values.to_numpy() > _LARGEST_OBSERVATION).any():
+        raise InputError(f"{given.place}: has a value above {_LARGEST_OBSERVATION:g}; check its unit")
+    return given.values.reindex(years)
+
+
+def _at_age(given: Given, years: np.ndarray, ages: np.ndarray, notes: list[str]) -> np.ndarray:
+    table = _observed(given, years)
+    if table.columns.min() < ages[0]:
+        notes.append(f"{given.place}: ages below {ages[0]} left out, as the stock has none.")
+    older = table.loc[:, table.columns >= ages[-1]].sum(axis="columns", min_count=1)
+    return np.column_stack([table.reindex(columns=ages[:-1]).to_numpy(float), older])
+
+
+def _proportions(numbers: np.ndarray) -> np.ndarray:
+    """Over the ages that were seen in each year. One age alone says nothing."""
+    totals = np.nansum(numbers, axis=1)
+    usable = (totals > 0) & (np.isfinite(numbers).sum(axis=1) > 1)
+    return numbers / np.where(usable, totals, np.nan)[:, np.newaxis]
+
+
+def _landings(given: Given | None, products: np.ndarray, years: np.ndarray, notes: list[str]) -> np.ndarray:
+    if given:
+        landings = _observed(given, years).to_numpy(float, copy=True)
+    else:
+        seen = np.isfinite(products)
+        landings = np.where(seen.any(axis=1), np.nansum(products, axis=1), np.nan)
+        notes.append("Landings are the catch at age (thousands) times the catch weights (kg).")
+        partial = seen.any(axis=1) & ~seen[:, seen.any(axis=0)].all(axis=1)
+        if partial.any():
+            notes.append(f"In {spans(years[partial])} they lack the ages whose catch is missing.")
+    known = np.isfinite(landings)
+    if not (landings > 0).any():
+        raise InputError(f"there are no landings in {spans(years)}, and the stock's size follows from them")
+    if not known.all():
+        landings[~known] = np.interp(years[~known], years[known], landings[known])
+        filled = ", ".join(f"{y}: {t:,.0f} t" for y, t in zip(years[~known], landings[~known], strict=True))
+        notes.append(f"Missing landings are assumed, by interpolation between years ({filled}).")
+    return landings
+
+
+def _scaled(landings: np.ndarray, sampled: np.ndarray, least: float, most: float) -> np.ndarray:
+    """Sample sizes that rise in a straight line from the smallest landings to the largest."""
+    low, high = landings[sampled].min(), landings[sampled].max()
+    if high == low:
+        return np.full(len(landings), (least + most) / 2)
+    return np.interp(landings, (low, high), (least, most))
+
+
+def _yearly(given: Given, years: np.ndarray, needed: np.ndarray) -> np.ndarray:
+    values = pd.Series(given.values, years).to_numpy(float)
+    lacking = needed & ~((values > 1e-6) & (values <= 1e6))
+    if lacking.any():
+        raise InputError(f"{given.place}: needs a value above 0, up to a million, in {spans(years[lacking])}")
+    return np.where(needed, values, np.nan)
+
+
+def _survey(
+    name: str,
+    given: GivenSurvey,
+    years: np.ndarray,
+    ages: np.ndarray,
+    biology: dict[str, np.ndarray],
+    settings: Settings,
+    folder: DataFolder,
+    notes: list[str],
+) -> list[Gear]:
+    """The survey's gear, or none if it has nothing in these years."""
+    youngest, oldest = given.settings.ages or (ages[0], ages[-1])
+    if not ages[0] <= youngest <= oldest <= ages[-1]:
+        raise InputError(f"survey, {name}, ages: should be the youngest and the oldest, within {spans(ages)}")
+    sampled = (ages >= youngest) & (ages <= oldest)
+    numbers = np.full((len(years), len(ages)), np.nan)
+    if given.at_age:
+        numbers = np.where(sampled, _at_age(given.at_age, years, ages, notes), np.nan)
+        sampled = np.isfinite(numbers).any(axis=0) if np.isfinite(numbers).any() else sampled
+    weight = biology["stock_weight"][:-1] * (biology["maturity"][:-1] if given.spawners else 1)
+    if given.index:
+        weight = weight * sampled
+        index = _observed(given.index, years).to_numpy(float, copy=True)
+    else:
+        weight = weight * np.isfinite(numbers)
+        index = np.where(np.isfinite(numbers).any(axis=1), np.nansum(numbers * weight, axis=1), np.nan)
+    empty = np.isfinite(index) & ((index == 0) | ~weight.any(axis=1))
+    if empty.any():
+        notes.append(f"{name}: its biomass is 0 in {spans(years[empty])}; a lognormal index leaves that out.")
+        index[empty] = np.nan
+    proportions = _proportions(numbers)
+    aged = np.isfinite(proportions).any(axis=1)
+    if not (aged.any() or np.isfinite(index).any()):
+        notes.append(f"{name}: left out, as it has no observation in {spans(years)}.")
+        return []
+    sigma = read_given(folder, given.settings.sigma or settings.index_sigma, f"survey, {name}, sigma")
+    sizes = given.settings.sample_size or settings.survey_sample_size
+    sample_size = _yearly(read_given(folder, sizes, f"survey, {name}, sample_size"), years, aged)
+    sigmas = _yearly(sigma, years, np.isfinite(index))
+    return [Gear(name, given.timing, sampled, proportions, sample_size, index, sigmas, weight)]

@@ -1,0 +1,129 @@
+"""What can be added to a fit's Dataset: the posterior, projections, retrospective runs and other runs."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import xarray as xr
+
+from fcsm.assessment.delta import LEVELS, standard_errors
+from fcsm.assessment.fitting import Fit
+from fcsm.assessment.model import Model
+from fcsm.assessment.projection import PROJECTED, policies, project
+from fcsm.assessment.quantities import YEARLY, quantities
+from fcsm.assessment.results import (
+    PARAMETER_UNITS,
+    Variables,
+    described,
+    natural,
+    parameter_vector,
+    reported,
+    whole_numbers,
+    with_limits,
+    yearly_table,
+)
+from fcsm.assessment.sampling import Posterior, diagnostics
+from fcsm.io.netcdf import labels, quantity
+
+COMPARED = ("ssb", "fbar", "recruits")
+
+_FUTURES = 2000
+
+
+def posterior_dataset(posterior: Posterior) -> xr.Dataset:
+    model, chains = posterior.model, posterior.draws
+    yearly = np.array([[yearly_table(model, quantities(model, x)) for x in chain] for chain in chains])
+    variables: Variables = {}
+    for name, draws in zip(YEARLY, np.moveaxis(yearly, 2, 0), strict=True):
+        units, text = described(model, name)
+        median, *limits = np.quantile(draws, (0.5, *LEVELS), axis=(0, 1))
+        estimate = quantity("year", median, units, text)
+        variables |= with_limits(f"posterior_{name}", estimate, limits, "posterior")
+        estimate.attrs["long_name"] = f"posterior median of the {text}"
+    values = natural(model, np.array([[parameter_vector(model, x) for x in chain] for chain in chains]))
+    free = np.array([not model.entries[at].fixed for at in reported(model)])
+    rhat, ess = np.full((2, len(free)), np.nan)
+    rhat[free], ess[free] = diagnostics(values[..., free])
+    variables |= {
+        "draws": quantity(("chain", "draw", "parameter"), values, "1", "draws from the posterior"),
+        "rhat": quantity("parameter", rhat, "1", "rank-normalised split R-hat"),
+        "ess": quantity("parameter", ess, "1", "bulk effective sample size"),
+        "divergences": quantity((), np.int32(posterior.divergences), "1", "divergent transitions"),
+    }
+    variables["draws"].attrs["comment"] = PARAMETER_UNITS
+    return xr.Dataset(variables)
+
+
+def _starts(model: Model, points: np.ndarray) -> dict[str, np.ndarray]:
+    found = [quantities(model, x) for x in points]
+    for each in found:
+        each["numbers"] = each["numbers"][-1:]
+    return {key: np.array([each[key] for each in found]) for key in found[0] if key != "f_at_age"}
+
+
+def projection_dataset(fit: Fit, posterior: Posterior | None) -> xr.Dataset:
+    """The central projection starts from the fit. Its intervals add chance in recruitment to the
+    uncertainty of the fit, which is the posterior's if there is one and else the delta method's."""
+    model, plan = fit.model, fit.model.settings.projection
+    random = np.random.default_rng(model.settings.seed)
+
+    def central(x: np.ndarray) -> np.ndarray:
+        return project(model, _starts(model, x[np.newaxis]))[:, 0]
+
+    if posterior:
+        draws = random.choice(np.concatenate(list(posterior.draws)), _FUTURES)
+        futures = project(model, _starts(posterior.model, draws), random)
+    else:
+        start = _starts(model, fit.x[np.newaxis])
+        futures = project(
+            model, {key: value.repeat(_FUTURES, axis=0) for key, value in start.items()}, random
+        )
+        errors = standard_errors(fit, lambda x: np.log(central(x) + 1e-300))
+        with np.errstate(all="ignore"):
+            futures = futures * np.exp(errors[:, np.newaxis] * random.standard_normal((_FUTURES, 1, 1)))
+    dims, chosen = ("policy", "projection_year"), policies(plan)
+    variables = {"policy_catch": quantity("policy", [each.catch for each in chosen], "t", "catch asked for")}
+    for (name, (units, text)), values, draws in zip(PROJECTED.items(), central(fit.x), futures, strict=True):
+        estimate = variables[f"projected_{name}"] = quantity(dims, values, units, f"projected {text}")
+        if name == "ssb":
+            with np.errstate(all="ignore"):
+                limits = np.quantile(draws, LEVELS, axis=0)
+            variables |= with_limits("projected_ssb", estimate, limits, "prediction")
+    years = model.stock.years[-1] + 1 + np.arange(plan.years)
+    coordinates = {
+        "policy": labels("policy", [policy.name for policy in chosen], "constant catch or harvest rate"),
+        "projection_year": whole_numbers("projection_year", years, "1", "calendar year of a projection"),
+    }
+    return xr.Dataset(variables, coordinates)
+
+
+def _compared(base: Fit, fits: list[Fit], dim: str, prefix: str) -> xr.Dataset:
+    """Other fits' yearly quantities, on the years of the base fit."""
+    years = [*base.model.stock.years, base.model.stock.years[-1] + 1]
+    found = [(quantities(fit.model, fit.x), fit.model.stock.years[0]) for fit in fits]
+    variables = {}
+    for name in COMPARED:
+        by_year = [dict(enumerate(each[name], first)) for each, first in found]
+        table = [[values.get(year, np.nan) for year in years] for values in by_year]
+        units, text = described(base.model, name)
+        variables[f"{prefix}_{name}"] = quantity((dim, "year"), table, units, f"{text}, by {dim}")
+    converged = np.array([fit.converged for fit in fits], np.int8)
+    variables[f"{prefix}_converged"] = quantity(dim, converged, "1", f"1 if the {dim}'s fit is a minimum")
+    return xr.Dataset(variables)
+
+
+def retrospective_dataset(base: Fit, peels: list[Fit]) -> xr.Dataset:
+    """Mohn's rho is the mean over the peels of (peel - base) / base, in the peel's last year of data."""
+    result = _compared(base, peels, "peel", "retrospective")
+    full = quantities(base.model, base.x)
+    ends = [len(peel.model.stock.years) - 1 for peel in peels]
+    for name in COMPARED:
+        with np.errstate(all="ignore"):
+            ratios = result[f"retrospective_{name}"].values[range(len(ends)), ends] / full[name][ends]
+        result[f"mohns_rho_{name}"] = quantity((), ratios.mean() - 1, "1", f"Mohn's rho of {name}")
+    return result.assign_coords(peel=whole_numbers("peel", range(1, len(peels) + 1), "1", "years left out"))
+
+
+def runs_dataset(base: Fit, fits: Mapping[str, Fit]) -> xr.Dataset:
+    result = _compared(base, list(fits.values()), "run", "run")
+    result["run_objective"] = quantity("run", [fit.objective for fit in fits.values()], "1", "objective")
+    return result.assign_coords(run=labels("run", list(fits), "name of the run"))

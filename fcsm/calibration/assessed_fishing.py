@@ -1,0 +1,54 @@
+"""An assessment's F at age as a species' fishing history: where the two models meet."""
+
+from pathlib import Path
+
+import numpy as np
+import xarray as xr
+
+from fcsm.community import classes
+from fcsm.community.history import fishing_at_length
+from fcsm.community.parameter_files import as_parameters
+from fcsm.community.parameters import Parameters
+from fcsm.errors import InputError
+from fcsm.io.netcdf import open_result
+from fcsm.names import match
+from fcsm.progress import notice
+
+
+def with_assessed_fishing(
+    parameters: Parameters | str | Path, species: str, assessment: xr.Dataset | str | Path
+) -> Parameters:
+    """A parameter set in which `species` is fished at the F at age of a result of `fcsm.assess`.
+
+    Years of the set's history that were not assessed keep their F, averaged over each age's lengths.
+    """
+    params = as_parameters(parameters)
+    name = match("species", species, params.species_names)
+    result = assessment if isinstance(assessment, xr.Dataset) else open_result(assessment)
+    source = "the assessment" if isinstance(assessment, xr.Dataset) else assessment
+    if "f_at_age" not in result or set(result.f_at_age.dims) != {"year", "age"}:
+        raise InputError(f"{source}: has no F by year and age; give a result of `fcsm assess`")
+    assessed = result.f_at_age.transpose("year", "age").to_pandas().dropna()
+    history = params.settings.history
+    kept = [year for year in history if year not in assessed.index]
+    if len(kept) == len(history):
+        raise InputError(f"{source}: has no F in any year of the set's history, {history[0]}-{history[-1]}")
+    if kept:
+        notice(f"{len(kept)} of the history's {len(history)} years were not assessed, and keep their F")
+    class_ages = np.floor(classes.class_ages(params[name]) + 1e-9).astype(int)
+    rows = []
+    for year, at_length in zip(history, fishing_at_length(params, params[name]), strict=True):
+        if year in kept:
+            by_age = {age: at_length[class_ages == age].mean() for age in np.unique(class_ages)}
+            origin = {"origin": "assumed", "note": f"not assessed; the F of {params.settings.name}"}
+        else:
+            by_age = dict(assessed.loc[year].items())
+            origin = {"origin": "fitted", "note": result.attrs.get("title", "")}
+        rows += [
+            {"species": name, "year": year, "age": int(a), "f": float(f), **origin} for a, f in by_age.items()
+        ]
+    others = {
+        table: [row for row in getattr(params, table) if row.species != name]
+        for table in ("fishing", "selection", "f_at_age")
+    }
+    return params.changed(**others | {"f_at_age": others["f_at_age"] + rows})
