@@ -154,13 +154,14 @@ def _analysed(models: dict[str, Model], main: str, peels: list[Model]) -> xr.Dat
             advance(1)
     settings = base.model.settings
     posterior = sample(base) if settings.mcmc else None
+    result = fit_dataset(base)
+    determined = bool(result.ssb_lower[-1].notnull())
     parts = [
-        studies.posterior_dataset(posterior) if posterior else None,
-        studies.projection_dataset(base, posterior) if policies(settings.projection) else None,
+        studies.posterior_dataset(base.model, posterior) if posterior else None,
+        studies.projection_dataset(base, posterior, determined) if policies(settings.projection) else None,
         studies.retrospective_dataset(base, peeled) if peeled else None,
         studies.runs_dataset(base, fits) if len(fits) > 1 else None,
     ]
-    result = fit_dataset(base)
     for part in parts:
         if part is not None:
             result.update(part)

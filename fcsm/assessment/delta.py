@@ -1,6 +1,6 @@
 """Standard errors by the delta method, withheld where the data do not determine a quantity."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import numpy as np
 from scipy.special import ndtri
@@ -12,28 +12,46 @@ LEVELS = (0.025, 0.975)
 
 _STEP = 1e-5
 # A quantity is undetermined if it changes by more than this for a unit step in a flat direction.
-_FLAT_SENSITIVITY = 5e-3
+_FLAT_SENSITIVITY = 1e-3
 _SIZES = ("recruits", "initial_age", "r0", "q")
 
 
-def standard_errors(fit: Fit, function: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:
-    """Of `function(x)`; NaN for what is undetermined, and for everything if the fit is no minimum.
+def _as_likely(fit: Fit, flat_directions: np.ndarray) -> Iterator[np.ndarray]:
+    """A cohort that has drifted to nothing moves nothing, but the data may allow one of the usual size."""
+    model = fit.model
+    weights = model.weights._replace(landings_multipliers=fit.curvature.multipliers)
+    for at in np.flatnonzero(np.linalg.norm(flat_directions, axis=0) > 0.5):
+        if model.estimated[at].kind in ("recruits", "initial_age"):
+            point = np.where(np.arange(len(fit.x)) == at, model.start, fit.x)
+            if model.objective(point, weights)[0] - fit.objective < ndtri(LEVELS[1]) ** 2 / 2:
+                yield point
+
+
+def loadings(fit: Fit, function: Callable[[np.ndarray], np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
+    """How `function(x)` moves with each of some independent standard normals, and what is undetermined.
 
     A parameter at a bound is taken as known, unless it is a stock size: that bound only stops its drift.
     """
     curvature = fit.curvature
-    if not fit.converged:
-        return np.full(np.shape(function(fit.x)), np.nan)
     drifting = curvature.held & np.array([entry.kind in _SIZES for entry in fit.model.estimated])
+    # The last direction moves nothing. It is there for a fit in which every parameter is fixed.
     directions = np.vstack([curvature.directions.T, np.eye(len(fit.x))[drifting], np.zeros(len(fit.x))])
-    flat = np.concatenate([curvature.flat, np.ones(drifting.sum() + 1, bool)])
-    eigenvalues = np.where(flat, FLAT_CURVATURE, np.resize(curvature.eigenvalues, len(flat)))
+    eigenvalues = np.concatenate([curvature.eigenvalues, np.zeros(drifting.sum() + 1)])
     with np.errstate(all="ignore"):
-        slopes = np.array([function(fit.x + s) - function(fit.x - s) for s in _STEP * directions]) / (
-            2 * _STEP
-        )
-    errors = np.sqrt(np.tensordot(1 / eigenvalues, slopes**2, 1))
-    return np.where(np.linalg.norm(slopes[flat], axis=0) > _FLAT_SENSITIVITY, np.nan, errors)
+        changes = np.array([function(fit.x + step) - function(fit.x - step) for step in _STEP * directions])
+    slopes = changes / (2 * _STEP)
+    undetermined = np.linalg.norm(slopes[eigenvalues < FLAT_CURVATURE], axis=0) > _FLAT_SENSITIVITY
+    for point in _as_likely(fit, directions[eigenvalues < FLAT_CURVATURE]):
+        with np.errstate(all="ignore"):
+            undetermined |= np.abs(function(point) - function(fit.x)) > _FLAT_SENSITIVITY
+    scaled = (slopes.T / np.sqrt(np.maximum(eigenvalues, FLAT_CURVATURE))).T
+    return scaled, undetermined | (not fit.converged)
+
+
+def standard_errors(fit: Fit, function: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:
+    """Of `function(x)`; NaN for what is undetermined, and for everything if the fit is no minimum."""
+    scaled, undetermined = loadings(fit, function)
+    return np.where(undetermined, np.nan, np.linalg.norm(scaled, axis=0))
 
 
 def interval(estimate: np.ndarray, error: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -4,8 +4,8 @@ Arrays by year have one row more than there are landings, for the stock that the
 Gear 0 is the fleet; the surveys follow.
 
 The harvest rate is u = Y / V. Run forward like that, a hard-fished stock magnifies any change in an early
-cohort by 1 / (1 - u) every year, which no optimiser can follow. So the rates can be parameters instead,
-and the fit then makes them equal Y / V.
+cohort by 1 / (1 - u) every year, which no optimiser can follow. So the rates are parameters instead,
+and the fit makes them equal Y / V.
 """
 
 import math
@@ -40,7 +40,7 @@ class Values(NamedTuple):
     recruits: np.ndarray  # by year: log numbers, or deviations
     initial: np.ndarray  # from the second age on: log numbers, or deviations without the plus group's
     curve: np.ndarray  # log R0, steepness, log R_init and u_init; empty for free recruitment
-    log_rates: np.ndarray  # by year; empty for u = Y / V
+    log_rates: np.ndarray  # by year
 
 
 class State(NamedTuple):
@@ -119,9 +119,8 @@ def forward(stock: Population, values: Values, state: State) -> None:
         vulnerable = 0.0
         for a in range(ages):
             vulnerable += selectivity[0, a] * numbers[t, a] * stock.catch_weight[t, a]
-        state.harvest_rate[t] = state.landed_share[t] = stock.landings[t] / vulnerable
-        if len(values.log_rates) and stock.landings[t] > 0:
-            state.harvest_rate[t] = math.exp(values.log_rates[t])
+        state.landed_share[t] = stock.landings[t] / vulnerable
+        state.harvest_rate[t] = math.exp(values.log_rates[t]) if stock.landings[t] > 0 else 0.0
         rate = state.removed[t] = _removed(state.harvest_rate[t])[0]
         numbers[t + 1, ages - 1] = 0.0
         for a in range(ages):
@@ -167,11 +166,8 @@ def backward(stock: Population, values: Values, state: State, d: State, gradient
             by_rate -= by_survivors * numbers[t, a] * selectivity[0, a]
             vulnerable += selectivity[0, a] * numbers[t, a] * stock.catch_weight[t, a]
         by_harvest_rate = d.harvest_rate[t] + by_rate * _removed(state.harvest_rate[t])[1]
-        by_share = by_harvest_rate
-        if len(values.log_rates):
-            gradient.log_rates[t] += by_harvest_rate * state.harvest_rate[t]
-            by_share = d.landed_share[t]
-        by_vulnerable = -by_share * state.landed_share[t] / vulnerable
+        gradient.log_rates[t] += by_harvest_rate * state.harvest_rate[t]
+        by_vulnerable = -d.landed_share[t] * state.landed_share[t] / vulnerable
         for a in range(ages):
             d.numbers[t, a] += by_vulnerable * selectivity[0, a] * stock.catch_weight[t, a]
             d.selectivity[0, a] += by_vulnerable * numbers[t, a] * stock.catch_weight[t, a]

@@ -8,7 +8,7 @@ import xarray as xr
 
 from fcsm.assessment.dynamics import HARVEST_LIMIT
 from fcsm.assessment.model import Model
-from fcsm.assessment.sampling import ESS_PER_CHAIN, RHAT_LIMIT
+from fcsm.assessment.sampling import ESS_PER_CHAIN, RHAT_LIMIT, sampled_landings_sigma
 from fcsm.assessment.stock import spans
 
 # Two starts this close have found the same minimum, given that starts are not polished.
@@ -41,6 +41,8 @@ def assumptions(model: Model) -> Iterator[str]:
     error = f"have a sigma of {settings.landings_sigma:g}" if settings.landings_sigma else "are exact"
     yield f"Recruitment and the first year's numbers are {'free' if free else curve}; landings {error}."
     yield f"Indices are lognormal, and proportions at age {settings.age_likelihood.replace('_', ' ')}."
+    if settings.mcmc and not settings.landings_sigma:
+        yield f"For MCMC alone, landings have a sigma of {sampled_landings_sigma(model):g}."
     entries = {entry.name: entry for entry in model.entries}
     for gear in stock.gears:
         left, right = (entries[f"{gear.name}_{side}"] for side in ("left", "right"))
@@ -125,8 +127,7 @@ def _of_the_studies(result: xr.Dataset) -> Iterator[str]:
             yield (
                 f"The chains have not mixed (R-hat above {RHAT_LIMIT}, or fewer than {wanted} effective "
                 f"draws) for {_listed(result.parameter.values[poor])}; do not rely on the posterior. More "
-                'draws help, as do recruitment = "beverton_holt" and, if harvest rates are high, '
-                "landings_sigma = 0.05."
+                'draws help, as do recruitment = "beverton_holt", priors and a larger landings_sigma.'
             )
         if result.divergences:
             yield f"{int(result.divergences)} transitions diverged; part of the posterior may be missed."

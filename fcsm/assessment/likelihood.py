@@ -89,7 +89,7 @@ def score(
                 d.selectivity[g, a] += by_selected * numbers[t, a]
     penalty = 0.0
     for t in range(years):
-        if len(values.log_rates) and state.landed_share[t] > 0:
+        if state.landed_share[t] > 0:
             misfit = math.log(state.landed_share[t]) - values.log_rates[t]
             pull = weights.landings_precision * misfit
             terms[0, 0] += (weights.landings_multipliers[t] + 0.5 * pull) * misfit

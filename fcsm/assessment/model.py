@@ -23,17 +23,14 @@ def per_recruit(survival: np.ndarray) -> np.ndarray:
 class Model:
     """`x` is always the vector of estimated parameters, with the positive ones as logarithms.
 
-    With `free_rates` it ends in the harvest rates, and a fit has to bring `misfit` to 0 unless the
+    It ends in the harvest rates, and a fit has to bring `misfit` to 0 unless the
     landings have an error. `state` and `values` are those of the latest call; the next overwrites them.
     """
 
-    def __init__(
-        self, stock: Stock, settings: Settings, *, strict: bool = True, free_rates: bool = True
-    ) -> None:
+    def __init__(self, stock: Stock, settings: Settings, *, strict: bool = True) -> None:
         self.stock, self.settings = stock, settings
         self.entries = with_choices(parameter_entries(stock, settings), settings.parameters, strict)
-        self.free_rates = free_rates
-        self.entries += rate_entries(stock) if free_rates else []
+        self.entries += rate_entries(stock)
         self.estimated = [entry for entry in self.entries if not entry.fixed]
         self.start, self.lower, self.upper = (
             np.array([getattr(entry, key) for entry in self.estimated], float)
@@ -60,7 +57,7 @@ class Model:
     def _as_values(self, vector: np.ndarray) -> Values:
         gears, curve = len(self.stock.gears), 4 * self.population.beverton_holt
         years = len(self.stock.years)
-        rates = len(vector) - years * self.free_rates
+        rates = len(vector) - years
         ends = [*np.cumsum([3 * gears, gears - 1, years]), rates - curve, rates]
         shape, *others = np.split(vector, ends)
         return Values(shape.reshape(gears, 3), *others)

@@ -14,16 +14,21 @@ from fcsm.progress import progress_bar
 RHAT_LIMIT = 1.05
 ESS_PER_CHAIN = 100
 
+# With exact landings the posterior is a thin, curved sheet, on which chains hardly move.
+_LANDINGS_SIGMA = 0.03
 _TREE_DEPTH = 8
-_ACCEPTANCE = 0.85
+_ACCEPTANCE = 0.9
 _STEP = 1e-6
 
 
 @dataclass(frozen=True)
 class Posterior:
-    model: Model
     draws: np.ndarray  # x, by chain and draw
     divergences: int
+
+
+def sampled_landings_sigma(model: Model) -> float:
+    return model.settings.landings_sigma or _LANDINGS_SIGMA
 
 
 class _Density:
@@ -31,6 +36,7 @@ class _Density:
 
     def __init__(self, model: Model) -> None:
         self.model, self.width = model, model.upper - model.lower
+        self.weights = model.weights._replace(landings_precision=sampled_landings_sigma(model) ** -2)
 
     def bounded(self, z: np.ndarray) -> np.ndarray:
         return self.model.lower + self.width * expit(z)
@@ -38,7 +44,7 @@ class _Density:
     def __call__(self, z: np.ndarray) -> tuple[np.ndarray, float]:
         """The gradient and the value of its negative logarithm."""
         share = expit(z)
-        value, gradient = self.model.objective(self.model.lower + self.width * share)
+        value, gradient = self.model.objective(self.model.lower + self.width * share, self.weights)
         value -= float((2 * log_expit(z) - z).sum())
         if not np.isfinite(value):
             return np.zeros_like(z), np.inf
@@ -60,8 +66,6 @@ def sample(fit: Fit) -> Posterior:
 
     settings = fit.model.settings
     model, x = fit.model, fit.x
-    if not settings.landings_sigma:
-        model, x = Model(model.stock, settings, free_rates=False), x[~model.is_rate]
     density = _Density(model)
     centre = logit(np.clip((x - model.lower) / density.width, 1e-4, 1 - 1e-4))
     whitening = _whitening(density, centre)
@@ -72,7 +76,7 @@ def sample(fit: Fit) -> Posterior:
 
     random = np.random.default_rng(settings.seed)
     draws, divergences = [], 0
-    logging.getLogger("mici").setLevel(logging.ERROR)  # Divergences are counted and reported here.
+    logging.getLogger("mici").setLevel(logging.CRITICAL)  # It would log a traceback for Ctrl-C.
     with progress_bar("Sampling", settings.chains * settings.mcmc) as advance, np.errstate(all="ignore"):
 
         def trace(state: Any) -> dict[str, np.ndarray]:
@@ -95,17 +99,14 @@ def sample(fit: Fit) -> Posterior:
                 settings.mcmc,
                 [start],
                 trace_funcs=[trace],
-                adapters=[
-                    mici.adapters.DualAveragingStepSizeAdapter(_ACCEPTANCE),
-                    mici.adapters.OnlineVarianceMetricAdapter(),
-                ],
+                adapters=[mici.adapters.DualAveragingStepSizeAdapter(_ACCEPTANCE)],
                 display_progress=False,
             )
             if (np.asarray(statistics["n_step"][0]) < 0).any():  # mici swallows Ctrl-C.
                 raise KeyboardInterrupt
             draws.append(np.array(traces["x"][0]))
             divergences += int(np.sum(statistics["diverging"][0]))
-    return Posterior(model, np.array(draws), divergences)
+    return Posterior(np.array(draws), divergences)
 
 
 def diagnostics(draws: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

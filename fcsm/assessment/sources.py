@@ -128,7 +128,7 @@ def _read_lowestoft_folder(folder: Path, settings: Settings, sources: Sources) -
             short, long = _FILE_NAMES[key]
             raise InputError(
                 f"{folder}: has no Lowestoft file of the {key.replace('_', ' ')}; "
-                f"add it as {short}.dat or {long}.txt, or give the folder that holds the stock's files"
+                f"add it as {short}.dat or {long}.txt, or name the stock's folder (--data for a TOML file)"
             )
     used = {key: path for key, path in files.items() if key not in supplied}
     for key, path in used.items():

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 import xarray as xr
 
-from fcsm.assessment.delta import LEVELS, standard_errors
+from fcsm.assessment.delta import LEVELS, loadings
 from fcsm.assessment.fitting import Fit
 from fcsm.assessment.model import Model
 from fcsm.assessment.projection import PROJECTED, policies, project
@@ -27,10 +27,11 @@ from fcsm.io.netcdf import labels, quantity
 COMPARED = ("ssb", "fbar", "recruits")
 
 _FUTURES = 2000
+_LEAST_VARIABILITY = 0.5  # of log recruits
 
 
-def posterior_dataset(posterior: Posterior) -> xr.Dataset:
-    model, chains = posterior.model, posterior.draws
+def posterior_dataset(model: Model, posterior: Posterior) -> xr.Dataset:
+    chains = posterior.draws
     yearly = np.array([[yearly_table(model, quantities(model, x)) for x in chain] for chain in chains])
     variables: Variables = {}
     for name, draws in zip(YEARLY, np.moveaxis(yearly, 2, 0), strict=True):
@@ -60,34 +61,51 @@ def _starts(model: Model, points: np.ndarray) -> dict[str, np.ndarray]:
     return {key: np.array([each[key] for each in found]) for key in found[0] if key != "f_at_age"}
 
 
-def projection_dataset(fit: Fit, posterior: Posterior | None) -> xr.Dataset:
-    """The central projection starts from the fit. Its intervals add chance in recruitment to the
-    uncertainty of the fit, which is the posterior's if there is one and else the delta method's."""
+def _normal_starts(fit: Fit, random: np.random.Generator) -> dict[str, np.ndarray]:
+    """Starts whose last numbers, selectivity and R0 are jointly lognormal, as the delta method has them.
+
+    A cohort that the data hardly see is taken to be no more uncertain than recruitment is variable.
+    """
+    model, ages = fit.model, len(fit.model.stock.ages)
+
+    def logs(x: np.ndarray) -> np.ndarray:
+        found = quantities(model, x)
+        sizes = np.log(np.concatenate([found["numbers"][-1], found["selectivity"][0]]) + 1e-300)
+        return np.concatenate([sizes, found["curve"][:1]])
+
+    scaled, _ = loadings(fit, logs)
+    start = _starts(model, fit.x[np.newaxis])
+    low, high = np.quantile(np.log(start["recruits"][0]), (0.16, 0.84))  # two standard deviations apart
+    widest = max((high - low) / 2, _LEAST_VARIABILITY)
+    scaled *= widest / np.maximum(np.linalg.norm(scaled, axis=0), widest)
+    shifts = random.standard_normal((_FUTURES, len(scaled))) @ scaled
+    starts = {key: value.repeat(_FUTURES, axis=0) for key, value in start.items()}
+    starts["numbers"][:, 0] *= np.exp(shifts[:, :ages])
+    starts["selectivity"][:, 0] = np.minimum(
+        starts["selectivity"][:, 0] * np.exp(shifts[:, ages : 2 * ages]), 1
+    )
+    starts["curve"][:, :1] += shifts[:, 2 * ages :]
+    return starts
+
+
+def projection_dataset(fit: Fit, posterior: Posterior | None, determined: bool) -> xr.Dataset:
+    """The central projection starts from the fit. Its interval adds chance in recruitment to the
+    uncertainty of the fit: the posterior's, or the delta method's if the last SSB is `determined`."""
     model, plan = fit.model, fit.model.settings.projection
     random = np.random.default_rng(model.settings.seed)
-
-    def central(x: np.ndarray) -> np.ndarray:
-        return project(model, _starts(model, x[np.newaxis]))[:, 0]
-
+    central = project(model, _starts(model, fit.x[np.newaxis]))[:, 0]
+    limits = np.full((2, *central.shape[1:]), np.nan)
     if posterior:
-        draws = random.choice(np.concatenate(list(posterior.draws)), _FUTURES)
-        futures = project(model, _starts(posterior.model, draws), random)
-    else:
-        start = _starts(model, fit.x[np.newaxis])
-        futures = project(
-            model, {key: value.repeat(_FUTURES, axis=0) for key, value in start.items()}, random
-        )
-        errors = standard_errors(fit, lambda x: np.log(central(x) + 1e-300))
-        with np.errstate(all="ignore"):
-            futures = futures * np.exp(errors[:, np.newaxis] * random.standard_normal((_FUTURES, 1, 1)))
+        starts = _starts(model, random.choice(np.concatenate(list(posterior.draws)), _FUTURES))
+    elif determined:
+        starts = _normal_starts(fit, random)
+    if posterior or determined:
+        limits = np.quantile(project(model, starts, random)[list(PROJECTED).index("ssb")], LEVELS, axis=0)
     dims, chosen = ("policy", "projection_year"), policies(plan)
     variables = {"policy_catch": quantity("policy", [each.catch for each in chosen], "t", "catch asked for")}
-    for (name, (units, text)), values, draws in zip(PROJECTED.items(), central(fit.x), futures, strict=True):
-        estimate = variables[f"projected_{name}"] = quantity(dims, values, units, f"projected {text}")
-        if name == "ssb":
-            with np.errstate(all="ignore"):
-                limits = np.quantile(draws, LEVELS, axis=0)
-            variables |= with_limits("projected_ssb", estimate, limits, "prediction")
+    for (name, (units, text)), values in zip(PROJECTED.items(), central, strict=True):
+        variables[f"projected_{name}"] = quantity(dims, values, units, f"projected {text}")
+    variables |= with_limits("projected_ssb", variables["projected_ssb"], limits, "prediction")
     years = model.stock.years[-1] + 1 + np.arange(plan.years)
     coordinates = {
         "policy": labels("policy", [policy.name for policy in chosen], "constant catch or harvest rate"),
