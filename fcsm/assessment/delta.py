@@ -21,8 +21,9 @@ def _as_likely(fit: Fit, flat_directions: np.ndarray) -> Iterator[np.ndarray]:
     model = fit.model
     weights = model.weights._replace(landings_multipliers=fit.curvature.multipliers)
     for at in np.flatnonzero(np.linalg.norm(flat_directions, axis=0) > 0.5):
-        if model.estimated[at].kind in ("recruits", "initial_age"):
-            point = np.where(np.arange(len(fit.x)) == at, model.start, fit.x)
+        if model.estimated[at].kind == "recruits":
+            usual = np.log(np.median(model.run(fit.x).numbers[:-1, 0]))
+            point = np.where(np.arange(len(fit.x)) == at, usual, fit.x)
             if model.objective(point, weights)[0] - fit.objective < ndtri(LEVELS[1]) ** 2 / 2:
                 yield point
 

@@ -67,9 +67,11 @@ def warnings(result: xr.Dataset) -> Iterator[str]:
 
 def _of_the_fit(result: xr.Dataset) -> Iterator[str]:
     if not result.converged:
+        misfit = float(abs(result.fitted_landings / result.landings - 1).max())
         yield (
-            f"The fit did not converge to a minimum (largest gradient {float(result.largest_gradient):.2g}), "
-            "so it has no delta-method intervals. Try more starts, priors or fewer parameters."
+            f"The fit did not converge to a minimum (largest gradient {float(result.largest_gradient):.2g}, "
+            f"landings off by up to {misfit:.1%}), so it has no delta-method intervals. Try more starts, "
+            "priors or fewer parameters."
         )
     starts = result.start_objective.values
     if len(starts) > 1 and (starts < starts.min() + SAME_MINIMUM).sum() == 1:
@@ -87,6 +89,8 @@ def _of_the_fit(result: xr.Dataset) -> Iterator[str]:
             f"Only the penalty keeps the harvest rate below 1 in {spans(years[pressed])}, so F there says "
             "little more than that nearly all vulnerable fish were caught."
         )
+    if result["index"].isnull().all():
+        yield "There is no survey index, so nothing but the catches says how large the stock is now."
     if rate.max() < _LOWEST_PLAUSIBLE_RATE:
         yield "The harvest rate is next to nothing in every year: the data do not tell the stock's size."
     weight = result.numbers * result.stock_weight * result.maturity

@@ -91,8 +91,6 @@ def load_stock(settings: Settings, folder: DataFolder) -> Stock:
     ]
     for name, given in sources.surveys.items():
         gears += _survey(name, given, years, ages, biology, settings, folder, notes)
-    if len(gears) == 1:
-        notes.append("There is no survey, so nothing but the catches says how large the stock is now.")
     return Stock(years, ages, landings, gears=tuple(gears), notes=tuple(notes), **biology)
 
 

@@ -166,7 +166,7 @@ def test_landings_that_the_stock_cannot_give_are_penalised_and_reported(exact, t
     assert too_high.any() and (result.numbers > 0).all()
     assert (result.fitted_landings < result.landings)[too_high].all()
     assert result.objective_component.sel(component="harvest_penalty") > 1
-    assert "The harvest rate is above 1 in 199" in result.attrs["warnings"]
+    assert "The harvest rate is above 1 in 1987-1992" in result.attrs["warnings"]
 
 
 def test_a_singular_hessian_is_named_and_costs_only_the_intervals_that_it_must(noisy):
@@ -181,9 +181,8 @@ def test_a_singular_hessian_is_named_and_costs_only_the_intervals_that_it_must(n
 def test_a_cohort_that_drifted_to_nothing_does_not_pass_for_known(noisy):
     blind = {"fleet_left": {"fixed": -0.5}, "recruits_2010": {"start": 0.01, "min": 0.001}}
     result = fcsm.assess(noisy, starts=1, parameters=blind, survey={"survey": {"ages": [2, 8]}})
-    assert result.recruits.sel(year=2010) < 1 and "SSB is not determined in 2011" in result.attrs[
-        "warnings"
-    ].replace("2010-", "")
+    assert result.recruits.sel(year=2010) < 1 and result.ssb_lower.sel(year=2011).isnull()
+    assert "SSB is not determined in" in result.attrs["warnings"]
 
 
 def test_yield_per_recruit_of_fish_that_do_not_grow():
