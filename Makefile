@@ -13,7 +13,7 @@ $(BIN)/fcsm: setup.cfg
 	$(BIN)/pip install --quiet --editable '.[test,dev]'
 
 test: install
-	$(BIN)/pytest
+	$(BIN)/pytest --numprocesses 2 --dist loadfile
 
 lint: install
 	$(BIN)/ruff check .

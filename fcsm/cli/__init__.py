@@ -7,7 +7,19 @@ from typing import Annotated
 import typer
 
 import fcsm
-from fcsm.cli import advice, exporting, fitting, params, plotting, scenarios, surveys
+from fcsm.cli import (
+    advice,
+    assess,
+    consumption,
+    exporting,
+    fitting,
+    gadget,
+    gadget_fit,
+    params,
+    plotting,
+    scenarios,
+    surveys,
+)
 from fcsm.errors import InputError, SimulationError
 
 # Plain help keeps rich, which takes longer to import than all the rest, out of `fcsm --help`.
@@ -29,7 +41,12 @@ app.command()(surveys.survey)
 app.command()(fitting.history)
 app.command()(fitting.calibrate)
 app.command()(plotting.reproduce)
+app.command()(assess.assess)
+app.command()(consumption.consumption)
+params.app.command()(assess.fishing)
 app.add_typer(params.app, name="params")
+gadget.app.command()(gadget_fit.fit)
+app.add_typer(gadget.app, name="gadget")
 
 
 def _show_version(asked: bool) -> None:

@@ -1,47 +1,23 @@
 """Sharing runs out in batches, over this machine's threads or a dask cluster."""
 
-import os
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass
 from itertools import islice
 from threading import Event
-from typing import TYPE_CHECKING
 
 from fcsm.community.batch import Outputs, simulate
 from fcsm.community.checkpoint import Checkpoint
 from fcsm.community.lanes import LANES
 from fcsm.community.model import Run
-from fcsm.errors import InputError
 from fcsm.progress import Advance, progress_bar
-
-if TYPE_CHECKING:
-    from distributed import Client
+from fcsm.workers import Workers
 
 # A batch costs the same however few of its lanes are in use; below this, single runs are quicker.
 _SMALLEST_BATCH = 5
 
 Finished = Iterator[tuple[list[int], Outputs]]
-
-
-@dataclass(frozen=True)
-class Workers:
-    """Where runs are computed: on a dask client if there is one, else on threads, by default one per core."""
-
-    threads: int | None = None
-    client: "Client | None" = None
-
-    def __post_init__(self) -> None:
-        if self.threads is not None and not (isinstance(self.threads, int) and 1 <= self.threads <= 4096):
-            raise InputError(f"threads should be a whole number from 1 to 4096, but is {self.threads!r}")
-
-    @property
-    def count(self) -> int:
-        if self.client is not None:
-            return max(1, sum(self.client.nthreads().values()))
-        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-        return self.threads or cores or 1
 
 
 def execute(

@@ -30,10 +30,13 @@ def year_coordinate(years: Sequence[int]) -> xr.Variable:
 
 def _length_coordinates(params: Parameters) -> dict[str, xr.Variable]:
     count = dimension_sizes(params)["length_class"]
-    lower, upper = np.full((2, len(params.species), count), np.nan)
+    lower, upper, weight, age = np.full((4, len(params.species), count), np.nan)
     for row, species in enumerate(params.species):
         edges = classes.class_edges(species)
         lower[row, : species.class_count], upper[row, : species.class_count] = edges[:-1], edges[1:]
+        weight[row] = classes.weight_at(species, lower[row])
+        age[row, : species.class_count] = classes.class_ages(species)
+    limits = [classes.weight_at(each, np.array(each.asymptotic_length)) for each in params.species]
     dims = ("species", "length_class")
     numbers = np.arange(count, dtype=np.int32)
     return {
@@ -42,6 +45,9 @@ def _length_coordinates(params: Parameters) -> dict[str, xr.Variable]:
         "length_upper": xr.Variable(
             dims, upper, {"long_name": "upper edge of the length class", "units": "cm"}
         ),
+        "weight": quantity(dims, weight, "g", "weight of a fish in the length class"),
+        "age": quantity(dims, age, "year", "age at which the growth curve reaches the length class"),
+        "asymptotic_weight": quantity("species", np.array(limits), "g", "weight at the asymptotic length"),
     }
 
 

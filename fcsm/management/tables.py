@@ -1,15 +1,10 @@
 """Results as plain tables. Where a table has one value for an ensemble, that is the median of its members."""
 
-from pathlib import Path
-
 import numpy as np
 import pandas as pd
 import xarray as xr
 
 from fcsm.errors import InputError
-from fcsm.io.atomic import write_text
-from fcsm.io.tables import format_frame
-from fcsm.surveys.tables import lfi_table
 
 GRID_PREFIX = "multiplier_"
 BAND = (0.05, 0.95)
@@ -91,8 +86,6 @@ def _table_along(result: xr.Dataset, needed: str, dims: tuple[str, ...]) -> pd.D
 
 
 def main_table(result: xr.Dataset) -> pd.DataFrame:
-    if result.attrs.get("fcsm_result") == "survey":
-        return lfi_table(result)
     if is_sweep(result):
         return sweep_cells(result)
     if grid_levers(result):
@@ -104,11 +97,6 @@ def main_table(result: xr.Dataset) -> pd.DataFrame:
     if rows is None:
         raise InputError("this result has no one table; take a variable's own .to_dataframe()")
     return _table_along(result, rows, (rows,))
-
-
-def save_csv(result: xr.Dataset, path: str | Path) -> None:
-    """Write a result's main table: the cells of a sweep or grid, or else its yearly or own variables."""
-    write_text(Path(path), format_frame(main_table(result)))
 
 
 def lever_response(result: xr.Dataset, lever: str) -> xr.Dataset:

@@ -9,7 +9,17 @@ from matplotlib.figure import Figure
 from fcsm.errors import InputError
 from fcsm.management.tables import grid_levers, is_sweep
 from fcsm.names import match
-from fcsm.plots import advice, heat_map, maps, trajectories
+from fcsm.plots import (
+    advice,
+    assessment,
+    consumption,
+    gadget,
+    gadget_fit,
+    gadget_forecast,
+    heat_map,
+    maps,
+    trajectories,
+)
 
 Figures = dict[str, Callable[[xr.Dataset], Figure]]
 
@@ -18,6 +28,8 @@ _OWN_FIGURES: dict[str, Figures] = {
     "mix": {"mix": advice.mix_figure},
     "msy": {"msy": advice.msy_figure},
     "sensitivity": {"sensitivity": advice.sensitivity_figure},
+    "gadget_fit": {"sensitivity": gadget_fit.sensitivity_figure},
+    "gadget_forecast": gadget_forecast.FORECAST_FIGURES,
     "indicators": {
         "indicators": trajectories.indicator_figure,
         "lfi_by_species": partial(trajectories.species_figure, "lfi_by_species"),
@@ -46,10 +58,19 @@ def figures_of(result: xr.Dataset) -> Figures:
     """The figures that can be drawn of a result, the most telling first."""
     if not isinstance(result, xr.Dataset) or "fcsm_result" not in result.attrs:
         raise InputError("only a whole fcsm result can be plotted; for one variable use its own .plot()")
-    own = _OWN_FIGURES.get(result.attrs["fcsm_result"], {})
-    return (
-        own | _scenario_figures(result) if "fcsm_scenarios" in result.attrs and "biomass" in result else own
-    )
+    kind = result.attrs["fcsm_result"]
+    if kind == "assessment":
+        return assessment.assessment_figures(result)
+    if kind.startswith("consumption"):
+        return consumption.consumption_figures(result)
+    if kind == "gadget":
+        return gadget.run_figures(result)
+    own = _OWN_FIGURES.get(kind, {})
+    if "fcsm_scenarios" in result.attrs and "biomass" in result:
+        return own | _scenario_figures(result)
+    if not own:
+        raise InputError(f"a result of the kind '{kind}' has no figure; draw a variable with its own .plot()")
+    return own
 
 
 def plot(result: xr.Dataset, kind: str | None = None, *, scenarios: Sequence[str] | None = None) -> Figure:
