@@ -52,7 +52,7 @@ def reproduce(
     threads: options.Threads = None,
     scheduler: options.Scheduler = None,
 ) -> None:
-    """Redraw Speirs et al. (2016) and compare with its results."""
+    """Redraw the North Sea paper, and compare with its results."""
     with options.connected(scheduler) as client:
         table = fcsm.reproduce(output, data=data, parameters=parameters, threads=threads, client=client)
     print_table("", list(table.columns), table.itertuples(index=False), text_columns=4)
