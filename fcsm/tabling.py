@@ -22,8 +22,6 @@ _COMMUNITY = ("management.tables", "main_table")
 def save_csv(result: xr.Dataset, path: str | Path) -> None:
     """Write a result's main table: the cells of a sweep or grid, or else its yearly or own variables."""
     if not isinstance(result, xr.Dataset):
-        raise InputError(
-            "only a whole fcsm result can be saved; for one variable use .to_dataframe()"
-        )
+        raise InputError("only a whole fcsm result can be saved; for one variable use .to_dataframe()")
     module, maker = _MAKERS.get(result.attrs.get("fcsm_result", "").partition("_")[0], _COMMUNITY)
     write_text(Path(path), format_frame(getattr(import_module(f"fcsm.{module}"), maker)(result)))

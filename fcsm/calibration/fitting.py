@@ -16,6 +16,7 @@ from fcsm.calibration.observations import read_observations, split_at
 from fcsm.calibration.recipe import load_inputs
 from fcsm.calibration.report import Calibration, assess_fit
 from fcsm.calibration.rough import at_longer_step
+from fcsm.calibration.uncertainty import uncertainty_of
 from fcsm.community.checkpoint import Checkpoint
 from fcsm.community.execution import Workers
 from fcsm.community.parameters import Parameters
@@ -28,6 +29,7 @@ if TYPE_CHECKING:
     from distributed import Client
 
 Remember = Callable[[str, Callable[[], np.ndarray]], np.ndarray]
+Evaluation = Callable[[Any], np.ndarray]
 
 
 def calibrate(
@@ -74,28 +76,31 @@ def calibrate(
     if rough:
         near = _minimise(rough, start, search, remember).position
         start = remember("carried-over", lambda: carried_over(rough, objective, near))
-    return assess_fit(objective, _minimise(objective, start, search, remember), held_out, inputs, seed)
+    solution = _minimise(objective, start, search, remember)
+    probed, centre = (rough, near) if rough else (objective, solution.position)
+    uncertainty = uncertainty_of(objective, solution, _kept(probed, probed.trial_residuals, remember), centre)
+    return assess_fit(objective, solution, uncertainty, held_out, inputs, seed)
 
 
 def _compute(name: str, compute: Callable[[], np.ndarray]) -> np.ndarray:
     return compute()
 
 
-def _minimise(objective: Objective, start: np.ndarray, search: Search, remember: Remember) -> Solution:
+def _kept(objective: Objective, compute: Evaluation, remember: Remember) -> Evaluation:
     """The optimiser is deterministic, so resuming is replaying it on the evaluations that were saved."""
-    stage = f"{objective.step_days:g}-day"
 
-    def kept(compute: Callable[[Any], np.ndarray]) -> Callable[[Any], np.ndarray]:
-        def remembered(positions: Any) -> np.ndarray:
-            key = fingerprint(np.array(positions).tobytes())[:20]
-            return remember(f"{compute.__name__}-{stage}-{key}", lambda: compute(positions))
+    def remembered(positions: Any) -> np.ndarray:
+        key = fingerprint(str(objective.step_days), np.array(positions).tobytes())[:20]
+        return remember(f"{compute.__name__}-{key}", lambda: compute(positions))
 
-        return remembered
+    return remembered
 
-    with progress_bar(f"Least squares, {stage} step", search.max_iterations) as advance:
+
+def _minimise(objective: Objective, start: np.ndarray, search: Search, remember: Remember) -> Solution:
+    with progress_bar(f"Least squares, {objective.step_days:g}-day step", search.max_iterations) as advance:
         return minimise(
-            kept(objective.trial_residuals),
-            kept(objective.jacobian),
+            _kept(objective, objective.trial_residuals, remember),
+            _kept(objective, objective.jacobian, remember),
             start,
             (objective.space.lower, objective.space.upper),
             search.tolerance,

@@ -10,6 +10,7 @@ from fcsm.calibration.least_squares import Solution
 from fcsm.calibration.objective import Objective
 from fcsm.calibration.observations import Observed, Simulated
 from fcsm.calibration.recipe import Inputs
+from fcsm.calibration.uncertainty import Uncertainty
 from fcsm.calibration.values import rounded, with_estimates
 from fcsm.community.parameter_files import format_files
 from fcsm.community.parameters import Parameters
@@ -19,10 +20,6 @@ from fcsm.io.tables import format_frame
 
 _DIGITS = 6
 _NEAR_BOUND = 0.01
-# An estimate without a prior is taken to have one this wide, so that the covariance always exists.
-_VAGUE_SD = 10.0
-# The data determine an estimate if they cut its variance by half and its sd is below a factor of e.
-_DETERMINED_VARIANCE_SHARE = 0.5
 
 
 @dataclass(frozen=True, repr=False)
@@ -122,22 +119,18 @@ def _forecast_row(observed: Observed, run: Simulated, last_year: int) -> dict[st
 
 
 def assess_fit(
-    objective: Objective, solution: Solution, held_out: list[Observed], inputs: Inputs, seed: int
+    objective: Objective,
+    solution: Solution,
+    uncertainty: Uncertainty,
+    held_out: list[Observed],
+    inputs: Inputs,
+    seed: int,
 ) -> Calibration:
     space, position = objective.space, solution.position
     run = objective.at(position)
     costs = {name: float(np.sum(part**2)) for name, part in objective.parts(position, run).items()}
     on_bound = np.minimum(position - space.lower, space.upper - position) < _NEAR_BOUND
-
-    # Laplace's approximation. Data that fit worse than their stated sd carry less information in proportion.
-    weight = sum(each.how.weight * each.values.size for each in objective.observed)
-    misfit = max(1.0, costs["observations"] / weight) if weight else 1.0
-    from_data = solution.jacobian[: -len(position)]
-    prior_precision = np.maximum(space.prior_precision, _VAGUE_SD**-2)
-    covariance = np.linalg.inv(from_data.T @ from_data / misfit + np.diag(prior_precision))
-    variance = covariance.diagonal()
-    determined = (variance * prior_precision < _DETERMINED_VARIANCE_SHARE) & (variance < 1)
-    covariance = (covariance + covariance.T) / 2 * np.outer(space.unit, space.unit)
+    covariance = uncertainty.covariance * np.outer(space.unit, space.unit)
 
     values = space.values(position)
     note = f"recipe {inputs.path.stem}"
@@ -156,7 +149,7 @@ def assess_fit(
             "prior": np.where(np.isfinite(space.prior_sd), space.prior_values, np.nan),
             "prior_sd": np.where(np.isfinite(space.prior_sd), space.prior_sd, np.nan),
             "on_bound": on_bound,
-            "determined": determined,
+            "determined": uncertainty.determined,
         },
         pd.Index([estimate.name for estimate in space.estimates], name="estimate"),
     )

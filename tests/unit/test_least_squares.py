@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from fcsm.calibration.least_squares import minimise
+from fcsm.calibration.uncertainty import narrowed
 
 FREE = (np.full(2, -np.inf), np.full(2, np.inf))
 
@@ -33,3 +34,12 @@ def test_points_that_cannot_be_run_are_passed_by():
         return np.where(np.array(points)[:, 1:] < -0.1, np.inf, rosenbrock(points))
 
     assert solve(fenced, FREE).position == pytest.approx([1, 1], abs=1e-6)
+
+
+def test_a_covariance_is_narrowed_only_where_the_cost_is_not_quadratic():
+    def cost(points):
+        x, y = points.T
+        return (x / 3) ** 2 + y**2 + (x / 2) ** 4
+
+    narrow = narrowed(np.diag([9.0, 1]), np.zeros(2), cost)
+    assert narrow == pytest.approx(np.diag([(3 * 0.6**2) ** 2, 1]))
