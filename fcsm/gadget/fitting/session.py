@@ -44,7 +44,7 @@ class Session:
             ]
             best = min(ends, key=lambda end: total(self.objective.score(end), weights))
             starts = {"": best}
-            if stage.search == "annealing" and not np.array_equal(best, values):
+            if stage.search == "annealing" and not np.allclose(best, values, rtol=1e-9, atol=0):
                 starts[", without annealing"] = values
             values = best
         return values
