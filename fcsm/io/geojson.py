@@ -1,9 +1,12 @@
 """Outlines as GeoJSON (RFC 7946)."""
 
 import json
+import math
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any
+
+import numpy as np
 
 from fcsm.errors import InputError
 
@@ -45,7 +48,8 @@ def parse_outline(text: str, source: str) -> "MultiPolygon":
     try:
         document = json.loads(text)
         system = json.dumps(document.get("crs") or "CRS84")
-        shapes = [shapely.force_2d(shapely.geometry.shape(each)) for each in _polygons(document)]
+        with np.errstate(invalid="ignore"):  # NaN is refused below.
+            shapes = [shapely.force_2d(shapely.geometry.shape(each)) for each in _polygons(document)]
     except InputError as error:
         raise InputError(f"{source}: {error}") from None
     except json.JSONDecodeError as error:
@@ -75,3 +79,17 @@ def parse_outline(text: str, source: str) -> "MultiPolygon":
     if outline.is_empty:
         raise InputError(f"{source}: encloses no area; give one or more polygons")
     return outline
+
+
+def feature(geometry: "MultiPolygon", properties: Mapping[str, Any]) -> dict[str, Any]:
+    """A feature, in which a number that is not finite is null."""
+    known = {
+        name: None if isinstance(value, float) and not math.isfinite(value) else value
+        for name, value in properties.items()
+    }
+    return {"type": "Feature", "properties": known, "geometry": geometry.__geo_interface__}
+
+
+def format_features(features: Iterable[Mapping[str, Any]]) -> str:
+    lines = ",\n".join(json.dumps(each, ensure_ascii=False, separators=(",", ":")) for each in features)
+    return f'{{"type":"FeatureCollection","features":[\n{lines}\n]}}\n'
