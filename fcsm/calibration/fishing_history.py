@@ -7,7 +7,7 @@ import pandas as pd
 
 from fcsm.calibration.fishing_recipe import HarvestRatio, SpeciesFishing
 from fcsm.calibration.recipe import Inputs, load_inputs
-from fcsm.calibration.values import reference_f, rounded, with_reference_f
+from fcsm.calibration.values import rounded, with_f_msy, with_reference_f
 from fcsm.community import classes
 from fcsm.community.organisms import Species
 from fcsm.community.parameters import Parameters
@@ -57,11 +57,7 @@ def with_fishing_history(inputs: Inputs) -> Parameters:
         params = params.changed(
             settings=inputs.settings, fishing=levels, selection=selection, f_at_age=at_age
         )
-        params = with_reference_f(params, recipe.reference_f, "assumed", digits=4)
-        for name, f_msy in recipe.f_msy.items():
-            change = rounded(100 * (f_msy / reference_f(params, name) - 1))
-            params = params.with_values({name: {"f_msy_change": change}}, note=f"to an F_MSY of {f_msy:g}")
-    return params
+        return with_f_msy(with_reference_f(params, recipe.reference_f, "assumed", digits=4), recipe.f_msy)
 
 
 def _estimate(species: Species, how: SpeciesFishing, inputs: Inputs) -> tuple[Levels, list[Selection]]:

@@ -55,7 +55,12 @@ def calibrate(
     search = inputs.recipe.search
     with located(inputs.path):
         if not observed and not inputs.recipe.published:
-            raise InputError("has nothing to fit to; add an [observations.NAME] table")
+            fix = (
+                "raise observations_until"
+                if inputs.recipe.observations
+                else "add an [observations.NAME] table"
+            )
+            raise InputError(f"has nothing to fit to; {fix}")
         objective = Objective(params, inputs.recipe, observed, Workers(threads, client))
     rough = None
     if search.rough_step_days:
@@ -106,4 +111,5 @@ def _minimise(objective: Objective, start: np.ndarray, search: Search, remember:
             search.tolerance,
             search.max_iterations,
             advance,
+            objective.space.stepwise,
         )

@@ -7,6 +7,7 @@ spread of dampings, and bends each step to the curvature that its trial revealed
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import repeat
 
 import numpy as np
 from scipy.optimize import lsq_linear
@@ -16,6 +17,7 @@ from fcsm.progress import Advance
 _DAMPING_SPREAD = 4.0 ** np.arange(-4, 4)
 _FIRST_DAMPING = 100.0
 _BENDS = 2
+_HOPS = np.array([0.025, 0.05, 0.1, 0.2])
 _WIDENINGS = 3
 
 # The residuals of each of some positions, with infinity for a position that cannot be run.
@@ -65,6 +67,25 @@ def _trials(
     return tried
 
 
+def _hops(
+    evaluate: Residuals, position: np.ndarray, slopes: np.ndarray, stepwise: Sequence[int], bounds: Bounds
+) -> list[Trial]:
+    """Leaps of each stepwise estimate, after which the others settle by steps with the same Jacobian."""
+    tried: list[Trial] = []
+    for index in stepwise:
+        others = np.arange(len(position)) != index
+        response = -np.linalg.pinv(slopes[:, others]).T
+        points = position + np.outer([*_HOPS, *-_HOPS], ~others)
+        found = np.outer(points[:, index] - position[index], slopes[:, index])
+        for _ in range(1 + _BENDS):
+            points[:, others] += np.nan_to_num(found, posinf=0) @ response
+            points = points.clip(*bounds)
+            found = evaluate(list(points))
+            tried += zip((found**2).sum(axis=1), repeat(_FIRST_DAMPING), points.copy(), found)
+            found = np.broadcast_to(found, (len(points), len(slopes)))
+    return tried
+
+
 def minimise(
     evaluate: Residuals,
     jacobian: Callable[[np.ndarray], np.ndarray],
@@ -73,11 +94,19 @@ def minimise(
     tolerance: float,
     most_iterations: int,
     advance: Advance,
+    stepwise: Sequence[int] = (),
 ) -> Solution:
-    """Converged means that an iteration lowered the sum of squares by less than `tolerance` of it."""
+    """Converged means that an iteration lowered the sum of squares by less than `tolerance` of it.
+
+    The residuals jump at some values of the `stepwise` estimates, which makes false minima.
+    """
     position, [here], damping = start, evaluate([start]), _FIRST_DAMPING
     for iteration in range(1, most_iterations + 1):
         slopes, before = jacobian(position), here @ here
+        promised = (
+            before - 2 * lsq_linear(slopes, -here, (bounds[0] - position, bounds[1] - position), "bvls").cost
+        )
+        least_damping = damping * _DAMPING_SPREAD[0]
         for _ in range(_WIDENINGS):
             best = min(_trials(evaluate, position, here, slopes, damping, bounds), key=lambda trial: trial[0])
             if best[0] < before:
@@ -85,6 +114,11 @@ def minimise(
                 break
             damping *= _DAMPING_SPREAD[-1] / _DAMPING_SPREAD[0]
         advance(1)
-        if before - here @ here <= tolerance * before:
-            return Solution(position, slopes, True, iteration)
+        held_back = damping == least_damping and promised > tolerance * before
+        if before - here @ here <= tolerance * before and not held_back:
+            hops = _hops(evaluate, position, slopes, stepwise, bounds)
+            better = [hop for hop in hops if hop[0] < (1 - tolerance) * (here @ here)]
+            if not better:
+                return Solution(position, slopes, True, iteration)
+            _, damping, position, here = min(better, key=lambda trial: trial[0])
     return Solution(position, slopes, False, most_iterations)

@@ -1,5 +1,6 @@
 """A recipe: the TOML file that says what to estimate from which data."""
 
+import difflib
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -17,6 +18,7 @@ from fcsm.community.settings import Settings
 from fcsm.errors import InputError
 from fcsm.io.toml import read_toml
 from fcsm.names import match
+from fcsm.progress import notice
 from fcsm.validation import ByName, Names, Number, Validated, Year, located, normalise_keys
 
 
@@ -52,6 +54,11 @@ class Inputs:
         """The wanted species, or else those of the parameter set that the series has."""
         known = self.parameters.species_names
         present = self.by_species(name, keys)
+        for name_in_data in [each for each in present if each not in known]:
+            for twin in difflib.get_close_matches(name_in_data, set(known) - set(present), n=1, cutoff=0.8):
+                notice(
+                    f"the series '{name}' has '{name_in_data}', which is not used; is it '{twin}', misspelt?"
+                )
         chosen = [match("species", each, known) for each in wanted] or [
             each for each in known if each in present
         ]

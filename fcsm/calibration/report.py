@@ -11,7 +11,7 @@ from fcsm.calibration.objective import Objective
 from fcsm.calibration.observations import Observed, Simulated
 from fcsm.calibration.recipe import Inputs
 from fcsm.calibration.uncertainty import Uncertainty
-from fcsm.calibration.values import rounded, with_estimates
+from fcsm.calibration.values import rounded, with_estimates, with_f_msy
 from fcsm.community.parameter_files import format_files
 from fcsm.community.parameters import Parameters
 from fcsm.io.atomic import write_folder
@@ -20,6 +20,7 @@ from fcsm.io.tables import format_frame
 
 _DIGITS = 6
 _NEAR_BOUND = 0.01
+_POOR = 3
 
 
 @dataclass(frozen=True, repr=False)
@@ -54,7 +55,17 @@ class Calibration:
                 f"{text}: {', '.join(self.estimates.index[flags]) or 'none'}."
                 for text, flags in flagged.items()
             ),
+            *self._misfits(),
         ]
+
+    def _misfits(self) -> list[str]:
+        poor = [
+            f"{row.table} {row.species}".strip() for row in self.fit.itertuples() if row.rmse > _POOR * row.sd
+        ]
+        advice = "Do not trust this set; free more parameters, or check the data's units"
+        return [f"POOR FIT, off by over {_POOR} times the stated sd: {', '.join(poor)}. {advice}."] * bool(
+            poor
+        )
 
     def save(self, folder: str | Path) -> None:
         """Write the parameter set, fit_report.md and fit_estimates.csv to a new folder."""
@@ -99,6 +110,7 @@ def _fit_row(observed: Observed, run: Simulated) -> dict[str, object]:
         "ratio": modelled.mean() / observed.values.mean() if is_series and not how.relative else np.nan,
         "correlation": np.corrcoef(modelled, observed.values)[0, 1] if varies else np.nan,
         "rmse": np.sqrt(np.mean(observed.errors(run) ** 2)),
+        "sd": how.sd,
         "sum_of_squares": np.sum(observed.residuals(run) ** 2),
     }
 
@@ -134,7 +146,8 @@ def assess_fit(
 
     values = space.values(position)
     note = f"recipe {inputs.path.stem}"
-    params = with_estimates(objective.params, space.estimates, values, note, _DIGITS).changed(
+    params = with_estimates(objective.params, space.estimates, values, note, _DIGITS)
+    params = with_f_msy(params, inputs.recipe.fishing.f_msy).changed(
         covariance=[
             estimate.changed(covariances=[rounded(entry, _DIGITS + 2) for entry in row])
             for estimate, row in zip(space.estimates, covariance, strict=True)

@@ -14,6 +14,8 @@ from fcsm.names import match
 from fcsm.validation import located
 
 _CANNOT_MOVE = ("class_count", "settlement_length", "f_msy_change")
+# These move classes across the steps of selection, landing size and the age of the stock.
+_STEPWISE = ("growth_rate", "asymptotic_length", "max_length", "hatchling_length")
 FREEABLE = [name for name in {**Species.units(), **Resource.units()} if name not in _CANNOT_MOVE]
 FREEABLE += ["reference_f", "diet"]
 
@@ -42,6 +44,7 @@ class Space:
             linear, np.where(np.isfinite(self.prior_sd), self.prior_sd, np.abs(self.given)), 1.0
         )
         self.lower, self.upper = (bound / self.unit for bound in scaled_bounds(self.estimates))
+        self.stepwise = [at for at, each in enumerate(self.estimates) if each.parameter in _STEPWISE]
         self.start = self.position(self.given)
         self._prior = to_scale(self.estimates, self.prior_values) / self.unit
         self.prior_precision = (self.unit / self.prior_sd) ** 2

@@ -28,7 +28,7 @@ class Uncertainty:
 def uncertainty_of(
     objective: Objective, solution: Solution, probe: Residuals, centre: np.ndarray
 ) -> Uncertainty:
-    """Laplace's approximation, narrowed where the sum of squares that `probe` finds about `centre` belies it."""
+    """Laplace's approximation, narrowed where the residuals that `probe` finds about `centre` belie it."""
     space, position = objective.space, solution.position
     # Data that fit worse than their stated sd carry less information in proportion.
     weight = sum(each.how.weight * each.values.size for each in objective.observed)

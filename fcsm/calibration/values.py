@@ -49,6 +49,13 @@ def with_reference_f(
     return params.changed(fishing=[moved(row) for row in params.fishing]) if ratios else params
 
 
+def with_f_msy(params: Parameters, levels: Mapping[str, float]) -> Parameters:
+    for name, f_msy in levels.items():
+        change = rounded(100 * (f_msy / reference_f(params, name) - 1))
+        params = params.with_values({name: {"f_msy_change": change}}, note=f"to an F_MSY of {f_msy:g}")
+    return params
+
+
 def value_of(params: Parameters, estimate: Estimate) -> float | None:
     name = estimate.organisms[0]
     if estimate.parameter == "reference_f":

@@ -164,7 +164,8 @@ def indicators(
     """Compute typical length and other indicators of size."""
     from fcsm.cli import answers
 
-    options.check_outputs(result_file if output or csv else None, output, csv)
+    options.check_outputs(output, csv)
+    options.spare_input(result_file, output, csv)
     result = fcsm.indicators(fcsm.open_result(result_file))
     options.save_outputs(result, output, csv)
     answers.print_indicators(result)

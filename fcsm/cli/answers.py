@@ -62,15 +62,16 @@ def _answer(result: xr.Dataset) -> dict[str, Any]:
 
 
 def _ensemble_answer(result: xr.Dataset) -> dict[str, Any]:
-    """Quantiles of the members' own multipliers count a member that cannot meet the target as the lowest."""
-    own = result.member_multiplier.fillna(-1).values
+    """Quantiles of the members' own multipliers put one that cannot meet the target at the far end."""
+    beyond = -np.inf if result.response[0] >= result.response[-1] else np.inf
+    own = result.member_multiplier.fillna(beyond).values
     quantiles = np.quantile(own, [BAND[0], 0.5, BAND[1]], method="nearest")
     return {
         "members": len(own),
         "implausible_draws": int(result.attrs["implausible_draws"]),
         "chance_on_target": float(result.chance_on_target[-1, -1]),
-        "share_unreachable": float((own < 0).mean()),
-        "multiplier_5_50_95": [None if value < 0 else round(float(value), 4) for value in quantiles],
+        "share_unreachable": float(np.isinf(own).mean()),
+        "multiplier_5_50_95": [None if np.isinf(value) else round(float(value), 4) for value in quantiles],
     }
 
 

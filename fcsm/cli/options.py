@@ -49,6 +49,11 @@ def check_outputs(*paths: Path | None) -> None:
         raise InputError(f"{given[-1]}: is named for two outputs; give each its own file")
 
 
+def spare_input(source: Path, *outputs: Path | None) -> None:
+    if source.is_file() and any(path and path.exists() and path.samefile(source) for path in outputs):
+        raise InputError(f"{source}: is the input, and would be overwritten; give the output another name")
+
+
 def by_species(option: str, entries: list[str] | None) -> dict[str, float] | None:
     """The values of an option that is repeated as SPECIES=NUMBER."""
     values: dict[str, float] = {}

@@ -5,7 +5,6 @@ import math
 import xarray as xr
 
 from fcsm.cli.printing import kilotonnes, print_table
-from fcsm.community.control import MAX_LEVEL
 from fcsm.management.tables import band, central, final_total, first_year_on_target, is_sweep, sweep_table
 from fcsm.progress import notice
 
@@ -31,13 +30,8 @@ def print_cautions(result: xr.Dataset) -> None:
             f"warning: up to {float(unmet.max()):.0%} of the yearly food demand of {unmet.idxmax().item()} "
             "found no prey, so the model is outside its range there; see the variable unmet_demand"
         )
-    at_limit = abs(result.fishing_mortality - MAX_LEVEL) < 1e-9
-    if at_limit.any():
-        first = at_limit.isel(at_limit.argmax(...))
-        notice(
-            f"warning: in '{first.scenario.item()}' the F of {first.species.item()} reaches its limit of "
-            f"{MAX_LEVEL:g} in {int(first.year)}, so a catch that a rule asks for is not taken in full"
-        )
+    for line in result.attrs.get("warning", "").splitlines():
+        notice(f"warning: {line}")
 
 
 def _print_sweep(result: xr.Dataset) -> None:
@@ -85,7 +79,7 @@ def _print_scenarios(result: xr.Dataset) -> None:
         columns["biomass (kt)"] = [kilotonnes(total) for total in final_total(shown, "biomass")]
         if "lfi_target" in result.attrs:
             years = ["-" if math.isnan(year) else f"{year:.0f}" for year in first_year_on_target(shown)]
-            columns[f"reaches {result.attrs['lfi_target']:g} in"] = years
+            columns[f"meets {result.attrs['lfi_target']:g} from"] = years
     title = f"Scenarios in {int(result.year[-1])} ({result.attrs['parameter_set']})"
     print_table(title, list(columns), zip(*columns.values(), strict=True))
     if result.sizes["scenario"] > MOST_ROWS:

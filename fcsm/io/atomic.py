@@ -23,6 +23,11 @@ def check_destination(path: Path) -> None:
 def check_new_folder(path: Path) -> None:
     if path.exists() and (not path.is_dir() or any(path.iterdir())):
         raise InputError(f"{path}: exists already; give a new or empty folder")
+    existing = next(folder for folder in (path.absolute(), *path.absolute().parents) if folder.exists())
+    if not (existing.is_dir() and os.access(existing, os.W_OK)):
+        raise InputError(
+            f"{path}: cannot be made, as {existing} is a file or is read-only; give another path"
+        )
 
 
 def _beside(path: Path) -> Path:

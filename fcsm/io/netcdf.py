@@ -10,6 +10,7 @@ import xarray as xr
 import fcsm
 from fcsm.errors import InputError
 from fcsm.io.atomic import replacing
+from fcsm.io.interrupts import interrupts_deferred
 from fcsm.validation import check_format_version, located
 
 FORMAT_VERSION = 1
@@ -71,7 +72,8 @@ def write_netcdf(
         name: {**_encoding(variable, name in axes or name in bounds), **(encodings or {}).get(name, {})}
         for name, variable in dataset.variables.items()
     }
-    with replacing(path) as partial:
+    # Interrupted while it holds its lock, xarray waits for that lock for ever.
+    with replacing(path) as partial, interrupts_deferred():
         try:
             dataset.to_netcdf(partial, engine="netcdf4", encoding=encoding)
         except RuntimeError as error:
@@ -95,7 +97,10 @@ def open_result(path: str | Path) -> xr.Dataset:
     if not Path(path).is_file():
         raise InputError(f"{path}: no such file; write one with `fcsm run ... -o {Path(path).name}`")
     try:
-        with xr.open_dataset(Path(path), engine="netcdf4", decode_timedelta=False) as result:
+        with (
+            interrupts_deferred(),
+            xr.open_dataset(Path(path), engine="netcdf4", decode_timedelta=False) as result,
+        ):
             if "fcsm_format_version" not in result.attrs:
                 raise InputError(
                     f"{path}: is netCDF, but was not written by fcsm; give a result of `fcsm run`"

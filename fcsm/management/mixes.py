@@ -64,6 +64,8 @@ class _Search:
         if prices and (missing := [name for name in names if name not in prices]):
             raise InputError(f"prices: none is given for {', '.join(missing)}; give 0 for what is not sold")
         self._prices = np.array([prices.get(name, 1.0) for name in names])
+        if not self._prices.any():
+            raise InputError("prices: all are 0, so every mix is worth the same; give some above 0")
         self._gradients: dict[bytes, tuple[np.ndarray, np.ndarray]] = {}
         self.mixes: list[_Point] = []
         [self.status_quo] = self.evaluate([{}])
@@ -183,6 +185,8 @@ def best_mix(
         along = np.linspace(min(search.status_quo.lfi, wanted), highest, curve_points, endpoint=False)
         for level in (wanted, *along):
             search.optimise(level)
+            if all((point.headroom < 0).any() for point in search.mixes):
+                break  # Floors that cannot be kept leave no curve.
             advance(1)
     best = _best(search.mixes, wanted)
     curve = [point for level in along if not (point := _best(search.mixes, level)).shortfall(level)]
@@ -222,14 +226,19 @@ def best_mix(
         )
         efforts = [search.effort(point) for point in curve]
         result["curve_effort"] = quantity(("curve_point", "metier"), efforts, "1", "effort of a best mix")
-    return result.assign_attrs(fcsm_result="mix", message=_message(result, best, what))
+    return result.assign_attrs(fcsm_result="mix", message=_message(result, best, what, terms))
 
 
-def _message(result: xr.Dataset, best: _Point, what: str) -> str:
+def _message(result: xr.Dataset, best: _Point, what: str, terms: _Terms) -> str:
     year, usual = int(result.year[-1]), float(result.value[0]) or np.nan
     outcome = f"an LFI of {best.lfi:.3f} in {year}, with {best.value / usual:.0%} of the status quo's {what}."
     if not result.target_met:
-        return f"No mix was found that meets every condition. The nearest gives {outcome}"
+        below = "".join(
+            f" The SSB of {name} is {(1 + room) * floor:,.0f} t, below its floor."
+            for (name, floor), room in zip(terms.ssb_floors_t.items(), best.headroom, strict=True)
+            if room < 0
+        )
+        return f"No mix was found that meets every condition. The nearest gives {outcome}{below}"
     if result.single_value.isnull().all():
         return f"The best mix gives {outcome} No single lever meets the conditions."
     rival = f"{result.single_value.idxmax().item()}, gives {float(result.single_value.max()) / usual:.0%}"

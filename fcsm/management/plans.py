@@ -84,7 +84,7 @@ def projection_years(params: Parameters, end_year: int | None) -> range:
     if not reference_year <= last <= reference_year + MAX_YEARS:
         raise InputError(
             f"the last year should be from {reference_year}, when the history ends, "
-            f"to {reference_year + MAX_YEARS}, but is {last}"
+            f"to {reference_year + MAX_YEARS}, but is {last}; give another (--end-year, or --year)"
         )
     return range(reference_year + 1, last + 1)
 

@@ -15,6 +15,7 @@ from fcsm.community.projection import Member, check_result_size, project, variab
 from fcsm.community.results import trajectories
 from fcsm.errors import InputError
 from fcsm.fingerprint import fingerprint
+from fcsm.management.cautions import with_cautions
 from fcsm.management.ensembles import Ensemble, draw_ensemble, has_uncertainty
 from fcsm.management.plans import Plan, load_plan, projection_years
 from fcsm.management.risk import with_risks
@@ -135,6 +136,8 @@ class Job:
             self._limits = {
                 match("species", name, params.species_names): t for name, t in plan.ssb_limits_t.items()
             }
+        if self._limits and not plan.ensemble:
+            raise InputError("limits of spawning biomass serve an ensemble's chances; add --ensemble N")
         observed = any(rule.observation_cv for changes in self.futures.values() for rule in changes.rules)
         if plan.ensemble and not (has_uncertainty(params) or observed):
             raise InputError(
@@ -167,5 +170,6 @@ class Job:
             result = with_risks(result, self.params, ensemble, self._limits)
         else:
             result = result.isel(member=0, drop=True)
+        result = with_cautions(result, self.plan.scenario)
         result.attrs["fcsm_scenarios"] = self.plan.to_toml()
         return result.assign_coords(self.plan.sweep.coordinates(self.params)) if self.plan.sweep else result

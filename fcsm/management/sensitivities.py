@@ -44,6 +44,8 @@ def _factors(params: Parameters, vary: Iterable[str]) -> list[Estimate]:
     factors: dict[str, Estimate] = {}
     for entry in vary:
         name, _, parameter = entry.rpartition(".")
+        if name.endswith(".diet"):
+            name, parameter = f"{name.removesuffix('.diet')}/{parameter}", "diet"
         free = Free.parse({"names": [name] if name else [], "scale": "linear", "prior_sd": 1})
         for estimate in Space({match("parameter", parameter, FREEABLE): free}, params).estimates:
             if value_of(params, estimate):

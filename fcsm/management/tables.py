@@ -69,9 +69,10 @@ def sweep_table(result: xr.Dataset) -> pd.DataFrame:
 
 
 def first_year_on_target(result: xr.Dataset) -> np.ndarray:
-    """By scenario, the first projected year whose LFI is at or above the target, or NaN."""
-    future = central(result.lfi).where(result.year > result.attrs["reference_year"])
-    return future.year.where(future >= result.attrs.get("lfi_target", np.inf)).min("year").values
+    """By scenario, the projected year from which the LFI stays at or above the target, or NaN."""
+    meets = central(result.lfi) >= result.attrs.get("lfi_target", np.inf)
+    last_miss = result.year.where(~meets | (result.year <= result.attrs["reference_year"])).max("year")
+    return (last_miss + 1).where(last_miss < int(result.year[-1])).values
 
 
 def _table_along(result: xr.Dataset, needed: str, dims: tuple[str, ...]) -> pd.DataFrame:
@@ -86,9 +87,9 @@ def _table_along(result: xr.Dataset, needed: str, dims: tuple[str, ...]) -> pd.D
 
 
 def main_table(result: xr.Dataset) -> pd.DataFrame:
-    if is_sweep(result):
+    if is_sweep(result) and "landings" in result:
         return sweep_cells(result)
-    if grid_levers(result):
+    if grid_levers(result) and "landings" in result:
         return grid_cells(result)
     if "lfi" in result:
         spread = "quantile" if "lfi_quantile" in result else "member"

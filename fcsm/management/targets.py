@@ -118,7 +118,11 @@ def _with_members(
     coarse, wanted = levels(largest, 6, 2), result.attrs["lfi_target"]
     lfi = outlook.final([{lever: value} for value in coarse], ["lfi"], ensemble.members)["lfi"]
     lfi = np.nan_to_num(lfi).reshape(-1, len(coarse))
-    own = [1.0 if curve.min() >= wanted else nearest_crossing(coarse, curve, wanted) for curve in lfi]
+    # A member that always meets the target would cross it beyond the multiplier of its lowest LFI.
+    own = [
+        coarse[curve.argmin()] if curve.min() >= wanted else nearest_crossing(coarse, curve, wanted)
+        for curve in lfi
+    ]
     curves = PchipInterpolator(coarse, lfi, axis=1)(result.tried)
     result["member_multiplier"] = quantity(
         "member", own, "1", "multiplier that meets the target; missing if none"

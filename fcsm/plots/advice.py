@@ -71,8 +71,9 @@ def mix_figure(result: xr.Dataset) -> Figure:
                 np.append(result.curve_lfi, lfi[-1]),
             )
             left.plot(*np.array(curve)[:, np.argsort(curve[1])], ".-", color=BLUE, label="Best mixes")
+        chosen = "Chosen mix" if result.target_met else "Nearest mix (fails a condition)"
         left.plot(result.value[0] / unit, lfi[0], "s", color=INK, label="Status quo")
-        left.plot(result.value[-1] / unit, lfi[-1], "o", color=VERMILION, markersize=8, label="Chosen mix")
+        left.plot(result.value[-1] / unit, lfi[-1], "o", color=VERMILION, markersize=8, label=chosen)
         rivals = result.dropna("single_lever", subset=["single_value"])
         for index, name in enumerate(rivals.single_lever.values[np.argsort(-rivals.single_value.values)][:4]):
             alone = rivals.sel(single_lever=name)
@@ -89,7 +90,7 @@ def mix_figure(result: xr.Dataset) -> Figure:
         left.set(xlim=(0, None), ylim=(0, None))
         left.legend(loc="lower left", ncols=2)
         _bars(right, result.effort, left=1)
-        right.set(title="The chosen mix", xlabel=f"Multiplier on effort in {result.attrs['reference_year']}")
+        right.set(title=chosen, xlabel=f"Multiplier on effort in {result.attrs['reference_year']}")
     return figure
 
 

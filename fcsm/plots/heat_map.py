@@ -50,8 +50,9 @@ def sweep_figure(result: xr.Dataset) -> Figure:
 
 
 def grid_figure(result: xr.Dataset) -> Figure:
-    """A grid of two levers. White is the target, if there is one."""
+    """A grid of two levers. White is the target, if the grid crosses it."""
     down, across = grid_levers(result)
     table = grid_cells(result).pivot(index=down, columns=across, values="lfi").rename(index="×{:.3g}".format)
-    centre = result.attrs.get("lfi_target", float(np.nanmedian(table)))
+    target, values = result.attrs.get("lfi_target", np.inf), table.to_numpy()
+    centre = target if np.nanmin(values) < target < np.nanmax(values) else float(np.nanmedian(values))
     return _heat_map(result, table, centre, label(across), label(down))

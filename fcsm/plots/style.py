@@ -57,10 +57,10 @@ def line_style(index: int) -> dict[str, Any]:
     return {"color": COLOURS[index % len(COLOURS)], "linestyle": dashes[index // len(COLOURS) % len(dashes)]}
 
 
-def draw_target(axes: Axes, target: float | None, at_right: bool = False) -> None:
+def draw_target(axes: Axes, target: float | None, at_right: bool = False, at: float = 0.01) -> None:
     if target is not None:
         axes.axhline(target, color=MUTED, linestyle=(0, (4, 3)), linewidth=1, zorder=1)
-        x, side = (0.99, "right") if at_right else (0.01, "left")
+        x, side = (0.99, "right") if at_right else (at, "left")
         axes.text(
             x,
             target,

@@ -72,7 +72,7 @@ def _legend(figure: Figure, lines: list[Line2D], banded: bool = False) -> None:
 def lfi_figure(result: xr.Dataset) -> Figure:
     with new_figure(8, 4) as figure:
         axes = figure.subplots()
-        draw_target(axes, result.attrs.get("lfi_target"))
+        draw_target(axes, result.attrs.get("lfi_target"), at=0.4)
         lines = _draw(axes, result.lfi, result, 9)
         axes.set(xlabel="Year", ylim=(0, None))
         axes.set_ylabel(f"Share of survey biomass above {result.attrs['lfi_threshold_cm']:g} cm")

@@ -13,6 +13,7 @@ from fcsm.calibration.anomalies import year_class_strength
 from fcsm.calibration.objective import Objective
 from fcsm.calibration.rough import at_longer_step
 from fcsm.calibration.values import value_of, with_reference_f
+from fcsm.community.classes import progression_fraction
 from tests.support.twin import RECIPE, write_twin
 
 MORE = """[free.catchability]
@@ -141,14 +142,36 @@ def test_a_faulty_recipe_is_named(twin, old, new, message):
 
 
 def test_a_longer_step_stands_in_for_the_sets_own_once_mortalities_are_converted(small):
-    mild = small.with_values({"pike": {"larval_mortality": 0.1}})
-    own, converted, plain = (
-        fcsm.run(each, summary=True).biomass.sel(species=["perch", "roach"]).mean("year")
-        for each in (mild, at_longer_step(mild, 5), mild.with_settings(time_step_days=5))
-    )
-    assert np.abs(np.log(converted / own)).max() < 0.25 * np.abs(np.log(plain / own)).min()
+    def deaths_per_fish_that_moves_up(params, biomass):
+        perch, step = params["perch"], params.settings.time_step_days
+        rate = (perch.larval_mortality + perch.larval_crowding * biomass) * step
+        return np.expm1(rate) / progression_fraction(perch, step)
+
+    longer = at_longer_step(small, 5)
+    for biomass, error in ((0, 1e-12), (1e-4, 1e-6)):  # exact in μ, and to first order in δ
+        own = deaths_per_fish_that_moves_up(small, biomass)
+        assert deaths_per_fish_that_moves_up(longer, biomass) == pytest.approx(own, rel=error)
 
 
 def test_a_rough_stage_leads_to_the_same_fit(small, guess, fit, tmp_path):
     rough = fcsm.calibrate(write_twin(small, guess, tmp_path, MORE + "[search]\nrough_step_days = 5\n"))
     assert np.abs(np.log(rough.estimates.value / fit.estimates.value) / fit.estimates.sd).max() < 0.5
+
+
+def test_f_msy_holds_when_the_reference_f_is_fitted(small, tmp_path):
+    more = '[free.reference_f]\nnames = "pike"\n[fishing.f_msy]\npike = 0.2\n[search]\nmax_iterations = 1\n'
+    fitted = fcsm.calibrate(
+        write_twin(small, with_reference_f(small, {"pike": 0.3}, "assumed", 4), tmp_path, more)
+    )
+    result = fcsm.run(fitted.parameters, fcsm.Scenario("msy", f_msy=["pike"]), 2010)
+    assert result.fishing_mortality[0, -2:, 0].values == pytest.approx([0.5, 0.2], abs=0.1)
+    assert float(result.fishing_mortality[0, -1, 0]) == pytest.approx(0.2, rel=1e-3)
+
+
+def test_a_gross_misfit_and_a_misspelt_species_are_announced(small, tmp_path, capsys):
+    recipe = write_twin(
+        small, small.with_values({"pike": {"catchability": 3}}), tmp_path, "[search]\nmax_iterations = 1"
+    )
+    (tmp_path / "stocks.csv").write_text((tmp_path / "stocks.csv").read_text().replace("roach", "roaach"))
+    assert "POOR FIT" in fcsm.calibrate(recipe).summary()[-1]
+    assert "is it 'roach', misspelt?" in capsys.readouterr().err

@@ -28,7 +28,8 @@ def test_help_imports_nothing_heavy():
 
 
 def test_everything_public_can_be_imported():
-    assert all(callable(getattr(fcsm, name)) for name in fcsm.__all__)
+    assert all(callable(getattr(fcsm, name)) for name in fcsm.__all__ if name != "gadget")
+    assert all(callable(getattr(fcsm.gadget, name)) for name in fcsm.gadget.__all__)
 
 
 def test_run_plot_and_run_again(folder, command, tmp_path):
@@ -39,7 +40,8 @@ def test_run_plot_and_run_again(folder, command, tmp_path):
     lfi = fcsm.open_result(tmp_path / "cut.nc").lfi[0, -1]
     assert ["[bold]cut", f"{lfi:.3f}"] in [line.split()[:2] for line in first.stdout.splitlines()]
     assert command("run", "cut.nc").stdout == first.stdout
-    assert command("plot", "cut.nc").stdout.split() == ["cut_lfi.png", "cut_biomass.png"]
+    kinds = ("lfi", "biomass", "ssb", "landings", "fishing_mortality", "trade_off")
+    assert command("plot", "cut.nc").stdout.split() == [f"cut_{kind}.png" for kind in kinds]
     command("plot", "cut.nc", "--kind", "biomass", "-o", "biomass.pdf")
     assert (tmp_path / "biomass.pdf").read_bytes().startswith(b"%PDF")
 

@@ -1,6 +1,7 @@
 """Results: their variables, files and figures."""
 
 import os
+import signal
 
 import pandas as pd
 import pytest
@@ -112,3 +113,22 @@ def test_the_other_figures(result, swept):
     assert len(fcsm.plot(result.sel(scenario="as is")).axes[0].lines) == 3
     with pytest.raises(InputError, match="Choose from: lfi, biomass"):
         fcsm.plot(result, "sweep")
+
+
+def test_ctrl_c_waits_for_the_netcdf_library_and_keeps_the_earlier_file(small, tmp_path, monkeypatch):
+    write, finished = xr.Dataset.to_netcdf, []
+
+    def interrupted(*arguments, **options):
+        signal.raise_signal(signal.SIGINT)
+        finished.append(write(*arguments, **options))
+
+    monkeypatch.setattr(xr.Dataset, "to_netcdf", interrupted)
+    (tmp_path / "out.nc").write_text("earlier")
+    earlier = signal.signal(signal.SIGINT, signal.default_int_handler)  # A background job ignores it.
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            fcsm.save_result(fcsm.run(small), tmp_path / "out.nc")
+    finally:
+        signal.signal(signal.SIGINT, earlier)
+    assert finished
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["earlier"]

@@ -116,3 +116,7 @@ def test_an_ensemble_is_shown_saved_and_drawn(fitted, ensemble, command, tmp_pat
     assert_allclose(table.lfi_quantile, ensemble.lfi[1, :8, -1].median(), rtol=1e-6)
     assert len(fcsm.plot(ensemble, "lfi").axes[0].collections) == 3
     assert "risk" in figures_of(ensemble)
+
+
+def test_members_that_always_meet_the_target_have_the_largest_multiplier(fitted):
+    assert (fcsm.target(fitted, "all", 0.01, ensemble=5).member_multiplier == 2).all()

@@ -2,10 +2,12 @@
 
 import pandas as pd
 import pytest
+from numpy.testing import assert_array_equal
 from typer.testing import CliRunner
 
 import fcsm
 from fcsm.cli import app
+from fcsm.management.tables import first_year_on_target
 from fcsm.plots.figures import figures_of
 
 GRID = 'parameters = "pond"\n[sweep.grid]\nnets = [0, 0.5, 1]\nroach = [1, 2]\n'
@@ -58,3 +60,24 @@ def test_a_grid_crosses_its_levers(small):
     assert result.lfi[3].values == pytest.approx(alone.lfi[0].values, rel=1e-9)
     for draw in figures_of(result).values():
         assert draw(result).axes[0].has_data()
+
+
+def test_the_indicators_of_a_grid_are_tabulated_by_year():
+    invoke("sweep grid.toml -o grid.nc")
+    invoke("indicators grid.nc --csv out.csv")
+    assert {"year", "typical_length"} <= set(pd.read_csv("out.csv"))
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [("run grid.toml -o grid.toml", "is the input"), ("run grid.toml --limit pike=5", "--ensemble")],
+)
+def test_options_that_would_lose_or_do_nothing_are_refused(line, message):
+    with pytest.raises(fcsm.InputError, match=message):
+        invoke(line)
+
+
+def test_a_passing_spike_is_not_the_target_met(small):
+    result = fcsm.sweep(small, ["all"], [0], 2013)
+    result.lfi[:, -4:] = [[0.9, 0, 0, 0], [0.9, 0, 0.9, 0.9]]
+    assert_array_equal(first_year_on_target(result), [float("nan"), 2012])

@@ -49,7 +49,7 @@ def test_a_catch_that_the_stock_cannot_give_is_announced(folder, command, tmp_pa
     (tmp_path / "greed.toml").write_text(
         'parameters = "pond"\nend_year = 2011\n[[scenario]]\nname = "greed"\nrules.pike.catch_t = 1e9\n'
     )
-    assert "the F of pike reaches its limit of 5 in 2010" in command("run", "greed.toml").stderr
+    assert "the catch of pike is not taken in full in 2010" in command("run", "greed.toml").stderr
 
 
 def test_a_landing_size_moves_catch_between_landings_and_discards_only(small, usual):
@@ -88,3 +88,17 @@ def test_errors_of_observation_follow_the_seed_and_are_unbiased(small):
 def test_bad_rules_are_refused(small, rule, message):
     with pytest.raises(InputError, match=message):
         pike(small, **rule)
+
+
+@pytest.mark.parametrize(
+    ("rule", "warning"),
+    [
+        ({"catch_t": 10, "retention_l50_cm": 400}, "not taken in full in 2010"),
+        ({"f_target": 0.1, "from_year": 2050}, "the change in 2050 comes after the last year"),
+        ({"f_target": 5}, ""),
+    ],
+)
+def test_only_a_rule_that_cannot_act_is_warned_of(small, rule, warning):
+    given = pike(small, **rule).attrs.get("warning", "")
+    assert warning in given
+    assert bool(warning) == bool(given)

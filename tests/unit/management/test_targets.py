@@ -103,3 +103,9 @@ def test_prices_change_what_is_sought(small, wanted):
     assert pike > roach.landings.sel(species="pike")[-1, -1]
     with pytest.raises(InputError, match="none is given for perch, roach"):
         fcsm.best_mix(small, wanted, prices={"pike": 3})
+
+
+def test_a_floor_that_cannot_be_kept_is_named(small, wanted):
+    result = fcsm.best_mix(small, wanted, ssb_floors_t={"roach": 1e9})
+    assert not result.target_met
+    assert "The SSB of roach" in result.message
