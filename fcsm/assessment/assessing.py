@@ -16,10 +16,10 @@ from fcsm.assessment.results import fit_dataset
 from fcsm.assessment.sampling import sample
 from fcsm.assessment.settings import FORMAT_VERSION, Settings, chosen_run, parse_runs
 from fcsm.assessment.stock import MIN_YEARS, load_stock
-from fcsm.calibration.series import DataFolder
 from fcsm.errors import InputError
 from fcsm.io.atomic import write_folder
 from fcsm.io.netcdf import result_attributes
+from fcsm.io.series import DataFolder
 from fcsm.io.text import read_text
 from fcsm.io.toml import read_toml
 from fcsm.names import normalise, unknown

@@ -5,8 +5,8 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, PlainValidator, TypeAdapter, model_validator
 
-from fcsm.calibration.series import Series
 from fcsm.errors import InputError
+from fcsm.io.series import Series
 from fcsm.names import match, normalise
 from fcsm.validation import (
     ByName,

@@ -8,9 +8,9 @@ from typing import Any
 import pandas as pd
 
 from fcsm.assessment.settings import MAX_SURVEYS, Settings, Survey
-from fcsm.calibration.series import DataFolder, Series
 from fcsm.errors import InputError
 from fcsm.io.lowestoft import read_lowestoft, read_tuning
+from fcsm.io.series import DataFolder, Series
 from fcsm.names import match, normalise
 from fcsm.validation import located
 

@@ -8,8 +8,8 @@ import pandas as pd
 
 from fcsm.assessment.settings import Settings
 from fcsm.assessment.sources import Given, GivenSurvey, Sources, read_given, read_sources
-from fcsm.calibration.series import DataFolder
 from fcsm.errors import InputError
+from fcsm.io.series import DataFolder
 
 MIN_YEARS, MAX_YEARS = 5, 300
 MIN_AGES, MAX_AGES = 3, 100

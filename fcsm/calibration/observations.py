@@ -8,7 +8,6 @@ import pandas as pd
 
 from fcsm.calibration.fit_recipe import Observations
 from fcsm.calibration.recipe import Inputs
-from fcsm.calibration.series import COMMUNITY
 from fcsm.community import classes
 from fcsm.community.batch import Outputs
 from fcsm.community.history import fishing_level
@@ -16,6 +15,7 @@ from fcsm.community.model import Model
 from fcsm.community.outputs import Census
 from fcsm.community.parameters import Parameters
 from fcsm.errors import InputError
+from fcsm.io.series import COMMUNITY
 from fcsm.validation import located
 
 RUN_VARIABLES = ("census", "catch", "landings", "recruitment", "larval_crowding")

@@ -11,11 +11,11 @@ import pandas as pd
 from fcsm import builtin
 from fcsm.calibration.fishing_recipe import FishingRecipe
 from fcsm.calibration.fit_recipe import Anomalies, Free, Observations, Published, Search
-from fcsm.calibration.series import DataFolder, Series
 from fcsm.community.parameter_files import as_parameters
 from fcsm.community.parameters import ROW_TABLES, Parameters
 from fcsm.community.settings import Settings
 from fcsm.errors import InputError
+from fcsm.io.series import DataFolder, Series
 from fcsm.io.toml import read_toml
 from fcsm.names import match
 from fcsm.progress import notice

@@ -5,7 +5,7 @@ import math
 import xarray as xr
 
 from fcsm.cli.printing import kilotonnes, print_table
-from fcsm.management.tables import band, central, final_total, first_year_on_target, is_sweep, sweep_table
+from fcsm.management.tables import band, central, final_total, is_sweep, on_target_from, sweep_table
 from fcsm.progress import notice
 
 MOST_ROWS = 100
@@ -78,7 +78,7 @@ def _print_scenarios(result: xr.Dataset) -> None:
     else:
         columns["biomass (kt)"] = [kilotonnes(total) for total in final_total(shown, "biomass")]
         if "lfi_target" in result.attrs:
-            years = ["-" if math.isnan(year) else f"{year:.0f}" for year in first_year_on_target(shown)]
+            years = ["-" if math.isnan(year) else f"{year:.0f}" for year in on_target_from(shown)]
             columns[f"meets {result.attrs['lfi_target']:g} from"] = years
     title = f"Scenarios in {int(result.year[-1])} ({result.attrs['parameter_set']})"
     print_table(title, list(columns), zip(*columns.values(), strict=True))

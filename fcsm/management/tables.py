@@ -68,7 +68,7 @@ def sweep_table(result: xr.Dataset) -> pd.DataFrame:
     return table.sort_index(axis="columns")
 
 
-def first_year_on_target(result: xr.Dataset) -> np.ndarray:
+def on_target_from(result: xr.Dataset) -> np.ndarray:
     """By scenario, the projected year from which the LFI stays at or above the target, or NaN."""
     meets = central(result.lfi) >= result.attrs.get("lfi_target", np.inf)
     last_miss = result.year.where(~meets | (result.year <= result.attrs["reference_year"])).max("year")

@@ -9,7 +9,7 @@ import pandas as pd
 import xarray as xr
 
 from fcsm.community.parameters import Parameters
-from fcsm.management.tables import band, central, first_year_on_target
+from fcsm.management.tables import band, central, on_target_from
 from fcsm.report.changes import describe_changes
 from fcsm.selection import describe, named_scenarios, open_trajectories
 
@@ -76,7 +76,7 @@ def _table(result: xr.Dataset, changes: dict[str, str], baseline: str | None) ->
         columns["lfi_5%"], columns["lfi_95%"] = (edge.values for edge in band(final))
     if target is not None:
         columns["meets_target"] = central(final).values >= target
-        columns["first_year_on_target"] = first_year_on_target(result)
+        columns["on_target_from"] = on_target_from(result)
         if "member" in final.dims:
             columns["chance_on_target"] = (final >= target).mean("member").values
     table = pd.DataFrame(columns | _landings_columns(result, baseline))

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from fcsm.management.tables import first_year_on_target, lever_response, sweep_cells
+from fcsm.management.tables import lever_response, on_target_from, sweep_cells
 from fcsm.reproduction.chelton import Correlation, modified_chelton
 from fcsm.reproduction.paper import Paper
 
@@ -75,7 +75,7 @@ def table7_lines(table: pd.DataFrame) -> Iterator[Line]:
 
 def figure4_lines(paper: Paper, result: xr.Dataset) -> Iterator[Line]:
     reference_year = result.attrs["reference_year"]
-    years = dict(zip(result.scenario.values, first_year_on_target(result) - reference_year, strict=True))
+    years = dict(zip(result.scenario.values, on_target_from(result) - reference_year, strict=True))
     published = {**paper.figure4.years_to_target, **dict.fromkeys(paper.figure4.never_on_target, "never")}
     for name, value in published.items():
         ours = "never" if np.isnan(years[name]) else f"{years[name]:.0f}"

@@ -6,8 +6,8 @@ import pandas as pd
 import xarray as xr
 
 from fcsm.calibration.recipe import Inputs, load_inputs
-from fcsm.calibration.series import COMMUNITY
 from fcsm.community.parameters import Parameters
+from fcsm.io.series import COMMUNITY
 from fcsm.reproduction.paper import Paper
 
 

@@ -6,7 +6,7 @@ import tomli_w
 from numpy.testing import assert_allclose
 
 import fcsm
-from fcsm.calibration.series import DataFolder, Series
+from fcsm.io.series import DataFolder, Series
 from fcsm.io.toml import read_toml
 from fcsm.surveys.design import find_design
 

@@ -11,8 +11,8 @@ from typer.testing import CliRunner
 import fcsm
 from fcsm.assessment.settings import Settings
 from fcsm.assessment.stock import load_stock
-from fcsm.calibration.series import DataFolder
 from fcsm.cli import app
+from fcsm.io.series import DataFolder
 from fcsm.plots.figures import figures_of
 from tests.support import stocks
 from tests.support.cf import assert_cf

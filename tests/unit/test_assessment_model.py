@@ -18,7 +18,7 @@ from fcsm.assessment.quantities import quantities
 from fcsm.assessment.settings import Settings
 from fcsm.assessment.stock import load_stock
 from fcsm.assessment.yields import PerRecruit
-from fcsm.calibration.series import DataFolder
+from fcsm.io.series import DataFolder
 from fcsm.io.toml import read_toml
 from tests.support import stocks
 

@@ -90,7 +90,8 @@ def test_an_interrupted_fit_goes_on_to_the_same_result(twin, fit, tmp_path, monk
 def test_estimates_on_a_bound_or_beyond_the_data_are_named(small, tmp_path):
     more = 'upper = { roach = 0.001 }\n[free.diet]\nnames = "roach/pike"\nprior_sd = 0.1\n'
     fit = fcsm.calibrate(write_twin(small, small, tmp_path, more))
-    assert fit.summary()[2:] == [
+    assert "biomass roach" in fit.summary()[4]  # The bound keeps it from the truth.
+    assert fit.summary()[2:4] == [
         "On a bound: roach.settled_mortality.",
         "Not determined by the data: roach.diet.pike.",
     ]

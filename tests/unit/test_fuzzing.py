@@ -14,10 +14,10 @@ from hypothesis import strategies as st
 
 import fcsm
 from fcsm import InputError
-from fcsm.calibration.series import DataFolder, Series
 from fcsm.community.covariance import parse_covariance
 from fcsm.community.parameter_files import format_files, parse_files
 from fcsm.io.lowestoft import parse_lowestoft, parse_tuning
+from fcsm.io.series import DataFolder, Series
 from fcsm.management.plans import load_plan
 from tests.support.assessments import LOWESTOFT, SAG
 from tests.support.exchange import DESIGN, SAMPLE

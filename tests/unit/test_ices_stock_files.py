@@ -7,8 +7,8 @@ from numpy.testing import assert_allclose
 
 import fcsm
 from fcsm import InputError
-from fcsm.calibration.series import DataFolder, Series
 from fcsm.community.history import fishing_level
+from fcsm.io.series import DataFolder, Series
 from tests.support.assessments import LOWESTOFT, SAG
 
 

@@ -39,7 +39,7 @@ def test_those_on_target_come_first_by_their_landings(made_up):
     table = find_answer(made_up, None).table
     assert list(table.scenario) == ["cheap", "dear", "fleeting", "usual"]
     assert list(table.meets_target) == [True, True, False, False]
-    assert_allclose(table.first_year_on_target, [2012, 2010, 2011, np.nan])
+    assert_allclose(table.on_target_from, [2012, 2010, np.nan, np.nan])
     assert_allclose(table.landings_change, [-0.25, -0.5, 0.25, 0])
     assert_allclose(table.total_landings_change, [-0.2, -0.6, 0.2, 0])
 

@@ -78,7 +78,7 @@ def test_the_page_leads_with_the_answer(reading, result):
         assert lead.startswith(
             f"2 of 3 scenarios meet the target LFI of {result.lfi_target} in 2020. Of these, cut"
         )
-        assert f"first on target in {first} and ends at an LFI of {cut[-1]:.3f}." in lead
+        assert f"on target from {first} and ends at an LFI of {cut[-1]:.3f}." in lead
         assert f"{abs(change):.1%} {'less' if change < 0 else 'more'} than as is; over 2010–2020" in lead
         sections = [each.get_attribute("id") for each in page.locator("section").all()]
         assert sections == ["answer", "trajectories", "species", "diet", "map", "inputs"]

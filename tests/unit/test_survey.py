@@ -11,8 +11,8 @@ from numpy.testing import assert_allclose
 
 import fcsm
 from fcsm import InputError
-from fcsm.calibration.series import DataFolder, Series
 from fcsm.io.datras_fields import tidy_code
+from fcsm.io.series import DataFolder, Series
 from fcsm.surveys import rectangles
 from fcsm.surveys.design import find_design, read_design
 from tests.support.exchange import CATCHES, DESIGN, HAULS, exchange

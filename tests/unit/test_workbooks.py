@@ -6,8 +6,8 @@ import pytest
 
 import fcsm
 from fcsm import InputError
-from fcsm.calibration.series import DataFolder, Series
 from fcsm.io import tables, workbooks
+from fcsm.io.series import DataFolder, Series
 from tests.support.workbooks import workbook
 
 STOCKS = 'Made-up stocks\n\nSpecies,Year,SSB\npike,2001,1.234\npike,2002,\npike,2003,"0,5"\n'

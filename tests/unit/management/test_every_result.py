@@ -7,7 +7,7 @@ from typer.testing import CliRunner
 
 import fcsm
 from fcsm.cli import app
-from fcsm.management.tables import first_year_on_target
+from fcsm.management.tables import on_target_from
 from fcsm.plots.figures import figures_of
 
 GRID = 'parameters = "pond"\n[sweep.grid]\nnets = [0, 0.5, 1]\nroach = [1, 2]\n'
@@ -80,4 +80,4 @@ def test_options_that_would_lose_or_do_nothing_are_refused(line, message):
 def test_a_passing_spike_is_not_the_target_met(small):
     result = fcsm.sweep(small, ["all"], [0], 2013)
     result.lfi[:, -4:] = [[0.9, 0, 0, 0], [0.9, 0, 0.9, 0.9]]
-    assert_array_equal(first_year_on_target(result), [float("nan"), 2012])
+    assert_array_equal(on_target_from(result), [float("nan"), 2012])
