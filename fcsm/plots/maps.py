@@ -84,7 +84,8 @@ def map_figure(result: xr.Dataset) -> Figure:
                 axes.pcolormesh(cells.lon, cells.lat, cells, norm=norm, cmap=colours, clip_path=sea)
             axes.add_patch(PathPatch(coast, fill=False, edgecolor=INK, linewidth=0.5, zorder=3))
             _frame(axes, outline, aspect)
-            axes.set_title(f"{name if len(name) <= 28 else name[:27] + '…'}\nwhole sea: {lfi:.3f}")
+            title = textwrap.fill(name, 22, max_lines=2, placeholder="…")
+            axes.set_title(f"{title}\nwhole sea: {lfi:.3f}")
         median = "Median large" if "member" in result.lfi.dims else "Large"
         figure.colorbar(
             ScalarMappable(norm, colours),
