@@ -2,6 +2,7 @@
 
 import os
 import subprocess
+import sys
 import time
 from collections.abc import Callable, Mapping, Sequence
 
@@ -10,6 +11,13 @@ from threadpoolctl import threadpool_limits
 
 MULTIPLY_ADDS_PER_STEP = 258_000  # two passes over the North Sea's non-zero preferences
 _MATRIX_SIZE = 1500
+# A child's peak memory starts at its parent's size, so commands are started from this small process.
+_LAUNCHER = """
+import resource, subprocess, sys, time
+start = time.perf_counter()
+subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, check=True)
+print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+"""
 
 
 def seconds(work: Callable[[], object]) -> float:
@@ -35,9 +43,9 @@ def best_of(repeats: int, *measures: Callable[[], float]) -> list[float]:
 
 def process(command: Sequence[str], environment: Mapping[str, str] | None = None) -> tuple[float, float]:
     """The wall time in seconds and the peak memory in MB of a command."""
-    start = time.perf_counter()
-    child = subprocess.Popen(command, stdout=subprocess.DEVNULL, env={**os.environ, **(environment or {})})
-    _, status, usage = os.wait4(child.pid, 0)
-    if status:
-        raise RuntimeError(f"{command} failed")
-    return time.perf_counter() - start, usage.ru_maxrss / 1024
+    line = [sys.executable, "-c", _LAUNCHER, *command]
+    report = subprocess.run(
+        line, stdout=subprocess.PIPE, env={**os.environ, **(environment or {})}, check=True
+    )
+    elapsed, kilobytes = map(float, report.stdout.split())
+    return elapsed, kilobytes / 1024
