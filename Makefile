@@ -6,11 +6,12 @@ FITS := build/fits
 
 .PHONY: install test lint docs benchmark history calibrate figures wheel
 
-install: $(BIN)/fcsm
+install: $(VENV)/installed
 
-$(BIN)/fcsm: setup.cfg
+$(VENV)/installed: setup.cfg
 	python3 -m venv $(VENV)
 	$(BIN)/pip install --quiet --editable '.[test,dev]'
+	touch $@
 
 test: install
 	$(BIN)/pytest --numprocesses 2 --dist loadfile
