@@ -12,7 +12,7 @@ Kind = Literal["parameters", "scenarios", "calibrations"]
 _DESCRIPTIONS = {"parameters": "parameter set", "scenarios": "scenario file", "calibrations": "recipe"}
 
 
-def folder(kind: Kind) -> Path:
+def folder(kind: Kind | Literal["examples"]) -> Path:
     return Path(str(files(f"fcsm._{kind}")))
 
 

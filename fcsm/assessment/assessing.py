@@ -1,6 +1,5 @@
 """`fcsm.assess`: from files to a Dataset."""
 
-from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
@@ -8,6 +7,7 @@ import tomli_w
 import xarray as xr
 from threadpoolctl import threadpool_limits
 
+from fcsm import builtin
 from fcsm.assessment import findings, studies
 from fcsm.assessment.fitting import Fit, fit
 from fcsm.assessment.model import Model
@@ -91,7 +91,7 @@ def copy_assessment(name: str, folder: str | Path) -> None:
 
 
 def _built_in() -> dict[str, Path]:
-    folder = Path(str(files("fcsm._examples"))) / "assessment"
+    folder = builtin.folder("examples") / "assessment"
     return {path.parent.name: path for path in sorted(folder.glob(f"*/{SETTINGS_FILE}"))}
 
 

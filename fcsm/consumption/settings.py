@@ -1,12 +1,11 @@
 """The settings of a consumption study: its predators, and what is known of their prey."""
 
 from functools import cache
-from importlib.resources import files
-from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
+from fcsm import builtin
 from fcsm.errors import InputError
 from fcsm.io.toml import read_toml
 from fcsm.names import match, unknown
@@ -24,7 +23,7 @@ from fcsm.validation import (
 )
 
 FORMAT_VERSION = 1
-EXAMPLES = Path(str(files("fcsm._examples"))) / "consumption"
+EXAMPLES = builtin.folder("examples") / "consumption"
 
 Efficiency = Annotated[Number, Field(gt=0, le=1)]
 

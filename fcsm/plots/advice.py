@@ -49,7 +49,7 @@ def target_figure(result: xr.Dataset) -> Figure:
         left.plot(result.tried, result.response, color=BLUE)
         answer = f"{'Target met' if result.target_met else 'Best reachable'} at ×{multiplier:.2f}"
         left.plot(multiplier, result.lfi_reached, "o", color=VERMILION, label=answer, clip_on=False)
-        draw_target(left, result.attrs["lfi_target"], at_right=True)
+        draw_target(left, result.attrs["lfi_target"], at=0.99)
         left.set(title=f"LFI in {year}", ylabel="Large fish indicator", xlim=(0, None), ylim=(0, None))
         left.set_xlabel(f"Multiplier on fishing: {label(result.attrs['target_lever']).lower()}")
         left.legend(loc="lower left")

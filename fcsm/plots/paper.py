@@ -91,7 +91,7 @@ def lfi_history(
     with new_figure(_PAGE_WIDTH, 3.2) as figure:
         axes = figure.subplots(1, 2, width_ratios=(1.6, 1))[0] if observed is not None else figure.subplots()
         axes.plot(history.year, history.lfi, color=BLUE, label="Model")
-        draw_target(axes, history.attrs.get("lfi_target"), at_right=True)
+        draw_target(axes, history.attrs.get("lfi_target"), at=0.99)
         if observed is not None and test is not None:
             surveyed = observed.lfi.dropna("year")
             axes.plot(surveyed.year, surveyed, "o", color=INK, markersize=3.5, label="Survey")
@@ -151,7 +151,7 @@ def responses(sweep: xr.Dataset, species: str, on_target: Mapping[str, float]) -
                     linewidth=0.7,
                     **_style(index),
                 )
-        draw_target(left, sweep.attrs.get("lfi_target"), at_right=True)
+        draw_target(left, sweep.attrs.get("lfi_target"), at=0.99)
         left.set(title=f"a) LFI in {year}", ylabel=_LFI)
         right.set(title=f"b) {label(species)} landings in {year}", ylabel="Thousand tonnes")
         right.text(

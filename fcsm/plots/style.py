@@ -57,15 +57,15 @@ def line_style(index: int) -> dict[str, Any]:
     return {"color": COLOURS[index % len(COLOURS)], "linestyle": dashes[index // len(COLOURS) % len(dashes)]}
 
 
-def draw_target(axes: Axes, target: float | None, at_right: bool = False, at: float = 0.01) -> None:
+def draw_target(axes: Axes, target: float | None, at: float = 0.01) -> None:
+    """`at` is the label's place along the line, from 0 to 1."""
     if target is not None:
         axes.axhline(target, color=MUTED, linestyle=(0, (4, 3)), linewidth=1, zorder=1)
-        x, side = (0.99, "right") if at_right else (at, "left")
         axes.text(
-            x,
+            at,
             target,
             f"Target {target:g}",
-            ha=side,
+            ha="right" if at > 0.5 else "left",
             va="bottom",
             color=MUTED,
             transform=axes.get_yaxis_transform(),

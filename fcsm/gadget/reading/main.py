@@ -2,11 +2,11 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from importlib.resources import files
 from pathlib import Path
 
 import numpy as np
 
+from fcsm import builtin
 from fcsm.errors import InputError
 from fcsm.gadget.likelihood.reading import read_components
 from fcsm.gadget.model import Clock, Model, Series
@@ -35,7 +35,7 @@ _SECTIONS = {
 
 def examples() -> dict[str, Path]:
     """The main files of the built-in models, by name."""
-    folder = Path(str(files("fcsm._examples"))) / "gadget"
+    folder = builtin.folder("examples") / "gadget"
     return {main.parent.name: main for main in sorted(folder.glob("*/main"))}
 
 
