@@ -4,7 +4,7 @@ BIN := $(VENV)/bin
 FCSM_DATA ?= ../shared/data
 FITS := build/fits
 
-.PHONY: install quick test test-floors test-processors lint docs pictures benchmark history calibrate validate figures wheel
+.PHONY: install quick test test-newest test-floors test-processors lint docs pictures benchmark history calibrate validate figures wheel
 
 install: $(VENV)/installed
 
@@ -14,9 +14,7 @@ $(VENV)/installed: setup.cfg
 	touch $@
 
 # For daily work: the core, the community model and its scenarios, in under a minute once compiled.
-QUICK := tests/unit/core tests/test_formats.py tests/test_released_surface.py \
-	$(addprefix tests/unit/community/test_,analytic.py books.py equations.py parameters.py) \
-	$(addprefix tests/unit/management/test_,rules.py scenarios.py)
+QUICK := $(shell cat tests/quick.txt)
 quick: install
 	$(BIN)/pytest --numprocesses 2 --dist loadfile --exitfirst $(QUICK)
 
@@ -33,6 +31,10 @@ $(FLOORS)/installed: setup.cfg
 	sed -nE 's/^ +([A-Za-z0-9_.-]+)(\[.*\])?>=([0-9.]+).*/\1==\3/p' setup.cfg > $(FLOORS)/floors.txt
 	$(FLOORS)/bin/pip install --quiet --constraint $(FLOORS)/floors.txt --editable '.[test]'
 	touch $@
+
+# The quick tests and the three main jobs, from a wheel, on the newest Python with the newest libraries.
+test-newest:
+	.ci/newest
 
 # The kernel against the plain reference, compiled for AVX2 alone and for a processor with no vector extensions.
 test-processors: install

@@ -21,7 +21,6 @@ from fcsm.cli import (
     fit_commands,
     gadget_commands,
     gadget_fit_command,
-    options,
     params_commands,
     plot_commands,
     run_command,
@@ -85,18 +84,15 @@ def _options(
 
 
 @contextmanager
-def _quick_start() -> Iterator[None]:
-    """Spare a command two costs of its imports, which can be a third of a short one."""
+def _fewer_garbage_collections() -> Iterator[None]:
+    """Make the imports of a command faster."""
     # Imports make many objects and little garbage, and Python would search them all again and again.
     usual = gc.get_threshold()
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     atexit.register(gc.freeze)
-    # xarray imports dask's arrays wherever it finds dask, and only --scheduler has a use for that.
-    sys.modules.setdefault("dask", None)  # type: ignore[arg-type]
     try:
         yield
     finally:
-        options.allow_dask()
         gc.set_threshold(*usual)
 
 
@@ -108,7 +104,7 @@ def main() -> None:
             stream.reconfigure(errors="replace")
     try:
         try:
-            with _quick_start():
+            with _fewer_garbage_collections():
                 app(prog_name="fcsm")
         finally:
             if sys.stdout is not None:

@@ -1,6 +1,5 @@
 """Options that several commands share."""
 
-import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -75,19 +74,12 @@ def save_outputs(result: Any, output: Path | None, csv: Path | None) -> None:
         fcsm.save_csv(result, csv)
 
 
-def allow_dask() -> None:
-    """Let dask be imported, if the command has hidden it."""
-    if sys.modules.get("dask") is None:
-        sys.modules.pop("dask", None)
-
-
 @contextmanager
 def connected(scheduler: str | None) -> Iterator[Any]:
     """A dask client for the address, or None without one."""
     if scheduler is None:
         yield None
         return
-    allow_dask()
     try:
         from distributed import Client
     except ImportError:
