@@ -41,9 +41,8 @@ class _Cache(FunctionCache):
 def kernel(function: Callable[..., Any]) -> Any:
     """Compile a function that Python calls. A read-only package caches it in the user's folder."""
     # numba watches only the function's own file, though it compiles in those that the function calls. It
-    # names the cache after the function, so the name carries a digest of the whole model.
-    model = function.__module__.split(".")[1]
-    function.__qualname__ += "_" + source_digest(f"{model}/", "core/compiler.py")[:12]
+    # names the cache after the function, so the name carries a digest of all that its module imports.
+    function.__qualname__ += "_" + source_digest(function.__module__)[:12]
     dispatcher: Any = numba.njit(**_OPTIONS)(function)
     if dispatcher is not function:
         with suppress(RuntimeError):  # No folder can be written at all.
