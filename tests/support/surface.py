@@ -41,7 +41,7 @@ def _of_module(module):
             yield from _of_module(thing)
         elif inspect.isclass(thing):
             own = [base for base in thing.__mro__ if base.__module__.startswith("fcsm")]
-            members = {key for base in own for key in (*vars(base), *vars(base).get("__annotations__", ()))}
+            members = {key for base in own for key in (*vars(base), *inspect.get_annotations(base))}
             for member in sorted(key for key in members if not key.startswith(("_", "model_"))):
                 yield f"{name}.{member}"
                 if inspect.isfunction(getattr(thing, member, None)):
