@@ -8,7 +8,7 @@ from typing import Any
 
 import typer
 
-from fcsm.calibration import fishing_recipe, fit_recipe, growth_recipe, recipe, starting_set
+from fcsm.calibration.recipes import fishing, fit, growth, recipe, starting_set
 from fcsm.cli import app
 from fcsm.community.engine.outputs import VARIABLES
 from fcsm.community.parameters.organisms import OutsidePredator, Resource, Species
@@ -18,17 +18,17 @@ RECIPE_TABLES = {
     "At the top": recipe.Recipe,
     "`[add]`": starting_set.Additions,
     "`[series.NAME]`": Series,
-    "`[observations.NAME]`": fit_recipe.Observations,
-    "`[published]`": fit_recipe.Published,
-    "`[free.NAME]`": fit_recipe.Free,
-    "`[search]`": fit_recipe.Search,
-    "`[fishing]`": fishing_recipe.FishingRecipe,
-    "`[fishing.species.NAME]`": fishing_recipe.SpeciesFishing,
-    "`[fishing.species.NAME.harvest_ratio]`": fishing_recipe.HarvestRatio,
-    "`[anomalies.NAME]`": fit_recipe.Anomalies,
-    "`[growth]`": growth_recipe.GrowthRecipe,
-    "`[yearly]`": fit_recipe.Yearly,
-    "`[feeding]`": fit_recipe.Feeding,
+    "`[observations.NAME]`": fit.Observations,
+    "`[published]`": fit.Published,
+    "`[free.NAME]`": fit.Free,
+    "`[search]`": fit.Search,
+    "`[fishing]`": fishing.FishingRecipe,
+    "`[fishing.species.NAME]`": fishing.SpeciesFishing,
+    "`[fishing.species.NAME.harvest_ratio]`": fishing.HarvestRatio,
+    "`[anomalies.NAME]`": fit.Anomalies,
+    "`[growth]`": growth.GrowthRecipe,
+    "`[yearly]`": fit.Yearly,
+    "`[feeding]`": fit.Feeding,
 }
 
 

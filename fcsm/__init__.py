@@ -64,11 +64,11 @@ if TYPE_CHECKING:
     from fcsm.assessment.mortality_file import save_natural_mortality
     from fcsm.assessment.stock_assessment import assess, copy_assessment
     from fcsm.assessment.stock_tables import save_stock_tables
-    from fcsm.calibration.assessed_fishing import with_assessed_fishing
-    from fcsm.calibration.fishing_history import estimate_fishing_history
-    from fcsm.calibration.fit_report import Calibration
-    from fcsm.calibration.set_fit import calibrate
-    from fcsm.calibration.steady_solve import solve_steady
+    from fcsm.calibration.fit import calibrate
+    from fcsm.calibration.history.assessed_fishing import with_assessed_fishing
+    from fcsm.calibration.history.fishing import estimate_fishing_history
+    from fcsm.calibration.report import Calibration
+    from fcsm.calibration.steady.solve import solve_steady
     from fcsm.calibration.traits.default_ranking import rank_defaults
     from fcsm.calibration.traits.new_set import add_species, new_parameters, remove_species
     from fcsm.community.parameters.parameter_files import list_parameters, load_parameters, save_parameters

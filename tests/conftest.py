@@ -26,7 +26,7 @@ def north_sea_data():
 
 
 @pytest.fixture(scope="session")
-def north_sea():
+def speirs2016():
     return fcsm.load_parameters("speirs2016")
 
 

@@ -1,9 +1,8 @@
-"""What keeps the source readable: names of files, and docstrings whose examples run."""
+"""What keeps the source readable: docstrings, and examples that run."""
 
 import ast
 import doctest
 import inspect
-from collections import Counter
 
 import pytest
 
@@ -20,11 +19,6 @@ PUBLIC = {
     for name in package.__all__
     if name != "gadget"
 }
-
-
-def test_no_two_modules_share_a_name():
-    names = Counter(name.rpartition(".")[2] for name in MODULES)
-    assert [name for name, count in names.items() if count > 1] == ["__init__"]
 
 
 def test_every_function_that_another_package_imports_has_a_docstring():

@@ -5,7 +5,7 @@ from pathlib import Path
 import pandas as pd
 import xarray as xr
 
-from fcsm.calibration.recipe import Inputs, load_inputs
+from fcsm.calibration.recipes.recipe import Inputs, load_inputs
 from fcsm.community.parameters.parameter_set import Parameters
 from fcsm.io.series import COMMUNITY
 from fcsm.reproduction.paper import Paper

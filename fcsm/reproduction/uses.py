@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from fcsm.calibration.recipe import load_inputs
+from fcsm.calibration.recipes.recipe import load_inputs
 from fcsm.community.parameters.parameter_set import Parameters
 from fcsm.reproduction.paper import Paper
 

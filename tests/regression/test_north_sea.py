@@ -7,9 +7,9 @@ import pandas as pd
 import pytest
 
 import fcsm
-from fcsm.calibration.anomalies import with_anomalies
-from fcsm.calibration.fishing_history import with_fishing_history
-from fcsm.calibration.recipe import load_inputs
+from fcsm.calibration.history.anomalies import with_anomalies
+from fcsm.calibration.history.fishing import with_fishing_history
+from fcsm.calibration.recipes.recipe import load_inputs
 from fcsm.core.cautions import gathering
 from fcsm.management.ensembles import recruitment_variation
 from fcsm.management.result_tables import sweep_cells, sweep_table

@@ -6,7 +6,7 @@ import pytest
 
 import fcsm
 from fcsm import Scenario
-from fcsm.calibration.recipe import load_inputs
+from fcsm.calibration.recipes.recipe import load_inputs
 from tests.support import food_web_scores as scores
 from tests.support.data import ROOT, data_folder
 

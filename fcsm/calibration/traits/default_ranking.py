@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
-from fcsm.calibration.steady_history import is_constant
-from fcsm.calibration.steady_solve import stage_of, target_of, with_stage_values
+from fcsm.calibration.steady.history import is_constant
+from fcsm.calibration.steady.solve import stage_of, target_of, with_stage_values
 from fcsm.calibration.traits.mortality_balance import is_default
 from fcsm.community.parameters.organisms import DEFAULT
 from fcsm.community.parameters.parameter_files import as_parameters

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fcsm.calibration.steady_history import at_reference_year, without_plans
-from fcsm.calibration.steady_solve import TRIAL_STEP_DAYS, of_species, target_of
-from fcsm.calibration.steady_state import held_state
+from fcsm.calibration.steady.history import at_reference_year, without_plans
+from fcsm.calibration.steady.solve import TRIAL_STEP_DAYS, of_species, target_of
+from fcsm.calibration.steady.state import held_state
 from fcsm.calibration.traits.trait_rules import LEAST_BACKGROUND, has_pups
 from fcsm.community.engine.batch import Batch
 from fcsm.community.engine.outputs import Year

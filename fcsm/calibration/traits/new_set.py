@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from fcsm.calibration.steady_history import is_constant
-from fcsm.calibration.steady_solve import as_stage, solve_steady, target_of
+from fcsm.calibration.steady.history import is_constant
+from fcsm.calibration.steady.solve import as_stage, solve_steady, target_of
 from fcsm.calibration.traits import food_rules
 from fcsm.calibration.traits.loose_tables import Given, plain_name
 from fcsm.calibration.traits.mortality_balance import balanced, natural_mortalities

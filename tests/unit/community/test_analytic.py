@@ -88,17 +88,17 @@ def test_the_catch_is_baranovs(step):
     assert year.biomass[0, 0] == pytest.approx(tonnes * np.exp(-total * 45 / 365), rel=1e-10)
 
 
-def test_the_preference_peaks_at_the_preferred_ratio(north_sea):
+def test_the_preference_peaks_at_the_preferred_ratio(speirs2016):
     ratios = np.linspace(0, 0.5, 50_001)
-    for fish in north_sea.species:
+    for fish in speirs2016.species:
         curve = preference_at(*preference_curve(fish, np.array([30.0]), 30 * ratios))[0]
         assert ratios[curve.argmax()] == pytest.approx(fish.preferred_prey_ratio, abs=1e-5)
         assert not curve[(ratios < fish.min_prey_ratio) | (ratios > fish.max_prey_ratio)].any()
 
 
 @pytest.mark.parametrize("name", ["cod", "herring"])
-def test_a_prey_class_takes_the_mean_of_the_curve(north_sea, name):
-    fish, length, edges = north_sea[name], np.array([25.0]), np.array([1.05, 1.5, 2.4, 2.45])
+def test_a_prey_class_takes_the_mean_of_the_curve(speirs2016, name):
+    fish, length, edges = speirs2016[name], np.array([25.0]), np.array([1.05, 1.5, 2.4, 2.45])
 
     def curve(prey):
         return preference_at(*preference_curve(fish, length, np.array([prey])))[0, 0]

@@ -55,8 +55,8 @@ def test_the_books_agree(case):
     assert_allclose(result.fishing_mortality, result.mortality.sel(cause="fishing").max(FISH), rtol=1e-12)
 
 
-def test_the_north_seas_diets_are_its_deaths_by_predation_with_eggs_apart(north_sea):
-    year = fcsm.run(north_sea, end_year=2008).isel(scenario=0, year=-1)
+def test_the_north_seas_diets_are_its_deaths_by_predation_with_eggs_apart(speirs2016):
+    year = fcsm.run(speirs2016, end_year=2008).isel(scenario=0, year=-1)
     killed = (year.mortality.sel(cause="predation") * year.mean_numbers_at_length * year.weight).sum(FISH)
     assert_allclose(year.diet.sum("species").sel(prey=year.species), killed / 1e6, rtol=1e-9)
     assert year.diet.sel(species="herring", prey="fish eggs") > 0
@@ -66,12 +66,14 @@ def test_the_north_seas_diets_are_its_deaths_by_predation_with_eggs_apart(north_
 @pytest.mark.parametrize(
     ("name", "ages"), [("cod", (2, 3, 4)), ("saithe", (3, 4, 5, 6)), ("sandeel", (1, 2))]
 )
-def test_reported_f_is_the_mean_over_the_assessments_ages_with_retention(north_sea, name, ages):
-    species = north_sea[name]
-    assert tuple(history.mean_f_ages(north_sea, species)) == ages
+def test_reported_f_is_the_mean_over_the_assessments_ages_with_retention(speirs2016, name, ages):
+    species = speirs2016[name]
+    assert tuple(history.mean_f_ages(speirs2016, species)) == ages
     half = float(classes.length_at_age(species, np.mean(ages) + 0.5))
     rule = {"retention_l50_cm": half, "retention_range_cm": half / 10}
-    stock = fcsm.run(north_sea, Scenario("mesh", rules={name: rule}), 2009).sel(scenario="mesh", species=name)
+    stock = fcsm.run(speirs2016, Scenario("mesh", rules={name: rule}), 2009).sel(
+        scenario="mesh", species=name
+    )
     by_class = stock.mortality.sel(cause="fishing", year=2009).values
     applied = np.mean([by_class[np.floor(stock.age.values) == age].mean() for age in ages])
     assert stock.fishing_mortality.sel(year=2009) == pytest.approx(applied, rel=0.01)

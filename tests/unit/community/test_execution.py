@@ -45,8 +45,8 @@ def test_results_do_not_depend_on_batches_or_threads(small):
     assert_close(together.isel(scenario=slice(None, None, -1)), fcsm.run(small, SCENARIOS[::-1]))
 
 
-def test_a_north_sea_scenario_alone_is_as_in_the_sweep(north_sea, table6):
-    alone = fcsm.run(north_sea, Scenario("cod x0.5", species={"cod": 0.5}), summary=True)
+def test_a_north_sea_scenario_alone_is_as_in_the_sweep(speirs2016, table6):
+    alone = fcsm.run(speirs2016, Scenario("cod x0.5", species={"cod": 0.5}), summary=True)
     assert_close(alone, table6.sel(scenario=["cod x0.5"]).reset_coords(drop=True))
 
 

@@ -40,14 +40,14 @@ def assert_step_agrees(reference, states, first, count=1):
 
 
 @pytest.fixture(scope="module")
-def north_sea_reference(north_sea):
-    return Reference(north_sea)
+def speirs2016_reference(speirs2016):
+    return Reference(speirs2016)
 
 
 @pytest.mark.parametrize("runs", [1, 8])
 @pytest.mark.parametrize("day", [0, 100, 200, 340])
-def test_a_step_of_the_north_sea_agrees_with_the_reference(north_sea, north_sea_reference, runs, day):
-    assert_step_agrees(north_sea_reference, scattered(settled_state(north_sea), day, runs), day)
+def test_a_step_of_the_north_sea_agrees_with_the_reference(speirs2016, speirs2016_reference, runs, day):
+    assert_step_agrees(speirs2016_reference, scattered(settled_state(speirs2016), day, runs), day)
 
 
 @given(random_seas(), st.integers(0, 72), st.sampled_from([1, 3]))
@@ -69,20 +69,20 @@ def test_long_steps_with_every_addition_agree_with_the_reference(params, seed, r
         assert_allclose(fishing_of(batch_at(params)), np.where(own, dead.sum(axis=0), usual), atol=1e-12)
 
 
-def test_a_year_of_the_north_sea_stays_with_the_reference(north_sea, north_sea_reference):
-    state = settled_state(north_sea)
-    batches = [batch_at(north_sea, [state] * runs) for runs in (1, 8)]
-    state, _ = north_sea_reference.long_steps(state, range(366), fishing_of(batches[0]))
+def test_a_year_of_the_north_sea_stays_with_the_reference(speirs2016, speirs2016_reference):
+    state = settled_state(speirs2016)
+    batches = [batch_at(speirs2016, [state] * runs) for runs in (1, 8)]
+    state, _ = speirs2016_reference.long_steps(state, range(366), fishing_of(batches[0]))
     for batch in batches:
         batch.advance(0, 365)
         assert_allclose(batch.state[-1], state, rtol=1e-9, atol=1e-99)
 
 
-def test_the_north_sea_has_its_classes_and_preferences(north_sea, north_sea_reference):
-    structure = Model(north_sea, 2008).structure
+def test_the_north_sea_has_its_classes_and_preferences(speirs2016, speirs2016_reference):
+    structure = Model(speirs2016, 2008).structure
     assert (structure.fish_count, len(structure.starting_state())) == (775, 775 + 11 + 300)
     count = sum(np.count_nonzero(listed_prey.preference) for listed_prey in structure.food_web.prey_lists)
-    assert count == np.count_nonzero(north_sea_reference.psi)
+    assert count == np.count_nonzero(speirs2016_reference.psi)
     assert count == pytest.approx(128_350, rel=0.01)
 
 
@@ -115,8 +115,8 @@ def test_biomass_eaten_is_biomass_lost_to_predation():
     assert_allclose(eaten, lost, rtol=1e-10)
 
 
-def test_predators_get_what_they_need_while_there_is_food(north_sea):
-    batch = batch_at(north_sea, [settled_state(north_sea)])
+def test_predators_get_what_they_need_while_there_is_food(speirs2016):
+    batch = batch_at(speirs2016, [settled_state(speirs2016)])
     batch.advance(0, 365)
     eaten = diet_of(batch).sum(axis=2)
     # Within a step, a few of the fish that a predator would take die of something else first.

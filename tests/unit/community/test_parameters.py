@@ -148,12 +148,12 @@ def test_a_misnamed_or_missing_table_is_not_passed_over(folder):
         fcsm.load_parameters("spiers2016")
 
 
-def test_a_changed_value_is_validated_and_labelled(north_sea):
-    changed = north_sea.with_values({"Cod": {"growth rate": 0.2}}, note="a guess")
+def test_a_changed_value_is_validated_and_labelled(speirs2016):
+    changed = speirs2016.with_values({"Cod": {"growth rate": 0.2}}, note="a guess")
     assert "cod,growth_rate,0.2,1/year,assumed,a guess" in format_files(changed)["species.csv"]
-    assert north_sea["cod"].growth_rate == 0.164
+    assert speirs2016["cod"].growth_rate == 0.164
     with pytest.raises(InputError, match="cod: growth_rate: should be greater than 0"):
-        north_sea.with_values({"cod": {"growth_rate": -1}})
+        speirs2016.with_values({"cod": {"growth_rate": -1}})
 
 
 def test_saving_never_overwrites_a_set(small, folder):

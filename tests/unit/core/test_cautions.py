@@ -98,8 +98,8 @@ def test_every_command_names_another_step(fitted, ask):
     assert "fitted with a step of 1;" in ask(fitted.with_settings(time_step_days=5)).cautions
 
 
-def test_a_copy_from_before_fit_records_is_known_by_its_recipe(north_sea, tmp_path):
-    fcsm.save_parameters(north_sea.with_species(["cod"]), tmp_path / "s")
+def test_a_copy_from_before_fit_records_is_known_by_its_recipe(speirs2016, tmp_path):
+    fcsm.save_parameters(speirs2016.with_species(["cod"]), tmp_path / "s")
     (tmp_path / "s" / "fit_record.csv").unlink()
     params = fcsm.load_parameters(tmp_path / "s")
     assert (params.as_fitted("cod").class_count, params.as_fitted("cod").reference_f) == (140, 0.788)

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from fcsm.calibration.uncertainty import narrowed
+from fcsm.calibration.problem.uncertainty import narrowed
 from fcsm.core.least_squares import minimise
 
 FREE = (np.full(2, -np.inf), np.full(2, np.inf))

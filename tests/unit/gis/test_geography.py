@@ -44,8 +44,8 @@ def test_geography_survives_a_calibration(small, tmp_path):
     assert (fitted.outline, fitted.shares, fitted.settings.geography) == (OUTLINE, guess.shares, "north_sea")
 
 
-def test_a_result_holds_the_built_in_geography_that_its_set_names(north_sea, monkeypatch):
-    sea = north_sea.with_species(["cod", "sandeel"])
+def test_a_result_holds_the_built_in_geography_that_its_set_names(speirs2016, monkeypatch):
+    sea = speirs2016.with_species(["cod", "sandeel"])
     files = json.loads(parameter_attributes(sea)["fcsm_parameters"])
     assert parse_files(files, "") == sea
     expected = geography_of(sea)
@@ -251,10 +251,10 @@ def test_slips_in_an_outline_get_a_caution(small, tmp_path, capsys, ring, messag
     assert re.fullmatch(f"fcsm: caution: .*sea.json: .*{message}.*\n", capsys.readouterr().err)
 
 
-def test_shares_for_another_threshold_get_a_caution(north_sea, capsys):
-    geography_of(north_sea)
+def test_shares_for_another_threshold_get_a_caution(speirs2016, capsys):
+    geography_of(speirs2016)
     assert not capsys.readouterr().err
-    geography_of(north_sea.with_settings(lfi_threshold_cm=30))
+    geography_of(speirs2016.with_settings(lfi_threshold_cm=30))
     assert "above 40 cm, but the LFI's are above 30 cm" in capsys.readouterr().err
 
 

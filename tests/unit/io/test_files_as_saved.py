@@ -64,9 +64,9 @@ def test_a_table_in_another_encoding_gives_the_same_parameters(folder, encoding)
     assert resave(folder, TABLE_HABITS["a title"], encoding) == clean
 
 
-def test_the_north_sea_survives_a_continental_spreadsheet(north_sea, tmp_path):
-    fcsm.save_parameters(north_sea, tmp_path)
-    assert resave(tmp_path, TABLE_HABITS["semicolons and decimal commas"], "cp1252") == north_sea
+def test_the_north_sea_survives_a_continental_spreadsheet(speirs2016, tmp_path):
+    fcsm.save_parameters(speirs2016, tmp_path)
+    assert resave(tmp_path, TABLE_HABITS["semicolons and decimal commas"], "cp1252") == speirs2016
 
 
 SCENARIOS = """end_year = 2015

@@ -29,8 +29,8 @@ def test_levers_multiply_together(small):
     assert_allclose(multipliers(small, scenario), [expected] * 5)
 
 
-def test_f_msy_for_the_north_sea_is_table_7s(north_sea):
-    percent = 100 * (multipliers(north_sea, Scenario("msy", f_msy="all"), 2010)[0] - 1)
+def test_f_msy_for_the_north_sea_is_table_7s(speirs2016):
+    percent = 100 * (multipliers(speirs2016, Scenario("msy", f_msy="all"), 2010)[0] - 1)
     assert float(percent.sel(species="cod")) == pytest.approx(-75.9)
     assert float(percent.mean()) == pytest.approx(-14.5, abs=0.05)
 
@@ -93,10 +93,10 @@ def test_landings_follow_the_landing_size_of_the_year(small):
     assert (changing.landings.sel(year=2004) > constant.landings.sel(year=2004)).item()
 
 
-def test_multipliers_of_one_and_the_herring_levers(north_sea, table6):
-    ones = Scenario("ones", all=1, species={"cod": 1}, metiers=dict.fromkeys(north_sea.metier_names, 1))
+def test_multipliers_of_one_and_the_herring_levers(speirs2016, table6):
+    ones = Scenario("ones", all=1, species={"cod": 1}, metiers=dict.fromkeys(speirs2016.metier_names, 1))
     assert_allclose(
-        fcsm.run(north_sea, ones, summary=True).lfi[0], table6.lfi.sel(scenario="status-quo"), rtol=1e-9
+        fcsm.run(speirs2016, ones, summary=True).lfi[0], table6.lfi.sel(scenario="status-quo"), rtol=1e-9
     )
     assert_array_equal(table6.lfi[table6.lever == "herring"], table6.lfi[table6.lever == "herring_trawl"])
 

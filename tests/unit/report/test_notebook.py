@@ -18,8 +18,8 @@ def result(small):
     return fcsm.run(small, [Scenario("as is"), Scenario(HOSTILE_NAMES[0], all=0.5)], 2012)
 
 
-def test_a_set_shows_its_values_with_units_and_origins(north_sea):
-    shown = north_sea.with_values({"cod": {"growth_rate": 0.1234}}).with_settings(
+def test_a_set_shows_its_values_with_units_and_origins(speirs2016):
+    shown = speirs2016.with_values({"cod": {"growth_rate": 0.1234}}).with_settings(
         description=HOSTILE_NAMES[0]
     )
     html = shown._repr_html_()

@@ -1,0 +1,1 @@
+"""Fishing, growth and year classes, estimated directly from assessments without running the model."""

@@ -1,0 +1,1 @@
+"""Recipes: the TOML files that say what to estimate from which data."""

@@ -1,0 +1,1 @@
+"""Solving a set for a steady state with given biomasses."""
