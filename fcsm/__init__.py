@@ -71,7 +71,7 @@ if TYPE_CHECKING:
     from fcsm.calibration.steady.solve import solve_steady
     from fcsm.calibration.traits.default_ranking import rank_defaults
     from fcsm.calibration.traits.new_set import add_species, new_parameters, remove_species
-    from fcsm.community.parameters.parameter_files import list_parameters, load_parameters, save_parameters
+    from fcsm.community.parameters.files import list_parameters, load_parameters, save_parameters
     from fcsm.community.parameters.parameter_set import Parameters
     from fcsm.community.results.diagnostics import check_parameters
     from fcsm.consumption.community_comparison import compare_consumption

@@ -13,7 +13,7 @@ from fcsm.calibration.recipes.recipe import Inputs
 from fcsm.calibration.stages.yearly import YearlyFit
 from fcsm.community.parameters.estimates import rounded, with_estimates, with_f_msy
 from fcsm.community.parameters.parameter_set import Parameters
-from fcsm.community.parameters.parameter_text import format_files
+from fcsm.community.parameters.text import format_files
 from fcsm.community.results.diagnostics import caution_of_history, with_fit_record
 from fcsm.core.cautions import caution
 from fcsm.core.least_squares import Solution

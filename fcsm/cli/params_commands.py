@@ -84,7 +84,7 @@ def show(source: Source = "speirs2016") -> None:
 
 
 def _print_organisms(organisms: Any) -> None:
-    from fcsm.community.parameters.parameter_text import is_written
+    from fcsm.community.parameters.text import is_written
 
     def cell(organism: Any, parameter: str) -> str:
         value = getattr(organism, parameter)

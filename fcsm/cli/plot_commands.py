@@ -33,7 +33,7 @@ def plot(
     ] = None,
 ) -> None:
     """Draw the figures of any result."""
-    from fcsm.community.results.saved_results import open_trajectories
+    from fcsm.community.results.saved import open_trajectories
     from fcsm.plots.figures import figure_name, figures_of
     from fcsm.plots.style import check_figure_name, save_figure
 

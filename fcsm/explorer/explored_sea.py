@@ -7,7 +7,7 @@ from typing import Any, Self
 
 import xarray as xr
 
-from fcsm.community.parameters.parameter_files import as_parameters, load_parameters
+from fcsm.community.parameters.files import as_parameters, load_parameters
 from fcsm.community.parameters.parameter_set import Parameters
 from fcsm.community.results.futures import variables_kept
 from fcsm.core import builtin

@@ -4,7 +4,7 @@ from collections import defaultdict
 from pathlib import Path
 
 from fcsm.community.equations.growth import DAYS_PER_YEAR
-from fcsm.community.parameters.set_settings import Settings
+from fcsm.community.parameters.settings import Settings
 from fcsm.core.cautions import caution
 from fcsm.core.errors import InputError
 from fcsm.core.progress import notice

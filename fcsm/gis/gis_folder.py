@@ -7,7 +7,7 @@ from pathlib import Path
 import xarray as xr
 
 from fcsm.community.parameters.parameter_set import Parameters
-from fcsm.community.results.saved_results import describe, named_scenarios, open_trajectories
+from fcsm.community.results.saved import describe, named_scenarios, open_trajectories
 from fcsm.core.cautions import ATTRIBUTE, caution, gathering, some_of
 from fcsm.core.errors import InputError
 from fcsm.core.progress import notice, progress_bar

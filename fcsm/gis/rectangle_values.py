@@ -11,7 +11,7 @@ import xarray as xr
 from fcsm.community.engine.outputs import ratio
 from fcsm.community.parameters.geography import OUTLINE_FILE, SHARES_FILE
 from fcsm.community.parameters.parameter_set import Parameters
-from fcsm.community.parameters.parameter_text import with_geography
+from fcsm.community.parameters.text import with_geography
 from fcsm.core.cautions import caution, some_of
 from fcsm.core.errors import InputError
 from fcsm.core.progress import notice

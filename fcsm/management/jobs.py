@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, Any, TypedDict, Unpack
 
 import xarray as xr
 
-from fcsm.community.parameters.parameter_files import as_parameters
+from fcsm.community.parameters.files import as_parameters
 from fcsm.community.parameters.parameter_set import Parameters
+from fcsm.community.results.dataset import trajectories
 from fcsm.community.results.diagnostics import caution_of_result
 from fcsm.community.results.futures import Member, check_result_size, project, variables_kept
-from fcsm.community.results.scenario_dataset import trajectories
 from fcsm.core.cautions import cautious
 from fcsm.core.errors import InputError
 from fcsm.core.fingerprint import fingerprint

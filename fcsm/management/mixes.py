@@ -10,7 +10,7 @@ import numpy as np
 import xarray as xr
 from scipy.optimize import minimize
 
-from fcsm.community.parameters.parameter_files import as_parameters
+from fcsm.community.parameters.files import as_parameters
 from fcsm.community.parameters.parameter_set import Parameters
 from fcsm.community.results.diagnostics import caution_of_history
 from fcsm.core.cautions import cautious

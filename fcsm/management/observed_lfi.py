@@ -5,7 +5,7 @@ from pathlib import Path
 
 import xarray as xr
 
-from fcsm.community.parameters.parameter_files import as_parameters
+from fcsm.community.parameters.files import as_parameters
 from fcsm.community.parameters.parameter_set import Parameters
 from fcsm.core.cautions import cautious
 from fcsm.surveys.survey_lfi import SurveyedCommunity, survey_lfi

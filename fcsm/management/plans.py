@@ -6,10 +6,10 @@ from typing import Annotated, Any, Self
 import tomli_w
 from pydantic import BeforeValidator, Field, model_validator
 
-from fcsm.community.parameters.parameter_files import as_parameters
+from fcsm.community.parameters.files import as_parameters
 from fcsm.community.parameters.parameter_set import Parameters
-from fcsm.community.parameters.set_settings import MAX_YEARS
-from fcsm.community.results.scenario_dataset import parameters_of
+from fcsm.community.parameters.settings import MAX_YEARS
+from fcsm.community.results.dataset import parameters_of
 from fcsm.core import builtin
 from fcsm.core.errors import InputError
 from fcsm.core.names import match

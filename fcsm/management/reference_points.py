@@ -9,10 +9,10 @@ import xarray as xr
 from scipy.interpolate import CubicSpline
 
 from fcsm.community.parameters import history
-from fcsm.community.parameters.parameter_files import as_parameters
+from fcsm.community.parameters.files import as_parameters
 from fcsm.community.parameters.parameter_set import Parameters
+from fcsm.community.results.dataset import parameter_attributes
 from fcsm.community.results.diagnostics import caution_of_history
-from fcsm.community.results.scenario_dataset import parameter_attributes
 from fcsm.core.cautions import caution, cautious, some_of
 from fcsm.core.errors import InputError
 from fcsm.core.names import match

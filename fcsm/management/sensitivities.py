@@ -14,10 +14,10 @@ from fcsm.community.engine.lanes import LANES
 from fcsm.community.engine.model_run import Model, Run
 from fcsm.community.parameters.covariance import Estimate
 from fcsm.community.parameters.estimates import FREEABLE, estimate_name, owners_of, value_of, with_estimates
-from fcsm.community.parameters.parameter_files import as_parameters
+from fcsm.community.parameters.files import as_parameters
 from fcsm.community.parameters.parameter_set import Parameters
+from fcsm.community.results.dataset import parameter_attributes
 from fcsm.community.results.diagnostics import caution_of_history
-from fcsm.community.results.scenario_dataset import parameter_attributes
 from fcsm.core.cautions import caution, cautious
 from fcsm.core.errors import InputError
 from fcsm.core.names import match

@@ -4,7 +4,7 @@ import numpy as np
 import xarray as xr
 
 from fcsm.community.parameters import classes
-from fcsm.community.results.scenario_dataset import parameters_of
+from fcsm.community.results.dataset import parameters_of
 from fcsm.core.cautions import cautious, repeat_cautions
 from fcsm.core.errors import InputError
 from fcsm.core.variables import quantity

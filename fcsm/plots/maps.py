@@ -16,7 +16,7 @@ from matplotlib.path import Path
 from matplotlib.ticker import MaxNLocator
 
 from fcsm.community.parameters.geography import OUTLINE_FILE
-from fcsm.community.results.saved_results import open_trajectories
+from fcsm.community.results.saved import open_trajectories
 from fcsm.gis.qgis_styles import BREAKS, COLOURS
 from fcsm.gis.rectangle_values import CAVEAT, geography_of, spread_survey
 from fcsm.management.result_tables import central

@@ -9,7 +9,7 @@ import pandas as pd
 import xarray as xr
 
 from fcsm.community.parameters.parameter_set import Parameters
-from fcsm.community.results.saved_results import describe, named_scenarios, open_trajectories
+from fcsm.community.results.saved import describe, named_scenarios, open_trajectories
 from fcsm.management.result_tables import band, central, on_target_from
 from fcsm.report.changes import describe_changes
 

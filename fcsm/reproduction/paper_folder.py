@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from fcsm.community.parameters.parameter_files import as_parameters
+from fcsm.community.parameters.files import as_parameters
 from fcsm.community.parameters.parameter_set import Parameters
 from fcsm.io.atomic import make_folder, write_text
 from fcsm.io.guard import check_new_folder, guarding

@@ -6,8 +6,8 @@ import numpy as np
 import xarray as xr
 
 from fcsm.community.parameters import classes
+from fcsm.community.parameters.files import as_parameters
 from fcsm.community.parameters.history import fishing_at_length
-from fcsm.community.parameters.parameter_files import as_parameters
 from fcsm.community.parameters.parameter_set import Parameters
 from fcsm.core.cautions import caution, repeat_cautions
 from fcsm.core.errors import InputError

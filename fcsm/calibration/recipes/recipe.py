@@ -12,9 +12,9 @@ from fcsm.calibration.recipes.fishing import FishingRecipe
 from fcsm.calibration.recipes.fit import Anomalies, Feeding, Free, Observations, Published, Search, Yearly
 from fcsm.calibration.recipes.growth import GrowthRecipe
 from fcsm.calibration.recipes.starting_set import Additions, with_additions, with_early_life
-from fcsm.community.parameters.parameter_files import as_parameters
+from fcsm.community.parameters.files import as_parameters
 from fcsm.community.parameters.parameter_set import ROW_TABLES, Parameters
-from fcsm.community.parameters.set_settings import Settings
+from fcsm.community.parameters.settings import Settings
 from fcsm.core import builtin
 from fcsm.core.cautions import caution
 from fcsm.core.errors import InputError

@@ -10,7 +10,7 @@ from fcsm.calibration.observations.observed import Simulated
 from fcsm.community.equations import early_life
 from fcsm.community.parameters import classes
 from fcsm.community.parameters.organisms import Species
-from fcsm.community.parameters.set_settings import DAYS_PER_YEAR
+from fcsm.community.parameters.settings import DAYS_PER_YEAR
 
 # Neighbouring year classes are alike, so four count as one observation.
 _YEAR_WEIGHT = 0.25

@@ -24,9 +24,9 @@ from fcsm.calibration.steady.state import (
 from fcsm.community.engine.batch import Outputs
 from fcsm.community.equations import early_life as stage_equations
 from fcsm.community.parameters.estimates import rounded
-from fcsm.community.parameters.parameter_files import as_parameters, read_folder
+from fcsm.community.parameters.files import as_parameters, read_folder
 from fcsm.community.parameters.parameter_set import UNSOLVED, Parameters, with_stage
-from fcsm.community.parameters.set_settings import LONGEST_STEP_DAYS
+from fcsm.community.parameters.settings import LONGEST_STEP_DAYS
 from fcsm.community.results.diagnostics import RECORDED_YEARS, caution_of_history, with_fit_record
 from fcsm.core.cautions import caution, gathering, some_of
 from fcsm.core.errors import InputError

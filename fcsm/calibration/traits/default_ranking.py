@@ -10,10 +10,10 @@ import xarray as xr
 from fcsm.calibration.steady.history import is_constant
 from fcsm.calibration.steady.solve import stage_of, target_of, with_stage_values
 from fcsm.calibration.traits.mortality_balance import is_default
+from fcsm.community.parameters.files import as_parameters
 from fcsm.community.parameters.organisms import DEFAULT
-from fcsm.community.parameters.parameter_files import as_parameters
 from fcsm.community.parameters.parameter_set import Parameters
-from fcsm.community.results.scenario_dataset import parameter_attributes
+from fcsm.community.results.dataset import parameter_attributes
 from fcsm.core.cautions import caution, cautious, some_of
 from fcsm.core.errors import InputError
 from fcsm.core.progress import progress_bar

@@ -17,11 +17,11 @@ from fcsm.calibration.traits.mortality_balance import balanced, natural_mortalit
 from fcsm.calibration.traits.newcomers import Newcomers, read_newcomers
 from fcsm.community.parameters import classes
 from fcsm.community.parameters.estimates import rounded
+from fcsm.community.parameters.files import as_parameters
 from fcsm.community.parameters.organisms import DEFAULT, Species
-from fcsm.community.parameters.parameter_files import as_parameters
 from fcsm.community.parameters.parameter_set import Parameters
 from fcsm.community.parameters.plausibility import caution_of_values
-from fcsm.community.parameters.set_settings import Settings
+from fcsm.community.parameters.settings import Settings
 from fcsm.core import units
 from fcsm.core.cautions import caution, gathering, some_of
 from fcsm.core.errors import InputError

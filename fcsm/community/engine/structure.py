@@ -16,7 +16,7 @@ from fcsm.community.equations import chemostats, early_life, predation, spawning
 from fcsm.community.parameters import classes
 from fcsm.community.parameters.organisms import Resource, Species
 from fcsm.community.parameters.parameter_set import Parameters
-from fcsm.community.parameters.set_settings import DAYS_PER_YEAR
+from fcsm.community.parameters.settings import DAYS_PER_YEAR
 
 # These may differ between the runs of one batch.
 PER_RUN_PARAMETERS = frozenset(

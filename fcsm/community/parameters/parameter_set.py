@@ -9,10 +9,10 @@ from pydantic import Field, model_validator
 
 from fcsm.community.parameters import classes
 from fcsm.community.parameters.covariance import Estimate, check_covariance, without
+from fcsm.community.parameters.display import set_html
 from fcsm.community.parameters.fit_record import FitRecord
 from fcsm.community.parameters.geography import builtin_geographies
 from fcsm.community.parameters.organisms import Organism, Origin, OutsidePredator, Resource, Source, Species
-from fcsm.community.parameters.parameter_display import set_html
 from fcsm.community.parameters.rows import (
     CellShare,
     DietWeight,
@@ -29,7 +29,7 @@ from fcsm.community.parameters.rows import (
     Temperature,
     YearlyGrowth,
 )
-from fcsm.community.parameters.set_settings import DAYS_PER_YEAR, LONGEST_STEP_DAYS, Settings
+from fcsm.community.parameters.settings import DAYS_PER_YEAR, LONGEST_STEP_DAYS, Settings
 from fcsm.core.errors import InputError
 from fcsm.core.names import match, unknown
 from fcsm.core.validation import MISSING, FieldError, Location, Validated, located, refuse
@@ -104,7 +104,8 @@ class Parameters(Validated):
     __str__ = __repr__
 
     def _repr_html_(self) -> str:
-        return set_html(self, ROW_TABLES)
+        tables = {name: getattr(self, name) for name in ROW_TABLES}
+        return set_html(self.settings, self.species, self.resources, self.outside_predators, tables)
 
     @property
     def species_names(self) -> tuple[str, ...]:

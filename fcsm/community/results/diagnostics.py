@@ -8,12 +8,12 @@ import xarray as xr
 from fcsm.community.engine.hindcast import hindcast
 from fcsm.community.engine.model_run import Model
 from fcsm.community.parameters import classes, history
+from fcsm.community.parameters.files import as_parameters
 from fcsm.community.parameters.fit_record import FitRecord
-from fcsm.community.parameters.parameter_files import as_parameters
 from fcsm.community.parameters.parameter_set import Parameters
 from fcsm.community.parameters.plausibility import caution_of_threshold, caution_of_values
+from fcsm.community.results.dataset import trajectories
 from fcsm.community.results.futures import variables_kept
-from fcsm.community.results.scenario_dataset import trajectories
 from fcsm.core.cautions import caution, cautious, some_of
 from fcsm.core.variables import labels, quantity
 

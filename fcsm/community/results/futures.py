@@ -12,7 +12,7 @@ from fcsm.community.engine.hindcast import hindcast
 from fcsm.community.engine.model_run import Changes, Model, Run
 from fcsm.community.engine.outputs import OF_HUNGER, VARIABLES, is_detailed
 from fcsm.community.parameters.parameter_set import Parameters
-from fcsm.community.results.scenario_dataset import dimension_sizes
+from fcsm.community.results.dataset import dimension_sizes
 from fcsm.core.errors import InputError
 from fcsm.core.workers import Workers
 from fcsm.io.checkpoint import Checkpoint

@@ -15,7 +15,7 @@ from hypothesis import strategies as st
 import fcsm
 from fcsm import InputError
 from fcsm.community.parameters.covariance import parse_covariance
-from fcsm.community.parameters.parameter_text import format_files, parse_files
+from fcsm.community.parameters.text import format_files, parse_files
 from fcsm.io.lowestoft import parse_lowestoft, parse_tuning
 from fcsm.io.series import DataFolder, Series
 from fcsm.management.plans import load_plan

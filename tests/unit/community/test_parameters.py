@@ -6,7 +6,7 @@ import pytest
 
 import fcsm
 from fcsm import InputError
-from fcsm.community.parameters.parameter_text import format_files
+from fcsm.community.parameters.text import format_files
 
 
 def edit(path, old, new):

@@ -12,8 +12,8 @@ from numpy.testing import assert_allclose
 
 import fcsm
 from fcsm import InputError
-from fcsm.community.parameters.parameter_text import parse_files
-from fcsm.community.results.scenario_dataset import parameter_attributes
+from fcsm.community.parameters.text import parse_files
+from fcsm.community.results.dataset import parameter_attributes
 from fcsm.core.cautions import gathering
 from fcsm.gis.cells import EARTH_RADIUS_KM, Cells, ices_name
 from fcsm.gis.rectangle_values import geography_of

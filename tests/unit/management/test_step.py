@@ -5,7 +5,7 @@ from numpy.testing import assert_array_equal
 
 import fcsm
 from fcsm import InputError
-from fcsm.community.results.scenario_dataset import parameters_of
+from fcsm.community.results.dataset import parameters_of
 
 TWINS = {
     "run": lambda sea, step: fcsm.run(sea, step=step),

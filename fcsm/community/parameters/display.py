@@ -1,14 +1,12 @@
 """A parameter set as a notebook shows it."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Mapping, Sequence
 from html import escape
-from typing import TYPE_CHECKING
 
 from fcsm.community.parameters.organisms import Organism
+from fcsm.community.parameters.rows import TableRow
+from fcsm.community.parameters.settings import Settings
 from fcsm.io.html_text import html_block, html_table
-
-if TYPE_CHECKING:
-    from fcsm.community.parameters.parameter_set import Parameters
 
 _MARKS = {"printed": "", "corrected": " ᶜ", "fitted": " ᶠ", "assumed": " ᵃ"}
 _KEY = "Values are as printed in their source, or marked: ᶜ corrected, ᶠ fitted, ᵃ assumed."
@@ -36,10 +34,14 @@ def _folded(title: str, content: str) -> str:
     return f"<details><summary>{title}</summary>{content}</details>"
 
 
-def set_html(params: "Parameters", row_tables: Iterable[str]) -> str:
-    """What the set is and each species' main traits, with all other values folded away."""
-    settings, species = params.settings, params.species
-    tables = {name: getattr(params, name) for name in row_tables}
+def set_html(
+    settings: Settings,
+    species: Sequence[Organism],
+    resources: Sequence[Organism],
+    outside_predators: Sequence[Organism],
+    tables: Mapping[str, Sequence[TableRow]],
+) -> str:
+    """HTML with the set's description and main traits. All other values are in collapsed sections."""
     units = species[0].units()
     heads = [name if units[name] == "1" else f"{name} ({units[name]})" for name in _AT_A_GLANCE]
     traits = [[each.name, *(_cell(each, name) for name in _AT_A_GLANCE)] for each in species]
@@ -59,8 +61,8 @@ def set_html(params: "Parameters", row_tables: Iterable[str]) -> str:
         html_table(["species", *heads], traits),
         f"<p><small>{_KEY}</small></p>",
         _folded("All values of the species", _values(species)),
-        _folded("Resources", _values(params.resources)),
-        _folded("Outside predators", _values(params.outside_predators)) if params.outside_predators else "",
+        _folded("Resources", _values(resources)),
+        _folded("Outside predators", _values(outside_predators)) if outside_predators else "",
         _folded("Settings", html_table(["setting", "value", "origin"], chosen)),
         _folded("Other tables", html_table(["attribute", "rows", "origins"], sizes)),
     )

@@ -13,7 +13,7 @@ from fcsm.community.engine.prey_lists import diet_names
 from fcsm.community.engine.quarterly_diets import predator_lengths
 from fcsm.community.parameters import classes
 from fcsm.community.parameters.parameter_set import Parameters
-from fcsm.community.parameters.parameter_text import parse_files, standalone_files
+from fcsm.community.parameters.text import parse_files, standalone_files
 from fcsm.core.errors import InputError
 from fcsm.core.memo import once_for_each
 from fcsm.core.variables import labels, quantity

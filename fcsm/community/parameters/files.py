@@ -9,7 +9,7 @@ from fcsm.community.parameters.fit_record import (
 )
 from fcsm.community.parameters.geography import OUTLINE_FILE
 from fcsm.community.parameters.parameter_set import Parameters
-from fcsm.community.parameters.parameter_text import (
+from fcsm.community.parameters.text import (
     FILES,
     LATER_TABLES,
     SETTINGS_FILE,

@@ -6,8 +6,8 @@ from pathlib import Path
 import xarray as xr
 
 from fcsm.community.parameters.parameter_set import Parameters
+from fcsm.community.results.dataset import parameters_of
 from fcsm.community.results.diagnostics import caution_of_result
-from fcsm.community.results.scenario_dataset import parameters_of
 from fcsm.core.cautions import repeat_cautions
 from fcsm.core.errors import InputError
 from fcsm.core.names import match

@@ -21,7 +21,7 @@ from fcsm.community.parameters.organisms import Organism, OutsidePredator, Resou
 from fcsm.community.parameters.parameter_set import ROW_TABLES, Parameters, row_faults, with_stage
 from fcsm.community.parameters.plausibility import caution_of_values
 from fcsm.community.parameters.rows import TableRow
-from fcsm.community.parameters.set_settings import Settings
+from fcsm.community.parameters.settings import Settings
 from fcsm.core.errors import InputError
 from fcsm.core.names import match, near_miss, normalise, unknown
 from fcsm.core.validation import (
