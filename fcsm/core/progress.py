@@ -17,7 +17,7 @@ _stop: ContextVar[Event | None] = ContextVar("stop", default=None)
 
 
 class StoppedError(Exception):
-    """Nobody wants this work any more."""
+    """The work was cancelled, because its result is no longer needed."""
 
 
 @contextmanager

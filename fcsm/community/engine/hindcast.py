@@ -1,10 +1,11 @@
 """The spin-up and history of a parameter set, computed once and kept in the user's cache folder."""
 
 import os
-import sys
 from contextlib import suppress
 from functools import lru_cache
 from pathlib import Path
+
+from platformdirs import user_cache_path
 
 from fcsm.community.engine.batch import Outputs
 from fcsm.community.engine.batch_queue import collect
@@ -18,12 +19,6 @@ from fcsm.core.workers import Workers
 from fcsm.io.arrays import load_arrays, save_arrays
 
 _ENTRIES_KEPT = 40
-
-
-def _user_cache() -> Path:
-    usual = "~/Library/Caches" if sys.platform == "darwin" else "~/.cache"
-    given = os.environ.get("LOCALAPPDATA" if sys.platform == "win32" else "XDG_CACHE_HOME")
-    return Path(os.path.expanduser(given or usual))  # noqa: PTH111 (Path's own raises without a home)
 
 
 @once_for_each
@@ -51,7 +46,7 @@ def _saved(path: Path, key: str) -> Outputs:
 def hindcast(params: Parameters, model: Model) -> Outputs:
     """Every variable by year of the history, and the state at its end."""
     key = fingerprint(_as_json(params))
-    folder = Path(os.environ.get("FCSM_CACHE_DIR") or _user_cache() / "fcsm")
+    folder = Path(os.environ.get("FCSM_CACHE_DIR") or user_cache_path("fcsm", appauthor=False, opinion=False))
     path = folder / f"history-{key[:32]}.npz"
     use_cache = not os.environ.get("FCSM_NO_CACHE")
     if use_cache and (saved := _saved(path, key)):

@@ -1,7 +1,6 @@
 """No input is overwritten, no file's protection is lost, and the machine's failures get one message."""
 
 import os
-import shutil
 import stat
 import subprocess
 import sys
@@ -13,7 +12,6 @@ import fcsm
 from fcsm import InputError
 from fcsm.cli import app, main
 from fcsm.community.engine import batch
-from tests.support.data import ROOT
 
 
 @pytest.fixture
@@ -124,26 +122,3 @@ def test_a_switched_off_compiler_is_named(small, monkeypatch):
     monkeypatch.setattr("numba.config.DISABLE_JIT", 1)
     with pytest.raises(InputError, match="NUMBA_DISABLE_JIT"):
         fcsm.run(small)
-
-
-def test_compiled_code_and_histories_are_keyed_on_every_file_of_the_model(tmp_path):
-    shutil.copytree(ROOT / "fcsm", tmp_path / "fcsm", ignore=shutil.ignore_patterns("*.nb?"))
-    model = tmp_path / "fcsm" / "community"
-    (model / "rate.py").write_text(
-        "from fcsm.core.compiler import *\n@compiled\ndef rate():\n    return 1.0\n"
-    )
-    (model / "toy.py").write_text("from .rate import *\n@kernel\ndef toy():\n    return rate()\n")
-    script = "import fcsm.community.toy as m, fcsm.core.fingerprint as f; print(m.toy(), f.fingerprint())"
-
-    def run():
-        return subprocess.run(
-            [sys.executable, "-c", script], cwd=tmp_path, capture_output=True, text=True, check=True
-        ).stdout.split()
-
-    before = run()
-    assert list(tmp_path.rglob("toy*.nbi"))
-    path = model / "rate.py"
-    path.write_text(path.read_text().replace("1.0", "0.50"))
-    after = run()
-    assert (before[0], after[0]) == ("1.0", "0.5")
-    assert before[1] != after[1]

@@ -1,0 +1,51 @@
+# The public names. Type checkers read this file, and lazy_loader makes `__all__` and the imports from it.
+
+from . import gadget as gadget
+from .assessment.mortality_file import save_natural_mortality as save_natural_mortality
+from .assessment.stock_assessment import assess as assess
+from .assessment.stock_assessment import copy_assessment as copy_assessment
+from .assessment.stock_tables import save_stock_tables as save_stock_tables
+from .calibration.fit import calibrate as calibrate
+from .calibration.history.assessed_fishing import with_assessed_fishing as with_assessed_fishing
+from .calibration.history.fishing import estimate_fishing_history as estimate_fishing_history
+from .calibration.report import Calibration as Calibration
+from .calibration.steady.solve import solve_steady as solve_steady
+from .calibration.traits.default_ranking import rank_defaults as rank_defaults
+from .calibration.traits.new_set import add_species as add_species
+from .calibration.traits.new_set import new_parameters as new_parameters
+from .calibration.traits.new_set import remove_species as remove_species
+from .community.parameters.files import list_parameters as list_parameters
+from .community.parameters.files import load_parameters as load_parameters
+from .community.parameters.files import save_parameters as save_parameters
+from .community.parameters.parameter_set import Parameters as Parameters
+from .community.results.diagnostics import check_parameters as check_parameters
+from .consumption.community_comparison import compare_consumption as compare_consumption
+from .consumption.consumption_study import copy_consumption_example as copy_consumption_example
+from .consumption.consumption_study import estimate_consumption as estimate_consumption
+from .core.errors import InputError as InputError
+from .core.errors import SimulationError as SimulationError
+from .explorer.local_server import explore as explore
+from .gis.geography_recipe import estimate_geography as estimate_geography
+from .gis.gis_folder import save_gis as save_gis
+from .io.netcdf import open_result as open_result
+from .io.netcdf import save_result as save_result
+from .io.result_csv import save_csv as save_csv
+from .management.jobs import grid as grid
+from .management.jobs import run as run
+from .management.jobs import run_file as run_file
+from .management.jobs import sweep as sweep
+from .management.mixes import best_mix as best_mix
+from .management.observed_lfi import survey as survey
+from .management.reference_points import msy as msy
+from .management.scenarios import Scenario as Scenario
+from .management.schedules import Ramp as Ramp
+from .management.schedules import Step as Step
+from .management.sensitivities import sensitivity as sensitivity
+from .management.size_indicators import indicators as indicators
+from .management.targets import target as target
+from .plots.figures import plot as plot
+from .report.page import save_report as save_report
+from .reproduction.paper_folder import reproduce as reproduce
+from .surveys.survey_tables import save_survey_tables as save_survey_tables
+
+__version__: str
