@@ -9,9 +9,8 @@ import numpy as np
 
 from fcsm.calibration.history.anomalies import with_anomalies
 from fcsm.calibration.history.fishing import with_fishing_history
-from fcsm.calibration.observations.checks import check_units
 from fcsm.calibration.observations.observed import Observed
-from fcsm.calibration.observations.tables import read_observations, split_at
+from fcsm.calibration.observations.tables import check_units, read_observations, split_at
 from fcsm.calibration.problem.blocks import Remember
 from fcsm.calibration.problem.long_step import at_longer_step
 from fcsm.calibration.problem.objective import Objective

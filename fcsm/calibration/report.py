@@ -156,7 +156,7 @@ def _forecast_row(observed: Observed, run: Simulated, last_year: int) -> dict[st
     errors = observed.errors(run)
     if observed.how.relative:
         errors -= errors[fitted].mean()
-    values = observed.values if observed.how.kind == "lfi" else np.log(observed.values)
+    values = observed.transform(observed.values)
     return {
         "table": observed.title,
         "species": observed.label,

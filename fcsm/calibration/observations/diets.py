@@ -15,13 +15,13 @@ from fcsm.community.parameters.parameter_set import Parameters
 from fcsm.core.cautions import caution, some_of
 from fcsm.core.errors import InputError
 from fcsm.core.names import match, near_miss, normalise
-from fcsm.core.units import FISH_LENGTH, STOCK_TONNES
+from fcsm.core.units import FISH_LENGTH, SD_OF_SHARE, STOCK_TONNES
 from fcsm.io.numbers import ICES_MISSING, is_gap
 from fcsm.io.tables import Table
 
 _SAMPLE = ["year", "quarter", "source", "predator_length_min_cm", "predator_length_max_cm"]
 _PREY_LENGTHS = ("prey_length_min_cm", "prey_length_max_cm")
-_MEAN_PREY_LENGTH = "prey_mean_length_cm"  # serves in a table that lacks those two
+_MEAN_PREY_LENGTH = "prey_mean_length_cm"  # used if the table lacks the two columns above
 _HALF_WEIGHT_HAULS = 50.0
 # Added to tonnes before their logarithm is taken, as a share of the link's mean, so that a 0 can be fitted.
 _TRACE_SHARE = 0.05
@@ -32,36 +32,100 @@ def _predator_index(params: Parameters, name: str) -> int:
 
 
 @dataclass(frozen=True)
-class Eaten(Observed):
+class Eaten(Observed, kind="eaten"):
     """The tonnes of one `prey` that a predator eats, by year."""
+
+    variables = ("diet", "outside_diet", "quarterly_state")
+    keys, of_predators = ("species", "pooled"), True
 
     prey: str = ""
 
+    @classmethod
+    def read(
+        cls, title: str, how: Observations, inputs: Inputs, params: Parameters, place: str
+    ) -> list[Observed]:
+        """From a table with the columns predator, prey and year."""
+        table, frame = _frame(how, inputs, params, ())
+        _refuse_repeats(frame, ["source", "prey", "year"])
+        STOCK_TONNES.check(table.source, [("the largest value", frame.amount.max())])
+        observed: list[Observed] = []
+        for name, rows, linked in _with_links(frame, params, table.source):
+            for prey in linked:
+                tonnes = rows[rows.prey == prey].groupby("year").amount.sum()
+                years = tonnes.index.to_numpy() - params.settings.first_year
+                observed.append(cls(title, how, name, years, tonnes.to_numpy(), prey=prey))
+        return observed
+
     @property
     def label(self) -> str:
+        """The predator and its prey."""
         return f"{self.name}/{self.prey}"
 
     def modelled(self, run: Simulated) -> np.ndarray:
+        """The tonnes eaten in the observed years."""
         return run.eaten[
             self.rows, _predator_index(run.params, self.name), run.params.species_names.index(self.prey)
         ]
 
     def errors(self, run: Simulated) -> np.ndarray:
+        """Model minus data, in logarithms that allow a zero."""
         trace = _TRACE_SHARE * self.values.mean()
         return np.log((self.modelled(run) + trace) / (self.values + trace))
 
 
 @dataclass(frozen=True)
-class StomachShares(Observed):
+class StomachShares(Observed, kind="stomachs"):
     """One predator's diets, each pooled over a year's samples in a band of its length.
 
     A row of `values` has the share of each of `prey`, of all other food, and of `prey` in each bin of length.
     `samples` has the quarter, lengths and hauls of each sample, and the row of `values` that it is pooled in.
     """
 
+    variables = ("quarterly_state",)
+    keys = ("species", "pooled", "bin_cm", "predator_lengths_cm")
+    of_predators, sd_range = True, SD_OF_SHARE
+    transform = staticmethod(lambda shares: np.sqrt(shares + 1e-6))
+
     prey: tuple[str, ...] = ()
     prey_edges: np.ndarray = field(default_factory=lambda: np.empty(0))
     samples: pd.DataFrame = field(default_factory=pd.DataFrame)
+
+    @classmethod
+    def read(
+        cls, title: str, how: Observations, inputs: Inputs, params: Parameters, place: str
+    ) -> list[Observed]:
+        """From a table with a row for each sample, prey and prey length. Shares may be in any unit."""
+        assert how.series is not None
+        series = inputs.recipe.series[match("series", how.series, inputs.recipe.series)]
+        columns = inputs.data.rows(series, ())[0].columns
+        by_mean = _MEAN_PREY_LENGTH in columns and _PREY_LENGTHS[0] not in columns
+        lengths = (_MEAN_PREY_LENGTH,) if by_mean else _PREY_LENGTHS
+        table, frame = _frame(how, inputs, params, ("quarter", "hauls", *_SAMPLE[3:], *lengths))
+        if by_mean:
+            frame = frame.assign(**dict.fromkeys(_PREY_LENGTHS, frame[_MEAN_PREY_LENGTH]))
+        if (bad := ~frame.quarter.isin(range(1, QUARTERS + 1)) | ~(frame.hauls > 0)).any():
+            raise InputError(f"{frame.place[bad].iloc[0]}: needs a quarter from 1 to 4, and hauls above 0")
+        frame = frame.fillna({_SAMPLE[3]: 0, _SAMPLE[4]: np.inf})
+        _refuse_repeats(frame, [*_SAMPLE, "prey", *_PREY_LENGTHS])
+        frame["length"] = frame[list(_PREY_LENGTHS)].mean(axis="columns")
+        frame["share"] = (frame.amount / frame.groupby(_SAMPLE).amount.transform("sum")).fillna(0)
+        observed: list[Observed] = []
+        for name, rows, prey in _with_links(frame, params, table.source):
+            is_named = rows.prey.isin(prey)
+            if (bare := is_named & rows.length.isna()).any():
+                raise InputError(
+                    f"{rows.place[bare].iloc[0]}: gives no length for the prey; fill in {lengths[0]}"
+                )
+            longest = getattr(params[name], "max_length", FISH_LENGTH.high)
+            FISH_LENGTH.within(0, longest, f"the largest length of {name}").check(
+                table.source,
+                [
+                    ("median predator length", rows[_SAMPLE[3]].median()),
+                    ("median prey length", rows.length.median()),
+                ],
+            )
+            observed.append(_pooled(title, how, name, rows, prey, params))
+        return observed
 
     def by_sample(self, run: Simulated) -> np.ndarray:
         """The model's shares, by (sample, column of `values`)."""
@@ -82,7 +146,7 @@ class StomachShares(Observed):
                 lower, upper, bands[:, 1:]
             ) * (bands[:, 1:] < lower[-1])
             within[:, 0] += 1e-30
-        # A stomach counts the same whatever its fish needs, but the abundant lengths fill most of them.
+        # Within a band, each length class counts in proportion to the food that it needs in all.
         demand = (stomachs.demand[:, np.newaxis, listed.eaters] + 1e-200) * within
         eaten, other = (each[time, band] for each in stomachs.eaten(number, demand))
         kinds = web.link_kind[listed.link, np.newaxis] == [
@@ -105,17 +169,17 @@ class StomachShares(Observed):
         ) * self.samples.hauls.to_numpy()
 
     def modelled(self, run: Simulated) -> np.ndarray:
+        """The model's shares, pooled as the samples are."""
         pooling = self._pooling()
         return pooling @ self.by_sample(run) / pooling.sum(axis=1, keepdims=True)
 
-    def errors(self, run: Simulated) -> np.ndarray:
-        return (np.sqrt(self.modelled(run) + 1e-6) - np.sqrt(self.values + 1e-6)).ravel()
-
     def residuals(self, run: Simulated) -> np.ndarray:
+        """The errors in standard deviations, with less weight on pools that have few hauls."""
         hauls = self._pooling().sum(axis=1).repeat(self.values.shape[1])
         return super().residuals(run) * np.sqrt(hauls / (hauls + _HALF_WEIGHT_HAULS))
 
     def during(self, rows: range) -> "StomachShares":
+        """The pools, and their samples, that lie in these years of the history."""
         kept = np.isin(self.rows, rows)
         samples = self.samples[kept[self.samples.pool]]
         samples = samples.assign(pool=(np.cumsum(kept) - 1)[samples.pool])
@@ -136,7 +200,7 @@ def _frame(
     }
     first, last = max(how.years[0], series.years[0]), min(how.years[1], series.years[1])
     years = set(params.settings.history).intersection(range(first, last + 1)) - set(how.leave_out_years)
-    records, strangers = [], set()
+    records, unknown_names = [], set()
     for row in rows:
         source, prey = normalise(row.cells["predator"]), normalise(row.cells["prey"])
         values = {name: table.number(row, name) for name in ("year", *numbers, series.column)}
@@ -148,7 +212,7 @@ def _frame(
             name for name, value in values.items() if value and value < 0 and value != ICES_MISSING
         ]:
             raise InputError(f"{table.place(row, negative[0])}: is below 0; leave the cell empty for a gap")
-        strangers |= {owner.get(source, source), prey} - set(known)
+        unknown_names |= {owner.get(source, source), prey} - set(known)
         amount = values.pop(series.column)
         if (
             owner.get(source, source) in wanted
@@ -165,7 +229,7 @@ def _frame(
     if not records:
         raise InputError(f"{table.source}: has no row for a predator of the set in the years of its history")
     frame = pd.DataFrame(records).astype(dict.fromkeys(numbers, float) | {"year": int})
-    for name in sorted(strangers):
+    for name in sorted(unknown_names):
         if twin := near_miss(name, known, 0.85, False):
             caution(f"{table.source}: '{name}' is not in the set; is it '{twin}', misspelt?")
     return table, frame
@@ -192,56 +256,6 @@ def _with_links(
         caution(
             f"{source}: these links are not in the set's diet, and count as other food: {some_of(missing)}"
         )
-
-
-def read_eaten(title: str, how: Observations, inputs: Inputs, params: Parameters) -> list[Observed]:
-    """From a table with the columns predator, prey and year."""
-    table, frame = _frame(how, inputs, params, ())
-    _refuse_repeats(frame, ["source", "prey", "year"])
-    STOCK_TONNES.check(table.source, [("the largest value", frame.amount.max())])
-    observed: list[Observed] = []
-    for name, rows, linked in _with_links(frame, params, table.source):
-        for prey in linked:
-            tonnes = rows[rows.prey == prey].groupby("year").amount.sum()
-            years = tonnes.index.to_numpy() - params.settings.first_year
-            observed.append(Eaten(title, how, name, years, tonnes.to_numpy(), prey=prey))
-    return observed
-
-
-def read_stomachs(title: str, how: Observations, inputs: Inputs, params: Parameters) -> list[Observed]:
-    """From a table with a row for each sample, prey and class of prey length. Shares may be in any unit."""
-    assert how.series is not None
-    columns = inputs.data.rows(inputs.recipe.series[match("series", how.series, inputs.recipe.series)], ())[
-        0
-    ].columns
-    by_mean = _MEAN_PREY_LENGTH in columns and _PREY_LENGTHS[0] not in columns
-    lengths = (_MEAN_PREY_LENGTH,) if by_mean else _PREY_LENGTHS
-    table, frame = _frame(how, inputs, params, ("quarter", "hauls", *_SAMPLE[3:], *lengths))
-    if by_mean:
-        frame = frame.assign(**dict.fromkeys(_PREY_LENGTHS, frame[_MEAN_PREY_LENGTH]))
-    if (bad := ~frame.quarter.isin(range(1, QUARTERS + 1)) | ~(frame.hauls > 0)).any():
-        raise InputError(f"{frame.place[bad].iloc[0]}: needs a quarter from 1 to 4, and hauls above 0")
-    frame = frame.fillna({_SAMPLE[3]: 0, _SAMPLE[4]: np.inf})
-    _refuse_repeats(frame, [*_SAMPLE, "prey", *_PREY_LENGTHS])
-    frame["length"] = frame[list(_PREY_LENGTHS)].mean(axis="columns")
-    frame["share"] = (frame.amount / frame.groupby(_SAMPLE).amount.transform("sum")).fillna(0)
-    observed: list[Observed] = []
-    for name, rows, prey in _with_links(frame, params, table.source):
-        is_named = rows.prey.isin(prey)
-        if (bare := is_named & rows.length.isna()).any():
-            raise InputError(
-                f"{rows.place[bare].iloc[0]}: gives no length for the prey; fill in {lengths[0]}"
-            )
-        longest = getattr(params[name], "max_length", FISH_LENGTH.high)
-        FISH_LENGTH.within(0, longest, f"the largest length of {name}").check(
-            table.source,
-            [
-                ("median predator length", rows[_SAMPLE[3]].median()),
-                ("median prey length", rows.length.median()),
-            ],
-        )
-        observed.append(_pooled(title, how, name, rows, prey, params))
-    return observed
 
 
 def _pooled(

@@ -1,25 +1,23 @@
-"""What a fit is compared with, and the model's counterpart of each."""
+"""The base class of every kind of observation, and the model run that it is compared with."""
 
-from collections.abc import Iterable
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any, ClassVar
 
 import numpy as np
 
-from fcsm.calibration.recipes.fit import AT_AGE, Observations
+from fcsm.calibration.recipes.fit import Observations
+from fcsm.calibration.recipes.recipe import Inputs
 from fcsm.community.engine.batch import Outputs
 from fcsm.community.engine.model_run import Model
 from fcsm.community.engine.outputs import Census
-from fcsm.community.equations.indicator import share_above
-from fcsm.community.parameters import classes
 from fcsm.community.parameters.parameter_set import Parameters
+from fcsm.core.units import CV
 
 RUN_VARIABLES = ("census", "catch", "landings", "recruitment", "larval_crowding")
-
-# Keeps the logarithm of a species that has died out finite.
-_TRACE = 1e-30
-_NEEDED: dict[str, tuple[str, ...]] = {kind: (variable,) for kind, variable in AT_AGE.items()}
-_NEEDED |= {"stomachs": ("quarterly_state",), "eaten": ("diet", "outside_diet", "quarterly_state")}
+KINDS: dict[str, type["Observed"]] = {}
 
 
 @dataclass(frozen=True)
@@ -33,6 +31,7 @@ class Simulated:
 
     @cached_property
     def census(self) -> Census:
+        """Biomasses and survey quantities, by year."""
         return Census([self.model] * len(self.history["census"]), self.history["census"])
 
     @cached_property
@@ -41,13 +40,31 @@ class Simulated:
         count = len(self.params.species)
         return np.concatenate([self.history["diet"][..., :count], self.history["outside_diet"]], axis=1)
 
-    def yearly(self, kind: str) -> np.ndarray:
-        return self.history[kind] if kind in self.history else getattr(self.census, kind)
+    def yearly(self, variable: str) -> np.ndarray:
+        """A variable of the history or of the census, by (year, species)."""
+        return self.history[variable] if variable in self.history else getattr(self.census, variable)
 
 
 @dataclass(frozen=True)
-class Observed:
-    """One species' values in one [observations] table. `rows` count years from the start of the history."""
+class Observed(ABC):
+    """One organism's values in one [observations] table. `rows` count years from the start of the history.
+
+    A subclass with `kind="name"` in its class line is a kind of observation that recipes can use.
+    """
+
+    # What a run must keep, beside RUN_VARIABLES.
+    variables: ClassVar[tuple[str, ...]] = ()
+    # The keys of its table that have an effect, beside those that every kind has.
+    keys: ClassVar[tuple[str, ...]] = ("species", "relative")
+    # Model and data are compared on this scale, where `sd_range` holds the plausible standard deviations.
+    transform: ClassVar[Any] = staticmethod(np.log)
+    sd_range = CV
+    # Whether it belongs in [feeding.observations], and not in [yearly.observations].
+    of_predators = False
+    # A species' starting size is matched to its kind of lowest rank. 0 is for kinds that do not measure size.
+    size_rank = 0
+    # Whether year classes can take their starting values from it.
+    counts_recruits = False
 
     title: str
     how: Observations
@@ -56,60 +73,51 @@ class Observed:
     values: np.ndarray
     ages: np.ndarray | None = None
 
+    def __init_subclass__(cls, kind: str = "") -> None:
+        if kind:
+            KINDS[kind] = cls
+
+    @classmethod
+    @abstractmethod
+    def read(
+        cls, title: str, how: Observations, inputs: Inputs, params: Parameters, place: str
+    ) -> list["Observed"]:
+        """The observations of one table. `place` names that table in cautions."""
+
+    @abstractmethod
+    def modelled(self, run: Simulated) -> np.ndarray:
+        """The model's prediction of `values`."""
+
+    def check_units(self, source: str, inputs: Inputs, start: Callable[[], Simulated | None]) -> None:  # noqa: B027
+        """Raise a caution if the values seem to be in another unit. `start` runs the starting set."""
+
     @property
     def label(self) -> str:
+        """Its name in the fit's report."""
         return self.name
 
     @property
     def is_series(self) -> bool:
         """Whether it has one value a year."""
-        return self.values.ndim == 1 and self.ages is None and self.how.kind != "stomachs"
-
-    def modelled(self, run: Simulated) -> np.ndarray:
-        if self.how.kind == "lfi":
-            return np.nan_to_num(run.census.lfi[self.rows])
-        index = run.params.species_names.index(self.name)
-        if self.how.kind == "survey_length":
-            return self._composition(run, index)
-        series = np.nan_to_num(run.yearly(AT_AGE.get(self.how.kind, self.how.kind))[:, index]) + _TRACE
-        if self.how.assumed_mean:
-            return series.mean(keepdims=True)
-        series = series[self.rows] if self.ages is None else series[self.rows, self.ages]
-        return series * np.exp(np.log(self.values / series).mean()) if self.how.relative else series
-
-    def _composition(self, run: Simulated, index: int) -> np.ndarray:
-        start = run.model.structure.stocks.start
-        edges = classes.class_edges(run.params.species[index])
-        above = [
-            share_above(edges[:-1], edges[1:], self.how.bin_cm * number)
-            for number in range(self.values.shape[1])
-        ]
-        binned = (
-            run.census.surveyed[self.rows, start[index] : start[index + 1]]
-            @ -np.diff(above, axis=0, append=0).T
-        )
-        return binned / (binned.sum(axis=1, keepdims=True) + _TRACE)
+        return self.values.ndim == 1 and self.ages is None
 
     def errors(self, run: Simulated) -> np.ndarray:
-        """Model minus data: of the LFI itself, of square roots of shares at length, else of logarithms."""
-        transform = {"lfi": np.asarray, "survey_length": np.sqrt}.get(self.how.kind, np.log)
-        return (transform(self.modelled(run)) - transform(self.values)).ravel()  # type: ignore[operator]
-
-    def during(self, rows: range) -> "Observed":
-        kept = np.isin(self.rows, rows)
-        if self.how.assumed_mean:
-            return self
-        ages = None if self.ages is None else self.ages[kept]
-        return replace(self, rows=self.rows[kept], values=self.values[kept], ages=ages)
+        """Model minus data, on the scale of `transform`."""
+        return (self.transform(self.modelled(run)) - self.transform(self.values)).ravel()
 
     def residuals(self, run: Simulated) -> np.ndarray:
+        """The errors, weighted and in standard deviations."""
         return self.errors(run) * np.sqrt(self.how.weight) / self.how.sd
+
+    def during(self, rows: range) -> "Observed":
+        """The part that lies in these years of the history."""
+        if self.how.assumed_mean:
+            return self
+        kept = np.isin(self.rows, rows)
+        ages = None if self.ages is None else self.ages[kept]
+        return replace(self, rows=self.rows[kept], values=self.values[kept], ages=ages)
 
 
 def variables_for(observed: Iterable[Observed]) -> tuple[str, ...]:
     """What a run must keep to be compared with these."""
-    return tuple(
-        dict.fromkeys(
-            [*RUN_VARIABLES, *(name for each in observed for name in _NEEDED.get(each.how.kind, ()))]
-        )
-    )
+    return tuple(dict.fromkeys([*RUN_VARIABLES, *(name for each in observed for name in each.variables)]))

@@ -1,41 +1,55 @@
-"""Reading a recipe's tables of observations."""
+"""Checking and reading a recipe's tables of observations, whatever their kind."""
 
-from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from functools import cache
 
 import numpy as np
-import pandas as pd
 
-from fcsm.calibration.observations.diets import read_eaten, read_stomachs
-from fcsm.calibration.observations.observed import Observed
-from fcsm.calibration.recipes.fit import AT_AGE, OF_PREDATORS, Observations
+from fcsm.calibration.observations.observed import KINDS, RUN_VARIABLES, Observed, Simulated
+from fcsm.calibration.recipes.fit import Observations
 from fcsm.calibration.recipes.recipe import Inputs
-from fcsm.community.parameters.history import fishing_level
+from fcsm.community.engine.batch_queue import collect
+from fcsm.community.engine.model_run import Model
 from fcsm.community.parameters.parameter_set import Parameters
-from fcsm.core.cautions import caution, some_of
-from fcsm.core.errors import InputError
-from fcsm.core.units import FISH_LENGTH
+from fcsm.core.cautions import caution
+from fcsm.core.errors import InputError, SimulationError
+from fcsm.core.names import match
 from fcsm.core.validation import located
-from fcsm.io.series import COMMUNITY
+from fcsm.core.workers import Workers
 
-_NEGLIGIBLE_CATCH = 0.05  # as a share of the mean: the by-catch of a closed fishery
+_KEYS_OF_EVERY_KIND = {"kind", "series", "years", "sd", "weight", "leave_out_years", "modelled"}
+
+
+def _checked_kind(how: Observations, stage: str, place: str) -> type[Observed]:
+    """The class of a table's kind, once the table's keys and stage are known to suit it."""
+    kind = KINDS[match("kind", how.kind, KINDS)]
+    if stage == "yearly" and kind.of_predators:
+        raise InputError(f"{how.kind} belongs in [feeding.observations]")
+    if stage == "feeding" and not kind.of_predators:
+        allowed = " and ".join(name for name, each in KINDS.items() if each.of_predators)
+        raise InputError(f"only {allowed} belong here")
+    given = how.model_dump(exclude_defaults=True).keys()
+    idle = given - _KEYS_OF_EVERY_KIND - set(kind.keys)
+    if "assumed_mean" in idle:
+        raise InputError(f"{how.kind} cannot have an assumed_mean; give a series")
+    if "age" in idle:
+        raise InputError("age is the age of recruits; remove it from other kinds")
+    if how.assumed_mean:
+        idle |= given & {"species", "years", "relative", "age"}
+    if idle:
+        subject = "an assumed_mean" if how.assumed_mean else f"the kind {how.kind}"
+        caution(f"{place}: {' and '.join(sorted(idle))} has no effect on {subject}; remove it")
+    kind.sd_range.check(place, [("sd", how.sd)])
+    return kind
 
 
 def read_observations(inputs: Inputs, params: Parameters, stage: str = "") -> list[Observed]:
     """Those of [observations], or of the `stage` "yearly" or "feeding"."""
-    tables: Mapping[str, Observations] = (
-        getattr(inputs.recipe, stage) if stage else inputs.recipe
-    ).observations
     observed = []
-    for title, how in tables.items():
-        place = f"{inputs.path}: {f'{stage}, ' * bool(stage)}observations, {title}"
+    for title, how in (getattr(inputs.recipe, stage) if stage else inputs.recipe).observations.items():
+        place = f"{inputs.path}: {f'{stage}, ' if stage else ''}observations, {title}"
         with located(place):
-            if how.kind in OF_PREDATORS:
-                observed += (read_stomachs if how.kind == "stomachs" else read_eaten)(
-                    title, how, inputs, params
-                )
-            else:
-                observed += _read(title, how, inputs, params, place)
+            observed += _checked_kind(how, stage, place).read(title, how, inputs, params, place)
     return observed
 
 
@@ -53,82 +67,18 @@ def split_at(
     return used, later
 
 
-def _read(title: str, how: Observations, inputs: Inputs, params: Parameters, place: str) -> list[Observed]:
-    if how.series is None:
-        means = how.assumed_mean.items()
-        return [
-            Observed(title, how, params[name].name, np.empty(0, int), np.array([mean]))
-            for name, mean in means
-        ]
-    keys: tuple[str, ...] = ("year", "length_cm") if how.kind == "survey_length" else ("year",)
-    keys += ("age",) * (how.kind in AT_AGE)
-    history = params.settings.history
-    first, last = max(history[0], how.years[0]), min(history[-1], how.years[1])
-    if how.kind == "lfi" and COMMUNITY not in inputs.by_species(how.series):
-        raise InputError("the LFI is one value a year; give a table that has no column 'species'")
-    observed = []
-    left_out: dict[str, list[str]] = defaultdict(list)
-    for name in [COMMUNITY] if how.kind == "lfi" else inputs.species_in(how.series, how.species, keys):
-        if how.kind.startswith("survey") and params[name].catchability is None:
-            raise InputError(
-                f"{name} has no catchability; give it one, or list the other species in `species`"
-            )
-        series = inputs.series(how.series, name, keys)
-        if "age" in keys:
-            series = series[np.isin(series.index.get_level_values(1), range(how.ages[0], how.ages[1] + 1))]
-        table = _binned(series, how.bin_cm, params[name].max_length) if "length_cm" in keys else series
-        if how.kind == "lfi" and series.max() > 1:
-            raise InputError(f"an LFI of {series.max():g} is not a share; for percentages set scale = 0.01")
-        years = table.index.get_level_values(0).to_numpy() - how.age
-        if how.kind == "survey_length":
-            _check_lengths(series, params[name].max_length, f"{place}, {name}")
-        used = (years >= how.years[0]) & (years <= how.years[1]) & ~np.isin(years, how.leave_out_years)
-        if not used.any():
-            left_out["species that have none in `years`"].append(name)
-        if inputs.recipe.observations_until:
-            used &= years <= history[-1]
-        for reason, unusable in _unusable(how, name, years, table.to_numpy(), params):
-            if reason and (lost := years[used & unusable] + how.age).size:
-                span = f"{lost[0]}" if lost.size == 1 else f"({lost.size} from {lost[0]} to {lost[-1]})"
-                left_out[reason].append(f"{name} {span}".strip())
-            used &= ~unusable
-        if used.any():
-            ages = table.index.get_level_values(1).to_numpy()[used] if "age" in keys else None
-            observed.append(
-                Observed(title, how, name, years[used] - history[0], table.to_numpy()[used], ages)
-            )
-    if not observed:
-        raise InputError(f"the series '{how.series}' has no value from {first} to {last}")
-    for reason, values in left_out.items():
-        caution(f"{place}: leaves out {reason}: {some_of(values)}")
-    return observed
+def check_units(observed: list[Observed], inputs: Inputs, workers: Workers) -> None:
+    """Raise a caution for each observation that seems to be in another unit."""
 
+    @cache
+    def start() -> Simulated | None:
+        # A starting set that was never fitted says nothing of what the data should be.
+        if (params := inputs.parameters).covariance:
+            with suppress(SimulationError):
+                model = Model(params, params.settings.reference_year)
+                [history] = collect([model.history_run()], RUN_VARIABLES, workers, "History")
+                return Simulated(params, model, history, np.empty(0))
+        return None
 
-def _unusable(
-    how: Observations, name: str, years: np.ndarray, values: np.ndarray, params: Parameters
-) -> Iterator[tuple[str, np.ndarray]]:
-    """Which values the model cannot be compared with, and why, if the user needs to know."""
-    history = params.settings.history
-    span = f"{history[0]}-{history[-1]}"
-    yield f"values outside the history, {span} (set `years`, or lengthen it)", ~np.isin(years, history)
-    if how.kind in ("catch", "landings"):
-        closed = ~np.isin(years, np.array(history)[fishing_level(params, params[name]) > 0])
-        yield "", closed & (values <= _NEGLIGIBLE_CATCH * values.mean())
-        yield "catches in years that have no F", closed
-    if how.kind not in ("lfi", "survey_length"):
-        yield "zeros, which have no logarithm" * (how.kind != "predation_at_age"), values == 0
-
-
-def _check_lengths(series: pd.Series, max_length: float, place: str) -> None:
-    by_length = series.groupby(level=1).sum().cumsum()
-    median = by_length.index[by_length.searchsorted(by_length.iloc[-1] / 2)]
-    FISH_LENGTH.within(high=max_length, reason="its largest length").check(place, [("median length", median)])
-
-
-def _binned(series: pd.Series, width: float, max_length: float) -> pd.DataFrame:
-    """Shares by year and bin of length. Fish longer than the model's go in the last bin."""
-    count = max(1, round(max_length / width))
-    years, lengths = series.index.get_level_values(0), series.index.get_level_values(1)
-    bins = np.minimum(lengths // width, count - 1).astype(int)
-    table = series.groupby([years, bins]).sum().unstack().reindex(columns=range(count)).fillna(0)
-    return table.div(table.sum(axis="columns"), axis="index").dropna()
+    for each in observed:
+        each.check_units(f"{inputs.path}: observations, {each.title}, {each.name}", inputs, start)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from fcsm.calibration.observations.observed import Observed, Simulated
+from fcsm.calibration.observations.series import Lfi
 from fcsm.calibration.problem.objective import Objective
 from fcsm.community.engine.outputs import Census
 
@@ -14,7 +15,7 @@ class SharedLfi:
     """The LFI of each published scenario, held at that of the run `start`, and then each observed one."""
 
     def __init__(self, objective: Objective, start: Simulated | None, observed: list[Observed]) -> None:
-        seen = [each for each in observed if each.how.kind == "lfi"]
+        seen = [each for each in observed if isinstance(each, Lfi)]
         held = objective.scenario_lfi(start) if start else np.empty(0)
         self._rows = np.concatenate([np.empty(0, int), *(each.rows for each in seen)])
         self._wanted = np.concatenate([held, *(each.values for each in seen)])

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterator
 
-from fcsm.calibration.recipes.fit import AT_AGE, OF_PREDATORS, Observations, chosen
+from fcsm.calibration.recipes.fit import chosen
 from fcsm.calibration.recipes.recipe import Inputs
 from fcsm.core.cautions import caution, some_of
 from fcsm.core.units import (
@@ -16,19 +16,9 @@ from fcsm.core.units import (
 )
 
 
-def _observation_tables(inputs: Inputs) -> dict[str, Observations]:
-    recipe = inputs.recipe
-    yearly = recipe.yearly.observations if recipe.yearly else {}
-    feeding = recipe.feeding.observations if recipe.feeding else {}
-    return {
-        **{f"feeding, observations, {title}": how for title, how in feeding.items()},
-        **{f"observations, {title}": how for title, how in recipe.observations.items()},
-        **{f"yearly, observations, {title}": how for title, how in yearly.items()},
-    }
-
-
 def _series_used(inputs: Inputs) -> Collection[str | None]:
-    used = [table.series for table in _observation_tables(inputs).values()]
+    stages = (inputs.recipe, inputs.recipe.yearly, inputs.recipe.feeding)
+    used = [table.series for stage in stages if stage for table in stage.observations.values()]
     used += [table.series for table in inputs.recipe.anomalies.values()]
     used += [inputs.recipe.growth.series] if inputs.recipe.growth else []
     for how in inputs.recipe.fishing.species.values():
@@ -59,16 +49,6 @@ def _idle_in_fit(inputs: Inputs) -> Iterator[str]:
     recipe, last = inputs.recipe, inputs.settings.reference_year
     if recipe.observations_until and recipe.observations_until >= last:
         yield f"observations_until: leaves no year to forecast, as the history ends in {last}"
-    for place, how in _observation_tables(inputs).items():
-        idle = {"bin_cm"} if how.kind not in ("survey_length", "stomachs") else set()
-        idle |= {"relative"} if how.kind in OF_PREDATORS else {"pooled"}
-        idle |= {"predator_lengths_cm"} if how.kind != "stomachs" else set()
-        idle |= {"ages"} if how.kind not in AT_AGE else set()
-        idle |= {"species", "years", "relative", "age"} if how.assumed_mean else set()
-        idle |= {"lfi": {"species", "relative"}, "survey_length": {"relative"}}.get(how.kind, set())
-        if keys := sorted(idle & how.model_dump(exclude_defaults=True).keys()):
-            kind = "an assumed_mean" if how.assumed_mean else f"the kind {how.kind}"
-            yield f"{place}: {' and '.join(keys)} has no effect on {kind}; remove it"
     if recipe.yearly and recipe.yearly.reproduction_level_sd and not inputs.settings.has_stage:
         yield "yearly, reproduction_level_sd: has no effect, as the set's early life is not a stage"
     for parameter, free in recipe.free.items():
@@ -97,9 +77,6 @@ def check_fit(inputs: Inputs) -> None:
     recipe, source = inputs.recipe, str(inputs.path)
     for fault in _idle_in_fit(inputs):
         caution(f"{source}: {fault}")
-    for place, how in _observation_tables(inputs).items():
-        quantity = SD_OF_SHARE if how.kind in ("lfi", "survey_length", "stomachs") else CV
-        quantity.check(f"{source}: {place}", [("sd", how.sd)])
     for parameter, free in recipe.free.items():
         if free.scale == "log":
             PRIOR_SD_OF_LOG.check(f"{source}: free, {parameter}, prior_sd", free.prior_sd.items())

@@ -1,26 +1,13 @@
 """The tables of a recipe that describe a fit."""
 
 from collections.abc import Mapping
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
 from fcsm.community.parameters.covariance import Scale
 from fcsm.core.errors import InputError
-from fcsm.core.validation import ByName, Keyword, Name, Names, NonNegative, Number, Positive, Validated, Year
-
-Kind = Literal[
-    "biomass", "ssb", "catch", "landings", "recruitment", "survey_biomass", "survey_length", "lfi",
-    "numbers_at_age", "weight_at_age", "mortality_at_age", "predation_at_age", "stomachs", "eaten",
-]  # fmt: skip
-# The variable of a result that each kind at age is compared with.
-AT_AGE = {
-    "numbers_at_age": "numbers_at_age",
-    "weight_at_age": "weight_at_age",
-    "mortality_at_age": "natural_mortality_at_age",
-    "predation_at_age": "predation_mortality_at_age",
-}
-OF_PREDATORS = ("stomachs", "eaten")
+from fcsm.core.validation import ByName, Name, Names, NonNegative, Number, Positive, Validated, Year
 
 OTHERS = "all"
 
@@ -56,7 +43,7 @@ class Anomalies(Validated):
 class Observations(Validated):
     """A series of one kind, or assumed values for its mean over the history."""
 
-    kind: Annotated[Kind, Keyword]
+    kind: Name
     """What is observed; docs/calibration.md lists the kinds."""
     series: Name | None = None
     """The data."""
@@ -91,10 +78,6 @@ class Observations(Validated):
     def _one_source(self) -> Self:
         if (self.series is None) == (not self.assumed_mean):
             raise InputError("give either series or assumed_mean")
-        if self.assumed_mean and self.kind in ("lfi", "survey_length", *AT_AGE, *OF_PREDATORS):
-            raise InputError(f"{self.kind} cannot have an assumed_mean; give a series")
-        if self.age and self.kind != "recruitment":
-            raise InputError("age is the age of recruits; remove it from other kinds")
         if not 0 <= self.ages[0] <= self.ages[1] < 15:
             raise InputError("ages should be the first and the last, from 0 to 14")
         return self
@@ -123,7 +106,7 @@ class Feeding(Validated):
     """What is estimated of each predator from its own diet, in turn with the yearly stage."""
 
     observations: ByName[Observations] = Field(min_length=1)
-    """As `[observations.NAME]`, of the kinds `stomachs` and `eaten`."""
+    """As `[observations.NAME]`, of the kinds that describe a predator, such as `stomachs`."""
     free: ByName[Free] = Field(min_length=1)
     """As `[free.NAME]`: diet weights (a predator means all its links), preference, ration, other food."""
     abundance_every_years: int | None = Field(default=None, ge=2)
@@ -131,19 +114,12 @@ class Feeding(Validated):
     abundance_change_sd: Positive = 0.5
     """The sd of a change in its logarithm."""
 
-    @model_validator(mode="after")
-    def _usable(self) -> Self:
-        for title, how in self.observations.items():
-            if how.kind not in OF_PREDATORS:
-                raise InputError(f"observations, {title}: only stomachs and eaten belong here")
-        return self
-
 
 class Yearly(Validated):
     """What the last stage estimates: each table of sds names the species that it is estimated for."""
 
     observations: ByName[Observations] = Field(min_length=1)
-    """As `[observations.NAME]`, of any kind but `stomachs` and `eaten`."""
+    """As `[observations.NAME]`, of any kind that does not describe a predator."""
     f_sd: SdPerName = {}
     """Estimate F by year; the sd of its logarithm about the assessed."""
     f_change_sd: SdPerName = {}
@@ -167,9 +143,6 @@ class Yearly(Validated):
 
     @model_validator(mode="after")
     def _usable(self) -> Self:
-        for title, how in self.observations.items():
-            if how.kind in OF_PREDATORS:
-                raise InputError(f"observations, {title}: {how.kind} belongs in [feeding.observations]")
         if self.future_from_years and not self.year_class_sd:
             raise InputError("future_from_years needs year classes; give year_class_sd, or remove it")
         return self

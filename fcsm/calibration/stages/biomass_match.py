@@ -21,10 +21,9 @@ _SPENT_CROWDING = 0.1  # as a share of μ_p
 def size_errors(observed: list[Observed], run: Simulated) -> dict[str, float]:
     """By species, log(modelled / observed) of its most direct measure of size."""
     errors: dict[str, float] = {}
-    for kind in ("biomass", "ssb", "catch", "landings", "survey_biomass"):
-        for each in observed:
-            if each.how.kind == kind and not each.how.relative:
-                errors.setdefault(each.name, float(np.log(each.modelled(run).mean() / each.values.mean())))
+    for each in sorted(observed, key=lambda each: each.size_rank):
+        if each.size_rank and not each.how.relative:
+            errors.setdefault(each.name, float(np.log(each.modelled(run).mean() / each.values.mean())))
     return errors
 
 

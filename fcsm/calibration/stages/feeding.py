@@ -9,6 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
+from fcsm.calibration.observations.diets import Eaten
 from fcsm.calibration.observations.observed import Observed, Simulated
 from fcsm.calibration.problem.blocks import BlockProblem, Runner
 from fcsm.calibration.problem.free_parameters import Space
@@ -127,7 +128,7 @@ def feeding_problem(params: Parameters, inputs: Inputs, observed: list[Observed]
         caution(
             f"{inputs.path}: feeding: {some_of(unseen)} has no observations, so nothing of it is estimated"
         )
-    by_year = {each.name for each in observed if each.how.kind == "eaten"}
+    by_year = {each.name for each in observed if isinstance(each, Eaten)}
     spaces = [FeedingSpace(name, params, inputs, name in by_year) for name in seen]
     if not (spaces := [space for space in spaces if space.start.size]):
         raise InputError("estimates nothing; free a parameter of a predator that has observations")

@@ -72,11 +72,7 @@ class HeldSettlers:
 
     def _match_year_classes(self, observed: list[Observed]) -> None:
         """Start each year class from its recruits, or youngest numbers at age, in the first such table."""
-        counts = {
-            each.name: each
-            for each in reversed(observed)
-            if each.how.kind in ("recruitment", "numbers_at_age")
-        }
+        counts = {each.name: each for each in reversed(observed) if each.counts_recruits}
         if not counts:
             return
         problem = self._problem

@@ -136,7 +136,7 @@ def test_year_class_strength():
         ),
         ("[free.settled_mortality]", "[free.turnover_slope]", 'set scale = "linear"'),
         ("[free.larval_crowding]\n[free.settled_mortality]", "", "has no [free.PARAMETER] table"),
-        ('kind = "ssb"', 'kind = "sbb"', "observations, ssb, kind: should be 'biomass'"),
+        ('kind = "ssb"', 'kind = "sbb"', "observations, ssb: unknown kind 'sbb'. Did you mean 'ssb'"),
         ('kind = "ssb"', 'years = [1950, 1960], kind = "ssb"', "has no value from 2000 to 1960"),
         ('column = "lfi"', 'column = "lfi", scale = 100', "for percentages set scale = 0.01"),
     ],
