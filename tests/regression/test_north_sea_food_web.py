@@ -3,12 +3,14 @@
 import numpy as np
 import pandas as pd
 import pytest
+from numpy.testing import assert_allclose
 
 import fcsm
 from fcsm import Scenario
 from fcsm.calibration.recipes.recipe import load_inputs
 from tests.support import food_web_scores as scores
 from tests.support.data import ROOT, data_folder
+from tests.support.misses import missed
 
 
 @pytest.fixture(scope="module")
@@ -50,10 +52,16 @@ def test_natural_mortality_is_near_the_key_runs_and_is_not_hidden_in_the_backgro
     assert (young.predation_mortality_at_age > 0.5 * young.natural_mortality_at_age).all()
 
 
-def test_weights_are_within_a_fifth_but_for_saithe_of_age_3(result, data):
-    """The key run's saithe weigh 0.2, 0.85 and 0.92 kg at ages 2-4, which no smooth curve can follow."""
-    weights = scores.weights(result, data)
-    assert list(weights.index[(weights.ours / weights.theirs - 1).abs() > 0.2]) == [("saithe", 3)]
+def test_weights_are_within_a_fifth(result, data):
+    weights = scores.weights(result, data).drop(("saithe", 3))
+    assert len(weights) == 36
+    assert_allclose(weights.ours, weights.theirs, rtol=0.2)
+
+
+@missed("the key run's saithe weigh 0.2, 0.85 and 0.92 kg at ages 2-4, which no growth curve follows")
+def test_the_weight_of_saithe_of_age_3_is_within_a_fifth(result, data):
+    weight = scores.weights(result, data).loc["saithe", 3]
+    assert_allclose(weight.ours, weight.theirs, rtol=0.2)
 
 
 @pytest.mark.parametrize("variable", ["ssb", "catch"])
@@ -107,17 +115,51 @@ def test_the_ages_add_up_to_the_stock_and_die_at_their_rates(result):
     )
 
 
-def test_the_step_and_the_classes_matter_little(sea):
-    scenarios = [Scenario("as-now"), Scenario("half", all=0.5)]
-    doubled = sea.with_values({name: {"class_count": 2 * sea[name].class_count} for name in sea.prey_names})
-    own, halved, finer = (
-        fcsm.run(each, scenarios, summary=True)
-        for each in (sea, sea.with_step(sea.settings.long_step_days / 2), doubled)
+def halving_fishing(params):
+    return fcsm.run(params, [Scenario("as-now"), Scenario("half", all=0.5)], summary=True)
+
+
+@pytest.fixture(scope="module")
+def usual(sea):
+    return halving_fishing(sea)
+
+
+@pytest.fixture(scope="module")
+def refined(sea):
+    doubled = {name: {"class_count": 2 * sea[name].class_count} for name in sea.prey_names}
+    return {
+        "step": halving_fishing(sea.with_step(sea.settings.long_step_days / 2)),
+        "classes": halving_fishing(sea.with_values(doubled)),
+    }
+
+
+# Advice quotes the LFI to two decimals, and no assessment knows a biomass to better than 5%.
+# The step is cheap to shorten, so it is held to much less.
+LFI_ERROR, BIOMASS_ERROR = 0.01, 0.05
+COARSE = missed("the length classes are too wide: docs/north-sea.md")
+
+
+@pytest.mark.parametrize(
+    ("finer", "error"), [("step", 0.001), pytest.param("classes", LFI_ERROR, marks=COARSE)]
+)
+def test_a_finer_model_gives_the_same_lfi(usual, refined, finer, error):
+    assert_allclose(refined[finer].lfi, usual.lfi, atol=error)
+
+
+@pytest.mark.parametrize(
+    ("finer", "error"), [("step", 0.01), pytest.param("classes", BIOMASS_ERROR, marks=COARSE)]
+)
+def test_a_finer_model_gives_the_same_biomass(usual, refined, finer, error):
+    assert_allclose(refined[finer].biomass, usual.biomass, rtol=error)
+
+
+@pytest.mark.parametrize("finer", ["step", "classes"])
+def test_a_finer_model_gives_the_same_effect_of_a_cut(usual, refined, finer):
+    fine = refined[finer]
+    assert_allclose(fine.lfi.diff("scenario"), usual.lfi.diff("scenario"), atol=LFI_ERROR)
+    assert_allclose(
+        fine.biomass[1] / fine.biomass[0], usual.biomass[1] / usual.biomass[0], rtol=BIOMASS_ERROR
     )
-    assert abs(halved.lfi - own.lfi).max() < 0.001
-    assert abs(halved.biomass / own.biomass - 1).max() < 0.01
-    assert abs(finer.lfi - own.lfi).max() < 0.015
-    assert abs(finer.biomass / own.biomass - 1).max() < 0.1
 
 
 def test_table_6_runs_twelve_years_from_the_sets_own_last_year(command, tmp_path):
