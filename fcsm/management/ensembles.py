@@ -1,4 +1,4 @@
-"""An ensemble's members: parameters drawn from a fit's covariance, and random year classes."""
+"""An ensemble's members: parameters drawn from a fit's covariance, and random year classes and growth."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -23,28 +23,42 @@ PLAUSIBLE_FACTOR = 3.0
 _MOST_DRAWS_PER_MEMBER = 10
 _FEWEST_YEAR_CLASSES = 8
 _MOST_AUTOCORRELATION = 0.95
+_MOST_GROWTH_SDS = 2.5  # a larger L_∞ could make growth too fast for the time step
 
 
 @dataclass(frozen=True)
 class Variation:
-    """log(year-class strength) as a first-order autoregression."""
+    """The logarithm of a yearly multiplier, as a first-order autoregression."""
 
     sd: float = 0.0
     autocorrelation: float = 0.0
 
-    def draw(self, random: np.random.Generator, years: int) -> np.ndarray:
-        """Multipliers with a mean of 1."""
-        series = random.standard_normal(years)
-        for year in range(1, years):
+    def _correlated(self, series: np.ndarray) -> np.ndarray:
+        """Independent standard normal values, made into an autoregression that starts at the first."""
+        for year in range(1, len(series)):
             series[year] = (
                 self.autocorrelation * series[year - 1] + np.sqrt(1 - self.autocorrelation**2) * series[year]
             )
-        return np.exp(self.sd * series - self.sd**2 / 2)
+        return series
+
+    def draw(self, random: np.random.Generator, years: int) -> np.ndarray:
+        """Multipliers with a mean of 1."""
+        return np.exp(self.sd * self._correlated(random.standard_normal(years)) - self.sd**2 / 2)
+
+    def draw_after_known(self, random: np.random.Generator, years: int) -> np.ndarray:
+        """Multipliers with a median of 1, for the years after one whose multiplier is known to be 1."""
+        series = self._correlated(np.append(0.0, random.standard_normal(years)))[1:]
+        return np.exp(self.sd * series.clip(-_MOST_GROWTH_SDS, _MOST_GROWTH_SDS))
 
 
 def recruitment_variation(params: Parameters, name: str) -> Variation:
-    """Estimated from the single years of `recruitment.csv`; none for a species with too few."""
+    """Estimated from the single years of `recruitment.csv`; none for a species with too few.
+
+    Rows for years after the history are assumptions, and not data, so they are left out.
+    """
+    last = params.settings.reference_year
     rows = [row for row in params.recruitment if row.species == name and row.from_year == row.to_year]
+    rows = [row for row in rows if row.from_year <= last]
     logs = {row.from_year: np.log(row.multiplier) for row in rows if row.multiplier > 0}
     values = np.array(list(logs.values()))
     if len(values) < _FEWEST_YEAR_CLASSES or values.var() == 0:
@@ -57,8 +71,8 @@ def recruitment_variation(params: Parameters, name: str) -> Variation:
     return Variation(float(values.std(ddof=1)), float(autocorrelation))
 
 
-class _YearClasses:
-    """Draws the future's classes, and the reference year's where it has no strength of its own."""
+class _YearlyDraws:
+    """Draws future growth and year classes, and the reference year's class if it has no row of its own."""
 
     def __init__(self, params: Parameters, seed: int) -> None:
         history, self._seed = params.settings.history, seed
@@ -69,9 +83,19 @@ class _YearClasses:
             first = len(history) - (name not in seen and len(history) > 1)
             if (variation := recruitment_variation(params, name)).sd:
                 self._species.append((index, name, first, variation))
+        self._growth = [
+            (index, each.name, Variation(each.asymptotic_length_sd, each.growth_autocorrelation))
+            for index, each in enumerate(params.species)
+            if each.asymptotic_length_sd
+        ]
         self.change_history = any(first < len(history) for _, _, first, _ in self._species)
 
     def drawn_into(self, model: Model, number: int) -> Model:
+        """The model, changed in place to have the draws of the member with that number."""
+        for index, name, variation in self._growth:
+            future = model.growth.ratios[1, len(model.history) :, index]
+            random = random_stream(self._seed, f"growth {name}", number)
+            future *= variation.draw_after_known(random, len(future))
         for index, name, first, variation in self._species:
             unknown = model.settlement[first:, index]
             unknown *= variation.draw(random_stream(self._seed, f"recruitment {name}", number), len(unknown))
@@ -80,6 +104,8 @@ class _YearClasses:
 
 @dataclass(frozen=True)
 class Ensemble:
+    """The members, their drawn parameter values, and the number of draws that were rejected."""
+
     members: list[Member]
     values: np.ndarray  # by (member, estimate)
     implausible: int
@@ -123,7 +149,7 @@ def _with_drawn_parameters(
 ) -> Ensemble:
     """The first `size` plausible draws, so that a larger ensemble begins with a smaller one."""
     fitted, draws = Member.of(params, end_year).past, _Draws(params, seed)
-    year_classes = _YearClasses(params, seed)
+    yearly = _YearlyDraws(params, seed)
     members: list[Member] = []
     drawn = 0
     for attempt in count():
@@ -140,7 +166,7 @@ def _with_drawn_parameters(
                 model = Model(with_estimates(params, params.covariance, draws.values(number)), end_year)
             except InputError:  # Values that make no valid set are implausible too.
                 continue
-            models[number] = year_classes.drawn_into(model, number)
+            models[number] = yearly.drawn_into(model, number)
         candidates = zip(models.items(), _pasts(models.values(), workers, checkpoint, attempt), strict=True)
         members += [
             Member(model, past, seed, number)
@@ -158,11 +184,12 @@ def draw_ensemble(
     workers: Workers,
     checkpoint: Checkpoint | None = None,
 ) -> Ensemble:
+    """`size` members, each run to the end of its history and ready to run to `end_year`."""
     if params.covariance:
         return _with_drawn_parameters(params, size, seed, end_year, workers, checkpoint)
-    year_classes = _YearClasses(params, seed)
-    models = [year_classes.drawn_into(Model(params, end_year), number) for number in range(size)]
-    if year_classes.change_history:
+    yearly = _YearlyDraws(params, seed)
+    models = [yearly.drawn_into(Model(params, end_year), number) for number in range(size)]
+    if yearly.change_history:
         pasts = _pasts(models, workers, checkpoint)
     else:
         pasts = [Member.of(params, end_year).past] * size
@@ -173,5 +200,5 @@ def draw_ensemble(
 def has_uncertainty(params: Parameters) -> bool:
     """Whether the members of an ensemble would differ."""
     return bool(params.covariance) or any(
-        recruitment_variation(params, name).sd for name in params.species_names
+        each.asymptotic_length_sd or recruitment_variation(params, each.name).sd for each in params.species
     )

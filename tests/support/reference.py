@@ -134,6 +134,20 @@ class Reference:
         current = [row for row in rows if row.from_year <= year <= (row.to_year or year)]
         return np.prod([row.multiplier for row in current if row.species == sp.name])
 
+    def _crowd(self, state):
+        """Slow each settled class by its species' biomass near its length in the year's first state."""
+        for sp in self.params.species:
+            own = np.flatnonzero(self._own(sp, "settled"))
+            midyear = self.low[own] + (sp.asymptotic_length - self.low[own]) * (
+                1 - np.exp(-sp.growth_rate / 2)
+            )
+            for c in own:
+                near = np.exp(-(np.log(midyear / self.low[c]) ** 2) / (2 * 0.15**2)) @ (
+                    state[own] * self.w[own]
+                )
+                item = self.items[c]
+                item["p"] = item.setdefault("uncrowded_p", item["p"]) * np.exp(-sp.growth_crowding * near)
+
     def _own(self, sp, stage):
         return (self.name == sp.name) & (self.stage == stage)
 
@@ -277,6 +291,7 @@ class Reference:
 
     def long_steps(self, state, calendar, f_per_year, first=0):
         """The state and the books after the long steps that begin at `calendar`, from the year's `first`."""
+        self._crowd(state)
         kinds = [(self.name == prey) & (self.stage != "egg") for prey in self.params.prey_names]
         kinds += [self.stage == "egg"] * bool(self.params.settings.egg_feeders)
         books, fed = dict.fromkeys(("deaths", "demand", "diet", "other"), 0), None

@@ -205,6 +205,7 @@ def enriched_seas(draw):
             "other_food_exponent": between(-2, 2),
             "switching_biomass": draw(st.sampled_from([0, 1, 30])),
             "spawning_start": draw(st.sampled_from([0, 4, 300])),
+            "growth_crowding": draw(st.sampled_from([0, 0.1])),
             "growth_q10": between(1, 2),
             "length_per_degree": between(-5, 0),
             "metabolism_q10": between(1, 3),

@@ -5,6 +5,7 @@ import numpy as np
 from fcsm.core.variables import Numbers
 
 DAYS_PER_YEAR = 365
+CROWDING_WIDTH = 0.15  # assumed: the sd, in log length, of the fish that compete with a fish
 
 
 def class_spacing(hatchling: float, largest: float, asymptotic: float, count: int) -> float:
@@ -55,6 +56,16 @@ def growth_factor(length: Numbers, asymptotic: Numbers, rate_ratio: Numbers, now
     The classes stay as they are. `now` is L_∞', and a fish that is above it stops growing.
     """
     return rate_ratio * np.maximum(now - length, 0) / (asymptotic - length)
+
+
+def nearness(length: Numbers, other: Numbers) -> Numbers:
+    """exp(-ln²(L / L') / (2 × 0.15²)), how much two fish of a species compete. Not in the paper."""
+    return np.exp(-0.5 * (np.log(length / other) / CROWDING_WIDTH) ** 2)
+
+
+def crowding_factor(coefficient: Numbers, near_biomass: Numbers) -> Numbers:
+    """exp(-c_g B), on p, for the species' biomass B in g/m², weighted by `nearness`. Not in the paper."""
+    return np.exp(-coefficient * near_biomass)
 
 
 def thermal_factor(q10: Numbers, degrees: Numbers) -> Numbers:

@@ -10,7 +10,7 @@ from fcsm.community.parameters.parameter_set import Parameters
 
 
 class Response(NamedTuple):
-    """To temperature. The defaults are none."""
+    """A species' response to temperature. The defaults mean no response."""
 
     growth_q10: float = 1.0
     length_per_degree: float = 0.0
@@ -22,6 +22,7 @@ USUAL_RESPONSE = Response(1.24, -1.2, 1.83)
 
 
 def own_response(species: Species) -> Response | None:
+    """The species' response to temperature, or None if it has none of the three parameters."""
     given = {name: value for name in Response._fields if (value := getattr(species, name)) is not None}
     return Response(**given) if given else None
 
@@ -38,10 +39,17 @@ def temperature_anomaly(params: Parameters, years: np.ndarray) -> np.ndarray:
 
 
 class GrowthHistory:
-    """By (year, species): γ and L_∞ as ratios to the species' own, and the factor on metabolism."""
+    """How a set's growth departs from its species' own curves.
+
+    `ratios` has γ and L_∞ as ratios to the species' own, and the factor on metabolism, by (year, species).
+    `crowding` and `own_rate` are c_g and γ by species. `changes` is False if growth is constant.
+    """
 
     def __init__(self, params: Parameters, years: np.ndarray) -> None:
-        self.changes = bool(params.growth or params.temperature)
+        self.crowding = np.array([each.growth_crowding for each in params.species])
+        self.own_rate = [each.growth_rate for each in params.species]
+        varies = any(each.growth_crowding or each.asymptotic_length_sd for each in params.species)
+        self.changes = bool(params.growth or params.temperature or varies)
         self._response = np.array([own_response(each) or USUAL_RESPONSE for each in params.species]).T
         self.ratios = self._thermal(temperature_anomaly(params, years)[:, np.newaxis])
         # A value by year already holds what the temperature of that year did.

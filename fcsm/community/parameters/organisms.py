@@ -157,6 +157,15 @@ class Species(Organism):
     metabolism_q10: float | None = _parameter(
         "Q_η", "1", "factor on the metabolic cost for 10 °C of warming", default=None, ge=0.1, le=10
     )
+    growth_crowding: float = _parameter(
+        "c_g", "m2/g", "slowing of growth by the biomass of similar length", default=0.0, ge=0
+    )
+    asymptotic_length_sd: float = _parameter(
+        "σ_L", "1", "sd of log L_∞ between future years, in an ensemble", default=0.0, ge=0, le=0.5
+    )
+    growth_autocorrelation: float = _parameter(
+        "ρ_L", "1", "correlation of that L_∞ from one year to the next", default=0.0, ge=0, lt=1
+    )
     half_saturation_food: float = _parameter(
         "H", "g/m2", "food found at a feeding level of one half", default=0.0, ge=0
     )

@@ -45,6 +45,7 @@ class Settings(Validated):
     egg_feeders: Names = ()
     lfi_species: NameSet = Field(min_length=1)
     lfi_threshold_cm: Positive = 40.0
+    survey_class_cm: Positive | None = Field(default=None, le=10)
     lfi_target: float | None = Field(default=None, gt=0, lt=1)
     usual_temperature_c: float | None = Field(default=None, ge=-5, le=45)
     geography: Name | None = None
@@ -79,6 +80,17 @@ class Settings(Validated):
     def has_stage(self) -> bool:
         """Whether survival to settlement is solved as one stage, and not stepped as in the paper."""
         return self.early_life != "larval_classes"
+
+    @property
+    def large_from_cm(self) -> float:
+        """The true length from which a fish counts as large.
+
+        A survey that rounds lengths down to classes of `survey_class_cm` counts only the classes above the
+        threshold: with classes of 1 cm, "over 40 cm" begins at 41 cm.
+        """
+        if self.survey_class_cm is None:
+            return self.lfi_threshold_cm
+        return (int(self.lfi_threshold_cm / self.survey_class_cm + 1e-9) + 1) * self.survey_class_cm
 
     @property
     def history(self) -> range:

@@ -48,6 +48,18 @@ def test_growth_as_the_species_own_changes_nothing_and_slower_growth_shows_at_ag
     assert 0.25 < ratio.sel(year=2020) < 0.5
 
 
+def test_a_crowd_slows_the_fish_of_its_own_length_and_no_others():
+    params = sea([species("a", class_count=200, growth_crowding=0.5)], {("a", "worms"): 1}, f=0)
+    fish, structure = params["a"], batch_at(params).structure
+    state = np.zeros_like(structure.starting_state())
+    state[20] = 2 / structure.weight[20]  # 2 g/m² in one class
+    factor = batch_at(params, [state]).rates.progression[0, :199] / structure.progression[:199]
+    midyear = classes.length_at_age(fish, structure.ages[20] + 0.5)
+    assert structure.length[factor.argmin()] == pytest.approx(midyear, rel=0.03)
+    assert factor.min() == pytest.approx(np.exp(-0.5 * 2), rel=0.01)
+    assert_allclose(factor[structure.length[:199] > 2 * midyear], 1, atol=1e-4)
+
+
 def test_warming_is_a_series_that_rises(plain):
     params = for_all(plain, **RESPONSE)
     warm = fcsm.run(params, [Scenario("warm", warming=fcsm.Ramp({2013: 2})), Scenario("usual")])

@@ -7,7 +7,8 @@ import fcsm
 from fcsm import InputError, Scenario
 from fcsm.community.results.diagnostics import caution_of_result
 from fcsm.core.cautions import gathering
-from fcsm.management.ensembles import Variation, recruitment_variation
+from fcsm.core.workers import Workers
+from fcsm.management.ensembles import Variation, draw_ensemble, recruitment_variation
 from fcsm.plots.figures import figures_of
 from tests.support.seas import ASSUMED
 from tests.support.twin import write_twin
@@ -40,6 +41,23 @@ def test_year_class_variation_is_estimated_from_a_long_series(small):
     found = recruitment_variation(with_year_classes(small, 100, pike=series), "pike")
     assert (found.sd, found.autocorrelation) == pytest.approx((0.6, 0.5), abs=0.04)
     assert series.mean() == pytest.approx(1, abs=0.06)
+
+
+def test_assumed_future_year_classes_do_not_count_as_variation(small):
+    past = with_year_classes(small, 2000, pike=Variation(0.5).draw(np.random.default_rng(1), 10))
+    poor_future = with_year_classes(past, 2011, pike=[0.2] * 10)
+    assert recruitment_variation(poor_future, "pike") == recruitment_variation(past, "pike") != Variation()
+
+
+def test_future_growth_varies_from_its_last_known_value(small):
+    params = small.with_values({"pike": {"asymptotic_length_sd": 0.05, "growth_autocorrelation": 0.8}})
+    members = draw_ensemble(params, 400, 0, 2030, Workers(1)).members
+    logs = np.log([member.model.growth.ratios[1] for member in members])
+    pike, known = small.species_names.index("pike"), len(small.settings.history)
+    assert not logs[:, :known].any()
+    assert not np.delete(logs, pike, axis=2).any()
+    assert logs[:, [known, -1], pike].std(axis=0) == pytest.approx([0.05 * 0.6, 0.05], rel=0.1)
+    assert fcsm.run(params, ensemble=4).ssb.sel(species="pike", year=2020).std() > 0
 
 
 @pytest.mark.parametrize(("last_seen", "first_to_vary"), [(2008, 2010), (2009, 2011)])
