@@ -26,6 +26,7 @@ from fcsm.cli import (
     run_command,
     survey_command,
 )
+from fcsm.cli.repeated_options import Commands
 from fcsm.core.cautions import gathering
 from fcsm.core.errors import InputError, SimulationError
 from fcsm.io.guard import guarding
@@ -35,7 +36,11 @@ _OBJECTS_BETWEEN_COLLECTIONS = 100_000
 
 # Plain help keeps rich, which takes longer to import than all the rest, out of `fcsm --help`.
 app = typer.Typer(
-    no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False, add_completion=False
+    cls=Commands,
+    no_args_is_help=True,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    add_completion=False,
 )
 app.command()(explore_command.explore)
 app.command("run", help="Run scenarios and show a summary of each.")(run_command.run)

@@ -21,6 +21,7 @@ from fcsm.core.workers import Workers
 from fcsm.io.checkpoint import Checkpoint
 from fcsm.management import scenario_checks
 from fcsm.management.ensembles import Ensemble, draw_ensemble, has_uncertainty
+from fcsm.management.limits import with_limits
 from fcsm.management.plans import Plan, load_plan, projection_years
 from fcsm.management.risk import with_risks
 from fcsm.management.scenarios import STATUS_QUO, Levers, Scenario
@@ -55,7 +56,7 @@ def run(
     - `summary`: leave out the variables by length class and prey.
     - `ensemble`: that many members, each with its own parameters and year classes; implies `summary`.
     - `seed`: for the members and for errors of observation (default 0).
-    - `ssb_limits_t`: by species, the spawning biomass whose risk an ensemble reports.
+    - `ssb_limits_t`: by species, the limit of spawning biomass; by default the lowest in the history.
     - `threads` (by default one per core), or a dask `client`.
     - `checkpoint`: a folder; a call that was interrupted goes on from its finished batches.
 
@@ -164,8 +165,6 @@ class Job:
             self._limits = {
                 match("species", name, params.species_names): t for name, t in plan.ssb_limits_t.items()
             }
-        if self._limits and not plan.ensemble:
-            raise InputError("limits of spawning biomass serve an ensemble's chances; add --ensemble N")
         observed = any(rule.observation_cv for changes in self.futures.values() for rule in changes.rules)
         if plan.ensemble and not (has_uncertainty(params) or observed):
             raise InputError(
@@ -195,9 +194,9 @@ class Job:
         arrays = project(members, self.futures, self.variables, workers, checkpoint)
         result = trajectories(self.params, list(self.futures), arrays)
         if ensemble:
-            result = with_risks(result, self.params, ensemble, self._limits)
+            result = with_risks(with_limits(result, self._limits), self.params, ensemble)
         else:
-            result = result.isel(member=0, drop=True)
+            result = with_limits(result.isel(member=0, drop=True), self._limits)
         caution_of_result(result, self.params)
         scenario_checks.caution_of_future_fishing(self.params)
         scenario_checks.caution_of_rules(self.plan.scenario, result)

@@ -13,6 +13,7 @@ from scipy.optimize import minimize
 from fcsm.community.parameters.files import as_parameters
 from fcsm.community.parameters.parameter_set import Parameters
 from fcsm.community.results.diagnostics import caution_of_history
+from fcsm.community.results.step_check import with_checked_step
 from fcsm.core.cautions import cautious
 from fcsm.core.errors import InputError
 from fcsm.core.names import match
@@ -257,7 +258,8 @@ def best_mix(
     >>> fcsm.best_mix(sea, lfi=0.8, year=2012, curve_points=0).effort.dims
     ('metier',)
     """
-    params, wanted = with_target(as_parameters(params).with_step(step), lfi)
+    params, wanted = with_target(as_parameters(params), lfi)
+    params = with_checked_step(params, step)
     if not params.metiers:
         raise InputError(f"the set {params.settings.name} has no métiers; add metiers.csv")
     if not 0 <= curve_points <= 100:

@@ -10,6 +10,7 @@ from fcsm.community.parameters.files import as_parameters
 from fcsm.community.parameters.parameter_set import Parameters
 from fcsm.community.parameters.settings import MAX_YEARS
 from fcsm.community.results.dataset import parameters_of
+from fcsm.community.results.step_check import with_checked_step
 from fcsm.core import builtin
 from fcsm.core.errors import InputError
 from fcsm.core.names import match
@@ -88,7 +89,7 @@ class Plan(Validated):
         settings = self.model_dump(
             include={"lfi_species", "lfi_threshold_cm", "lfi_target"}, exclude_none=True
         )
-        return (params.with_settings(**settings) if settings else params).with_step(self.step)
+        return with_checked_step(params.with_settings(**settings) if settings else params, self.step)
 
     def to_toml(self) -> str:
         fields = self.model_dump(exclude_defaults=True, exclude={"parameters"})

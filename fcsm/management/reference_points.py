@@ -13,6 +13,7 @@ from fcsm.community.parameters.files import as_parameters
 from fcsm.community.parameters.parameter_set import Parameters
 from fcsm.community.results.dataset import parameter_attributes
 from fcsm.community.results.diagnostics import caution_of_history
+from fcsm.community.results.step_check import with_checked_step
 from fcsm.core.cautions import caution, cautious, some_of
 from fcsm.core.errors import InputError
 from fcsm.core.names import match
@@ -193,7 +194,7 @@ def msy(
     'year-1'
     """
     params, measure = (
-        as_parameters(params).with_step(step),
+        with_checked_step(as_parameters(params), step),
         match("measure of yield", measure, ("landings", "catch")),
     )
     if years <= DRIFT_YEARS or not 0.1 <= max_f <= 20:

@@ -1,6 +1,4 @@
-"""What an ensemble says: quantiles and chances."""
-
-from collections.abc import Mapping
+"""Quantiles and chances over the members of an ensemble."""
 
 import numpy as np
 import xarray as xr
@@ -18,10 +16,30 @@ def _share_of_members(happens: xr.DataArray, long_name: str) -> xr.Variable:
     return quantity(share.dims, share.values, "1", long_name)
 
 
-def with_risks(
-    result: xr.Dataset, params: Parameters, ensemble: Ensemble, limits: Mapping[str, float]
-) -> xr.Dataset:
-    """Add quantiles, chances and what was drawn. A stock's limit is by default its lowest historical SSB."""
+def with_chances(result: xr.Dataset) -> xr.Dataset:
+    """An ensemble with its chances, worked out from the years and members that it holds now."""
+    result = result.copy()
+    projected = result.year > result.attrs["reference_year"]
+    if "lfi_target" in result.attrs:
+        on_target = result.lfi >= result.attrs["lfi_target"]
+        result["chance_on_target"] = _share_of_members(
+            on_target, "chance that the LFI meets its target in the year"
+        )
+        met = (on_target & projected).cumsum("year") > 0
+        result["chance_target_met_by"] = _share_of_members(
+            met, "chance that the LFI has been at its target in some projected year so far, if only briefly"
+        )
+    below = result.ssb < result.ssb_limit
+    result["chance_below_limit"] = _share_of_members(below, "chance that SSB is below its limit in the year")
+    fallen = (below & projected).any("year")
+    result["chance_ever_below_limit"] = _share_of_members(
+        fallen, "chance that SSB is below its limit in any projected year"
+    )
+    return result
+
+
+def with_risks(result: xr.Dataset, params: Parameters, ensemble: Ensemble) -> xr.Dataset:
+    """An ensemble that has its `ssb_limit`, with quantiles, chances and the values that were drawn."""
     result = result.assign_coords(
         quantile=quantity("quantile", list(QUANTILES), "1", "quantile over members")
     )
@@ -32,28 +50,7 @@ def with_risks(
         result[f"{name}_quantile"] = quantity(
             dims, quantiles, values.units, f"quantiles of {values.long_name}"
         )
-
-    projected = result.year > params.settings.reference_year
-    if params.settings.lfi_target is not None:
-        on_target = result.lfi >= params.settings.lfi_target
-        result["chance_on_target"] = _share_of_members(
-            on_target, "chance that the LFI meets its target in the year"
-        )
-        met = (on_target & projected).cumsum("year") > 0
-        result["chance_target_met_by"] = _share_of_members(
-            met, "chance that the LFI has met its target by the year"
-        )
-
-    limit = result.ssb.isel(scenario=0, year=~projected.values).min("year").values
-    for name, tonnes in limits.items():
-        limit[:, params.species_names.index(name)] = tonnes
-    result["ssb_limit"] = quantity(("member", "species"), limit, "t", "limit of spawning stock biomass")
-    below = result.ssb < result.ssb_limit
-    result["chance_below_limit"] = _share_of_members(below, "chance that SSB is below its limit in the year")
-    fallen = (below & projected).any("year")
-    result["chance_ever_below_limit"] = _share_of_members(
-        fallen, "chance that SSB is below its limit in any projected year"
-    )
+    result = with_chances(result)
 
     variations = [recruitment_variation(params, name) for name in params.species_names]
     result["recruitment_sd"] = quantity(

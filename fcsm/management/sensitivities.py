@@ -18,6 +18,7 @@ from fcsm.community.parameters.files import as_parameters
 from fcsm.community.parameters.parameter_set import Parameters
 from fcsm.community.results.dataset import parameter_attributes
 from fcsm.community.results.diagnostics import caution_of_history
+from fcsm.community.results.step_check import with_checked_step
 from fcsm.core.cautions import caution, cautious
 from fcsm.core.errors import InputError
 from fcsm.core.names import match
@@ -111,7 +112,7 @@ def sensitivity(
     >>> fcsm.sensitivity(sea, ["fecundity", "settled_mortality"], trajectories=2).parameter[0].item()
     'cod.fecundity'
     """
-    params, workers = as_parameters(params).with_step(step), Workers(threads, client)
+    params, workers = with_checked_step(as_parameters(params), step), Workers(threads, client)
     if not (0 < spread < 1 and 2 <= trajectories <= 1000 and seed >= 0):
         raise InputError(
             "spread should be between 0 and 1, trajectories from 2 to 1000, and the seed 0 or more"

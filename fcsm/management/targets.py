@@ -10,6 +10,7 @@ from scipy.interpolate import PchipInterpolator
 
 from fcsm.community.parameters.files import as_parameters
 from fcsm.community.parameters.parameter_set import Parameters
+from fcsm.community.results.step_check import with_checked_step
 from fcsm.core.cautions import cautious
 from fcsm.core.errors import InputError
 from fcsm.core.names import match
@@ -197,7 +198,8 @@ def target(
     >>> bool(fcsm.target(sea, "cod", lfi=0.8, year=2015).target_met)
     True
     """
-    params, wanted = with_target(as_parameters(params).with_step(step), lfi)
+    params, wanted = with_target(as_parameters(params), lfi)
+    params = with_checked_step(params, step)
     lever = match("lever", lever, lever_names(params))
     workers, scanned = Workers(threads, client), levels(max_multiplier, 11, 5)
     plan = Plan.parse(

@@ -28,6 +28,7 @@ from fcsm.community.parameters.files import as_parameters, read_folder
 from fcsm.community.parameters.parameter_set import UNSOLVED, Parameters, with_stage
 from fcsm.community.parameters.settings import LONGEST_STEP_DAYS
 from fcsm.community.results.diagnostics import RECORDED_YEARS, caution_of_history, with_fit_record
+from fcsm.community.results.step_check import with_checked_step
 from fcsm.core.cautions import caution, gathering, some_of
 from fcsm.core.errors import InputError
 from fcsm.core.names import match
@@ -88,6 +89,7 @@ def solve_steady(
         )
         params = with_fit_record(params.changed(settings=solved.settings, species=solved.species))
         caution_of_history(params)
+        with_checked_step(params, step)
     return params
 
 

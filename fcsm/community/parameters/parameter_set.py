@@ -160,7 +160,17 @@ class Parameters(Validated):
         )
 
     def with_settings(self, **settings: Any) -> Self:
-        """A copy with other values for keys of `parameters.toml`, such as `lfi_threshold_cm=30`."""
+        """A copy with other values for keys of `parameters.toml`, such as `lfi_threshold_cm=30`.
+
+        A target belongs to one definition of the LFI. With another threshold or other species the copy
+        has no target, unless `lfi_target` is given too.
+        """
+        before, after = self.settings, self.settings.changed(**settings)
+        if (after.lfi_threshold_cm, set(after.lfi_species)) != (
+            before.lfi_threshold_cm,
+            set(before.lfi_species),
+        ):
+            settings = {"lfi_target": None, **settings}
         origins = {key: "assumed" if key in settings else was for key, was in self.settings.origins.items()}
         return self.changed(settings=self.settings.changed(**{"origins": origins, **settings}))
 

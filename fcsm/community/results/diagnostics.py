@@ -14,6 +14,7 @@ from fcsm.community.parameters.parameter_set import Parameters
 from fcsm.community.parameters.plausibility import caution_of_threshold, caution_of_values
 from fcsm.community.results.dataset import trajectories
 from fcsm.community.results.futures import variables_kept
+from fcsm.community.results.step_check import with_checked_step
 from fcsm.core.cautions import caution, cautious, some_of
 from fcsm.core.variables import labels, quantity
 
@@ -26,6 +27,8 @@ MOST_UNMET_DEMAND = 0.01
 MOST_IN_LAST_CLASS = 0.25
 FULL_GROWN = 0.98  # as a share of L_∞: fish of this length lose next to no growth in the last class
 MOST_CROWDING = 1.0
+# F is far outside the history if it is over this many times the highest past F, and this much above it.
+FAR_F_FACTOR, FAR_F_MARGIN = 2.0, 0.2
 
 
 @cautious
@@ -41,7 +44,7 @@ def check_parameters(params: Parameters, *, step: float | None = None) -> xr.Dat
     >>> float(fcsm.check_parameters(sea).progression.round(3)[0])
     0.027
     """
-    params = as_parameters(params).with_step(step)
+    params = with_checked_step(as_parameters(params), step)
     past = caution_of_history(params)
     fished = {row.species for row in params.fishing} | {row.species for row in params.f_at_age}
     with_metiers = {row.species for row in params.metiers}
@@ -102,13 +105,37 @@ def caution_of_result(result: xr.Dataset, params: Parameters) -> None:
     """Raise the cautions of a set and of its scenarios' trajectories. An ensemble is judged by its median."""
     caution_of_values(params)
     caution_of_threshold(params)
-    judged = result[[name for name in (*_LIMITS, "biomass") if name in result]]
+    judged = result[[name for name in (*_LIMITS, "biomass", "fishing_mortality") if name in result]]
     if "member" in judged.dims:
         _caution_of_booms(judged.biomass, params.settings.reference_year)
         judged = judged.median("member")
     judged = judged.transpose("scenario", "year", "species")
     for text in (*_of_numerics(params), *_of_stocks(judged.biomass, params), *_of_limits(judged, params)):
         caution(text)
+    if "fishing_mortality" in judged:
+        _caution_of_high_fishing(judged.fishing_mortality, params)
+
+
+def _caution_of_high_fishing(fishing: xr.DataArray, params: Parameters) -> None:
+    """No data tested the set at an F far above all of its past. `fishing` is by (scenario, year, species)."""
+    past = fishing.values[0, fishing.year.values <= params.settings.reference_year]
+    if not len(past):
+        return
+    highest, peak = past.max(axis=0), fishing.values.max(axis=(0, 1))
+    # The factor allows for rounding, so that doubling the highest past F raises no caution.
+    far = fishing.values > np.maximum(1.001 * FAR_F_FACTOR * highest, highest + FAR_F_MARGIN)
+    stocks = [
+        f"{fishing.species.values[index]} {peak[index]:.2f} against {highest[index]:.2f}"
+        for index in np.argsort(highest - peak)
+        if far[..., index].any()
+    ]
+    if stocks:
+        when = _where(fishing[..., 0].copy(data=far.any(axis=-1)), params)
+        caution(
+            f"F is far outside the range that the set was fitted to ({when}): over {FAR_F_FACTOR:g} times "
+            f"the highest in the history ({some_of(stocks)}). Landings and stocks at such an F are an "
+            "extrapolation"
+        )
 
 
 def _caution_of_booms(biomass: xr.DataArray, reference_year: int) -> None:

@@ -68,13 +68,9 @@ def test_the_indicators_of_a_grid_are_tabulated_by_year():
     assert {"year", "typical_length"} <= set(pd.read_csv("out.csv"))
 
 
-@pytest.mark.parametrize(
-    ("line", "message"),
-    [("run grid.toml -o grid.toml", "would hold netCDF"), ("run grid.toml --limit pike=5", "--ensemble")],
-)
-def test_options_that_would_lose_or_do_nothing_are_refused(line, message):
-    with pytest.raises(fcsm.InputError, match=message):
-        invoke(line)
+def test_an_output_that_would_replace_the_input_is_refused():
+    with pytest.raises(fcsm.InputError, match="would hold netCDF"):
+        invoke("run grid.toml -o grid.toml")
 
 
 def test_a_passing_spike_is_not_the_target_met(small):

@@ -6,6 +6,8 @@ from numpy.testing import assert_array_equal
 import fcsm
 from fcsm import InputError
 from fcsm.community.results.dataset import parameters_of
+from fcsm.core.cautions import cautions_in
+from tests.support.seas import with_seals
 
 TWINS = {
     "run": lambda sea, step: fcsm.run(sea, step=step),
@@ -43,3 +45,23 @@ def test_a_file_gives_the_step_and_the_option_replaces_it(folder, tmp_path):
 def test_a_bad_step_is_refused(small, twin, step):
     with pytest.raises(InputError, match="step"):
         TWINS[twin](small, step)
+
+
+def step_cautions(result):
+    return [line for line in cautions_in(result.attrs) if "changes the history" in line]
+
+
+@pytest.mark.parametrize("twin", [*TWINS, "check"])
+def test_a_step_that_moves_a_stock_gets_a_caution_everywhere(small, twin):
+    run = TWINS.get(twin, lambda sea, step: fcsm.check_parameters(sea, step=step))
+    [line] = step_cautions(run(with_seals(small), 46))
+    assert "it moves pike by up to" in line and "LFI" not in line
+
+
+def test_a_step_that_is_fine_gets_no_caution(speirs2016):
+    assert step_cautions(fcsm.run(speirs2016, end_year=2009, step=5, summary=True)) == []
+
+
+def test_a_result_that_is_run_again_keeps_the_caution_of_its_step(small, tmp_path):
+    fcsm.save_result(fcsm.run(with_seals(small), step=46, summary=True), tmp_path / "first.nc")
+    assert step_cautions(fcsm.run_file(tmp_path / "first.nc", summary=True))
