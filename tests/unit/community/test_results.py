@@ -18,7 +18,7 @@ def result(small):
         Scenario("as is"),
         Scenario("=cut $5^ <b>é", metiers={"nets": Ramp({2013: 0.2})}, f_msy="pike"),
     ]
-    return fcsm.run(small.with_settings(lfi_threshold_cm=35), scenarios, 2015)
+    return fcsm.run(small.with_settings(lfi_threshold_cm=35, lfi_target=0.3), scenarios, 2015)
 
 
 @pytest.fixture(scope="module")
