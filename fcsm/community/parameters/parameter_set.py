@@ -24,7 +24,9 @@ from fcsm.community.parameters.rows import (
     OutsideAbundance,
     PeriodMultiplier,
     Price,
+    ReferencePoints,
     Selection,
+    StockCodes,
     TableRow,
     Temperature,
     YearlyGrowth,
@@ -56,6 +58,8 @@ ROW_TABLES: dict[str, type[TableRow]] = {
     "prices": Price,
     "growth": YearlyGrowth,
     "temperature": Temperature,
+    "stocks": StockCodes,
+    "reference_points": ReferencePoints,
     "shares": CellShare,
 }
 
@@ -90,6 +94,8 @@ class Parameters(Validated):
     prices: tuple[Price, ...] = ()
     growth: tuple[YearlyGrowth, ...] = ()
     temperature: tuple[Temperature, ...] = ()
+    stocks: tuple[StockCodes, ...] = ()
+    reference_points: tuple[ReferencePoints, ...] = ()
     covariance: tuple[Estimate, ...] = ()
     # The set's own geography, in place of the one that its settings name. No run depends on it, so it is
     # left out of dumps, which key saved work. The outline is GeoJSON text.

@@ -1,15 +1,23 @@
-"""The rows of a parameter set's tables of diet, fleets, fishing, change over the years and place."""
+"""The rows of a parameter set's tables of diet, fleets, fishing, stocks, change over the years and place."""
 
+import re
 from math import inf
-from typing import Any, ClassVar, Self
+from typing import Annotated, Any, ClassVar, Self
 
-from pydantic import Field, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
 from fcsm.community.parameters.organisms import Origin
 from fcsm.core.validation import FieldError, Name, NonNegative, Positive, Validated, Year
 
 MAX_FISHING_MORTALITY = 100.0
 CELL_WIDTH, CELL_HEIGHT = 1.0, 0.5  # degrees: an ICES statistical rectangle
+
+
+def _joined_codes(text: str) -> str:
+    codes = dict.fromkeys(re.findall(r"[^\s+,;]+", text.lower()))
+    if not codes:
+        raise ValueError("is empty; give an ICES stock code, such as had.27.46a20")
+    return " + ".join(codes)
 
 
 class TableRow(Validated):
@@ -202,6 +210,58 @@ class PeriodMultiplier(TableRow):
     def _in_order(self) -> Self:
         if self.to_year is not None and self.to_year < self.from_year:
             raise FieldError(f"is before from_year ({self.from_year}); swap the two", ("to_year",))
+        return self
+
+
+class StockCodes(TableRow):
+    """One name that ICES has, or had, for a species' stock: a code, or the codes of its parts joined by +.
+
+    `substocks` is the number of assessments that share each code. `last_year` is the last year of data that
+    `fcsm.update` took under this name.
+    """
+
+    key = ("species", "codes")
+    unit = ""
+
+    species: Name
+    codes: Annotated[str, Field(max_length=1000), AfterValidator(_joined_codes)]
+    substocks: int = Field(default=1, ge=1, le=100)
+    last_year: Year | None = None
+
+    @property
+    def parts(self) -> list[str]:
+        """The codes of the stocks that are added together."""
+        return self.codes.split(" + ")
+
+
+class ReferencePoints(TableRow):
+    """A species' reference points, on the scale of a result's `ssb` and `fishing_mortality`.
+
+    A row with `f_msy` follows ICES's MSY rule, and one with `b_escapement_t` its escapement rule.
+    """
+
+    key = ("species",)
+    unit = ""
+
+    species: Name
+    b_lim_t: Positive | None = None
+    b_trigger_t: Positive | None = None
+    f_msy: Positive | None = Field(default=None, le=MAX_FISHING_MORTALITY)
+    f_lim: Positive | None = Field(default=None, le=MAX_FISHING_MORTALITY)
+    b_escapement_t: Positive | None = None
+    f_cap: Positive | None = Field(default=None, le=MAX_FISHING_MORTALITY)
+
+    def given(self) -> dict[str, float]:
+        """The points that have a value, by column."""
+        return {name: value for name, value in self if isinstance(value, float)}
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.f_msy and self.b_escapement_t:
+            raise FieldError("has f_msy (the MSY rule) and b_escapement_t (the escapement rule); keep one")
+        for name in ("b_trigger_t", "b_escapement_t"):
+            if (getattr(self, name) or inf) < (self.b_lim_t or 0):
+                raise FieldError(f"is below b_lim_t ({self.b_lim_t:g}); are the two swapped?", (name,))
         return self
 
 

@@ -39,6 +39,7 @@ class Settings(Validated):
     spin_up_years: int = Field(default=20, ge=0, le=MAX_YEARS)
     first_year: Year
     reference_year: Year
+    updated_from_year: Year | None = None
     census_day: float = Field(default=45.0, ge=0, lt=DAYS_PER_YEAR)
     stock_min_age_years: NonNegative = 0.5
     larval_food: Name
@@ -91,6 +92,11 @@ class Settings(Validated):
         if self.survey_class_cm is None:
             return self.lfi_threshold_cm
         return (int(self.lfi_threshold_cm / self.survey_class_cm + 1e-9) + 1) * self.survey_class_cm
+
+    @property
+    def fitted_until(self) -> int:
+        """The reference year that the set had before `fcsm update` first added later years."""
+        return min(self.updated_from_year or self.reference_year, self.reference_year)
 
     @property
     def history(self) -> range:

@@ -50,8 +50,15 @@ _ORGANISM_TABLES: dict[str, tuple[str, type[Organism]]] = {
     "outside_predators": ("predator", OutsidePredator),
 }
 # What format 2 added. A set that uses none of it is written in format 1, which earlier releases read.
-_LATER_SETTINGS = ("long_step_days", "early_life", "bin_prey", "usual_temperature_c", "survey_class_cm")
-LATER_TABLES = ("gears", "prices", "growth", "temperature")
+_LATER_SETTINGS = (
+    "long_step_days",
+    "early_life",
+    "bin_prey",
+    "usual_temperature_c",
+    "survey_class_cm",
+    "updated_from_year",
+)
+LATER_TABLES = ("gears", "prices", "growth", "temperature", "stocks", "reference_points")
 _LATER_PARAMETERS = tuple(Species.units())[tuple(Species.units()).index("larval_survival") :]
 _REQUIRED_FILES = (SETTINGS_FILE, "species.csv", "resources.csv", "diet.csv")
 TABLES = (*_ORGANISM_TABLES, *ROW_TABLES, "covariance")
