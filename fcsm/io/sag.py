@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import product
 from pathlib import Path
 from typing import NamedTuple
 
@@ -18,17 +19,25 @@ from fcsm.io.text import read_text
 from fcsm.io.workbooks import is_workbook
 
 _STOCK = ("FishStock", "StockKeyLabel", "StockCode")
-_CATCH_UNITS = ("CatchesLandingsUnits", "CatchesLadingsUnits", "UnitsWeigths")
+# `units` is the name in the summary table of the R package icesSAG.
+_CATCH_UNITS = ("CatchesLandingsUnits", "CatchesLadingsUnits", "UnitsWeigths", "units")
 _SIZE_UNITS = ("StockSizeUnits", "UnitsWeigths")
 _RECRUIT_UNITS = ("UnitOfRecruitment", "RecruitmentUnits", "UnitsRecruits")
 _STOCK_SIZE = ("StockSize", "SSB")
-_TONNES = {"t": 1, "tonnes": 1, "tons": 1, "kt": 1e3, "thousandtonnes": 1e3, "kg": 1e-3, "kilograms": 1e-3}
-_THOUSANDS = {"thousands": 1, "ne3": 1, "millions": 1e3, "ne6": 1e3, "billions": 1e6, "ne9": 1e6}
-_PER_YEAR = {"year1": 1, "peryear": 1, "y": 1, "y1": 1, "f": 1}
+# A unit is one of these, with at most one multiple before or after it. All are spelt as `bare` leaves them.
+_TONNES = {"t|(metric)?ton(ne)?s?": 1, "kt|kiloton(ne)?s?": 1e3, "kgs?|kilogram(me)?s?": 1e-3}
+_THOUSANDS = {"(n|numbers?|numberofindividuals|individuals|(uwtv)?abundance)?(fisheries)?": 1e-3}
+_PER_YEAR = {"(year|yr|y)1|peryear|y|f": 1}
+_MULTIPLES = {
+    "": 1,
+    "thousands?(x1000)?|x?1?000s?|e3": 1e3,
+    "millions?(x1000000)?|x?1000000s?|e6": 1e6,
+    "billions?(x1000000000)?|e9": 1e9,
+}
 # R reads a column that holds only F, or only T, as logical.
 _LOGICALS = {"false": "F", "true": "t"}
 _ADVICE = "advice"
-_NUMBER_OF = re.compile(r"(?:numberofindividuals(?:in)?|abundance)([a-z]+ions|thousands).*")
+RECRUIT_AGE = "age"
 
 
 @dataclass(frozen=True)
@@ -45,9 +54,19 @@ class _Quantity:
 QUANTITIES = {
     "tsb_t": _Quantity(("TBiomass",), ("TotalBiomassUnits", "TBiomassUnit", *_SIZE_UNITS), _TONNES),
     "ssb_t": _Quantity(
-        _STOCK_SIZE, _SIZE_UNITS, _TONNES, "StockSizeDescription", "(combinedsex)?(ssb|spawningstockbiomass)"
+        _STOCK_SIZE,
+        _SIZE_UNITS,
+        _TONNES,
+        "StockSizeDescription",
+        "(stocksize)?(combinedsex)?(ssb|spawning(stock)?biomass){1,2}",
     ),
-    "recruits_thousands": _Quantity(("Recruitment",), _RECRUIT_UNITS, _THOUSANDS),
+    "recruits_thousands": _Quantity(
+        ("Recruitment",),
+        _RECRUIT_UNITS,
+        _THOUSANDS,
+        "RecruitmentDescription",
+        "(?!.*(index|relative|ratio)).*",
+    ),
     "landings_t": _Quantity(("Landings",), _CATCH_UNITS, _TONNES),
     "discards_t": _Quantity(("Discards",), _CATCH_UNITS, _TONNES),
     "catch_t": _Quantity(("Catches",), _CATCH_UNITS, _TONNES),
@@ -56,13 +75,23 @@ QUANTITIES = {
         ("FishingPressureUnits",),
         _PER_YEAR,
         "FishingPressureDescription",
-        r"(mean)?f(bar)?(ages)?\d*|fishingmortality|fishingpressuref",
+        r"(fishingpressure)?((mean)?f(bar)?|fishingmortalityf?)(ages?)?\d*(wr)?",
     ),
     "stock_size_index": _Quantity(_STOCK_SIZE),
 }
 
 
+def _unit_factor(unit: str, units: Mapping[str, float]) -> float | None:
+    """The factor that converts from a unit as a download spells it; None if it is not of this quantity."""
+    for (base, factor), (multiple, times) in product(units.items(), _MULTIPLES.items()):
+        spellings = f"(in)?({multiple})(of)?({base})|({base})(in)?({multiple})"
+        if bare(unit) and re.fullmatch(spellings, bare(unit)):
+            return factor * times
+    return None
+
+
 def is_sag(table: Table) -> bool:
+    """Whether a table has a column of stock codes, as every download has."""
     return not {bare(name) for name in _STOCK}.isdisjoint(map(bare, table.columns))
 
 
@@ -86,6 +115,7 @@ class _Label(NamedTuple):
     component: str
 
     def words(self) -> set[str]:
+        """The words by which a user can pick it."""
         return set(" ".join(self).lower().split())
 
     def __str__(self) -> str:
@@ -109,6 +139,7 @@ class _Download:
             self.assessments[_Label(row.cells[self._stock].lower(), key, year, purpose, part)].append(row)
 
     def column(self, spellings: Sequence[str]) -> str:
+        """The table's name for the first of these columns that it has."""
         for name in spellings:
             if bare(name) in self._columns:
                 return self._columns[bare(name)]
@@ -144,7 +175,7 @@ class _Download:
                 f'the advice; to confirm it, write "{wanted} {label.purpose}" in `stocks`'
             )
         self._check_widths(self.assessments[label])
-        self._check_strays(label)
+        self._check_misspelt_codes(label)
         return f"{label.stock} {label.component}".strip(), self.assessments[label]
 
     def _advice(self, found: list[_Label], wanted: str) -> _Label:
@@ -169,8 +200,8 @@ class _Download:
             if moved and code in map(str.lower, (*row.cells.values(), *row.surplus)):
                 self.table.check_width(row)
 
-    def _check_strays(self, label: _Label) -> None:
-        """Rows with its key, no code or nearly its code, in years that a stock lacks, are likely its own."""
+    def _check_misspelt_codes(self, label: _Label) -> None:
+        """Rows that fill the stock's missing years, under its key or a similar code, are probably its own."""
         years = {row.cells["year"] for row in self.assessments[label]}
         for other, rows in self.assessments.items():
             fills = other[1:] == label[1:] and years.isdisjoint(row.cells["year"] for row in rows)
@@ -200,6 +231,11 @@ class _Download:
             )
         return letter or text
 
+    def recruit_age(self, rows: list[Row]) -> str:
+        """The age at which an assessment counts its recruits, or "" if it does not say."""
+        stated = (re.search(r"(?<![-\d.,])\d+", self.text(row, "RecruitmentAge")) for row in rows)
+        return next((age[0] for age in stated if age), "")
+
     def factors(self, rows: list[Row], stock: str, name: str) -> list[float]:
         """What converts each row to the unit in the quantity's name. An empty unit is the first stated."""
         description, units = QUANTITIES[name].description_column, QUANTITIES[name].unit_columns
@@ -216,8 +252,8 @@ class _Download:
             return 1
         description = self._described(row, stock, quantity.description_column)
         unit = self._described(row, stock, *quantity.unit_columns)
-        spelling = _NUMBER_OF.sub(r"\1", bare(unit)) if bare(unit) else unit
-        if (unit and spelling not in quantity.units) or (
+        factor = _unit_factor(unit, quantity.units)
+        if (unit and factor is None) or (
             description and not re.fullmatch(quantity.descriptions, bare(description))
         ):
             given = " in ".join(repr(text[:60]) for text in (description, unit) if text)
@@ -226,7 +262,7 @@ class _Download:
         # F is a rate, and most downloads leave its unit out.
         if usual is None and not (description and quantity.units is _PER_YEAR):
             caution(f"{self.source} states no unit for {stock}; its values are taken as {name}")
-        return quantity.units.get(spelling, usual or 1)
+        return factor or usual or 1
 
 
 def _listed(labels: Sequence[_Label]) -> str:
@@ -236,11 +272,13 @@ def _listed(labels: Sequence[_Label]) -> str:
 def sag_series(table: Table, stocks: Mapping[str, Sequence[str]], name: str) -> Table:
     """One quantity, with the columns `species`, `stock` and `year`. `stocks` lists each species' stocks.
 
-    Years after the year of the assessment are forecasts, and are left out.
+    Years after the year of the assessment are forecasts, and are left out. Recruits have an `age` too,
+    which is empty if the download does not state it.
     """
     download = _Download(table)
     quantity = QUANTITIES[match("SAG column", name, QUANTITIES)]
     column = download.column(quantity.columns)
+    by_age = (RECRUIT_AGE,) if quantity.units is _THOUSANDS else ()
     rows = []
     for species, wanted in stocks.items():
         for stock, assessment in map(download.choose, wanted):
@@ -249,6 +287,7 @@ def sag_series(table: Table, stocks: Mapping[str, Sequence[str]], name: str) -> 
             if not known:
                 raise InputError(f"{table.source}: {stock} has no value for {name}; leave that stock out")
             factors = download.factors([row for row, _ in known], stock, name)
+            ages = dict.fromkeys(by_age, download.recruit_age(assessment))
             if quantity.units is _PER_YEAR:
                 cells = ((f"F of {stock} in {row.cells['year']}", f) for row, f in known if f > 0)
                 FISHING_MORTALITY.check(table.source, cells)
@@ -256,5 +295,5 @@ def sag_series(table: Table, stocks: Mapping[str, Sequence[str]], name: str) -> 
                 made_in = download.text(row, "AssessmentYear")[:4]
                 if not made_in.isdecimal() or (table.number(row, "year") or 0) <= int(made_in):
                     labels = {"species": species, "stock": stock, "year": row.cells["year"]}
-                    rows.append(Row(row.line, labels | {name: unambiguous(value * factor)}))
-    return Table(table.source, ("species", "stock", "year", name), tuple(rows))
+                    rows.append(Row(row.line, labels | ages | {name: unambiguous(value * factor)}))
+    return Table(table.source, ("species", "stock", "year", *by_age, name), tuple(rows))

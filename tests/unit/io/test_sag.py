@@ -90,3 +90,47 @@ def test_each_row_has_its_own_unit(read):
 def test_a_fault_is_named(read, text, stock, message):
     with pytest.raises(InputError, match=re.escape(message)):
         read(text, stock)
+
+
+@pytest.mark.parametrize(
+    ("column", "description", "unit", "expected"),
+    [
+        ("ssb_t", "SSB", "tonne", 5),
+        ("ssb_t", "Stock Size: SSB", "Tonnes", 5),
+        ("ssb_t", "Spawning stock biomass (SSB)", "1000 tonnes", 5e3),
+        ("ssb_t", "SSB", "'000 t", 5e3),
+        ("ssb_t", "SSB", "million tonnes", 5e6),
+        ("ssb_t", "SSB", "Kilograms", 5e-3),
+        ("recruits_thousands", "Recruitment", "Number of individuals (fisheries)", 5e-3),
+        ("recruits_thousands", "wr", "Number of individuals in thousands (x1000)", 5),
+        ("recruits_thousands", "", "Number of individuals in millions (x1000000)", 5e3),
+        ("recruits_thousands", "", "Number of individuals (billions)", 5e6),
+        ("recruits_thousands", "", "N", 5e-3),
+        ("recruits_thousands", "", "NE3", 5),
+        ("recruits_thousands", "", "Thousands", 5),
+        ("recruits_thousands", "", "1000s", 5),
+        ("recruits_thousands", "Abundance Index", "Number of individuals (fisheries)", None),
+        ("recruits_thousands", "", "Relative Recruitment", None),
+        ("recruits_thousands", "", "tonnes", None),
+        ("ssb_t", "SSB", "Kilograms per hour", None),
+        ("ssb_t", "SSB", "thousands", None),
+        ("ssb_t", "Stock Size: Relative", "", None),
+    ],
+)
+def test_units_as_sag_spells_them(read, capsys, column, description, unit, expected):
+    header = (
+        "StockSize,StockSizeDescription,StockSizeUnits,Recruitment,RecruitmentDescription,UnitOfRecruitment"
+    )
+    text = f"FishStock,Year,{header}\npik.1,2001" + f",5,{description},{unit}" * 2
+    if expected is None:
+        with pytest.raises(InputError, match=f"which is not {column}"):
+            read(text, column=column)
+    else:
+        assert read(text, column=column) == {2001: pytest.approx(expected)}
+        assert not capsys.readouterr().err
+
+
+def test_the_units_column_of_icessag_is_that_of_the_catch(read, capsys):
+    text = "Year,SSB,landings,fishstock,units,stockSizeUnits\n2001,900,240000,pik.1,kg,tonnes"
+    assert (read(text, column="landings_t"), read(text, column="ssb_t")) == ({2001: 240}, {2001: 900})
+    assert not capsys.readouterr().err
