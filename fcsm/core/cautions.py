@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import wraps
+from itertools import groupby
 from typing import Any, ParamSpec, TypeVar
 
 from fcsm.core.progress import notice
@@ -80,3 +81,10 @@ def some_of(items: Iterable[object], most: int = _MOST_LISTED) -> str:
     """The first few items and a count of the rest, so that many faults of one kind make one caution."""
     listed = [str(item) for item in items]
     return ", ".join(listed[:most]) + (f" and {len(listed) - most:,} more" if len(listed) > most else "")
+
+
+def spans(values: Iterable[Any]) -> str:
+    """Whole numbers as text for a message: `1998, 2001-2003`."""
+    numbered = enumerate(sorted(map(int, values)))
+    runs = ([value for _, value in run] for _, run in groupby(numbered, lambda pair: pair[1] - pair[0]))
+    return ", ".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from fcsm.assessment.inputs.assessment_settings import Survey
+from fcsm.core.cautions import spans
 from fcsm.core.errors import InputError
 from fcsm.core.names import normalise
 
@@ -51,13 +52,6 @@ class Sources:
 def survey_name(title: str) -> str:
     """A name that can stand in a parameter's name and as a TOML key: `IBTS (Q1)` is `ibts_q1`."""
     return re.sub(r"[\W_]+", "_", normalise(title)).strip("_")[:60] or "unnamed"
-
-
-def spans(values: Any) -> str:
-    """Whole numbers as text: `1998, 2001-2003`."""
-    numbers = np.asarray(values)
-    runs = np.split(numbers, np.flatnonzero(np.diff(numbers) != 1) + 1)
-    return ", ".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs if len(run))
 
 
 def ages_between(ages: np.ndarray, ends: tuple[int, int], place: str) -> np.ndarray:

@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fcsm.assessment.inputs.given_data import GivenSurvey, Surprise, ages_between, spans
+from fcsm.assessment.inputs.given_data import GivenSurvey, Surprise, ages_between
 from fcsm.assessment.inputs.stock_grid import at_age, in_years
+from fcsm.core.cautions import spans
 from fcsm.core.errors import InputError
 
 FEWEST_YEARS = 3  # of a survey; fewer cannot tell both its catchability and its error

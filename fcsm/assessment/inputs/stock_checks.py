@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from fcsm.assessment.inputs.assessment_settings import Settings
-from fcsm.assessment.inputs.given_data import Given, spans
-from fcsm.core.cautions import caution, some_of
+from fcsm.assessment.inputs.given_data import Given
+from fcsm.core.cautions import caution, some_of, spans
 from fcsm.core.errors import InputError
 from fcsm.core.units import (
     FISH_WEIGHT_KG,

@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 from fcsm.assessment.inputs.assessment_settings import Settings
-from fcsm.assessment.inputs.given_data import Given, Sources, Surprise, spans
+from fcsm.assessment.inputs.given_data import Given, Sources, Surprise
+from fcsm.core.cautions import spans
 from fcsm.core.errors import InputError
 
 MIN_YEARS, MAX_YEARS = 5, 300

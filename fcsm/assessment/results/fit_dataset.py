@@ -9,12 +9,12 @@ import xarray as xr
 from fcsm.assessment import coleraine_equations as equations
 from fcsm.assessment.estimation.best_fit import Fit
 from fcsm.assessment.estimation.delta_method import interval, standard_errors
-from fcsm.assessment.inputs.given_data import spans
 from fcsm.assessment.inputs.stock import Stock
 from fcsm.assessment.model.catch_at_age import Model
 from fcsm.assessment.results.assessment_variables import VARIABLES, YEARLY
 from fcsm.assessment.results.stock_quantities import quantities, to_last_year, yearly_table
 from fcsm.assessment.results.yield_per_recruit import PerRecruit, per_recruit_values
+from fcsm.core.cautions import spans
 from fcsm.core.variables import labels
 
 _PARAMETER_UNITS = "numbers are in thousands, `full` in years, and q is the index for each tonne"

@@ -5,8 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import xarray as xr
 
-from fcsm.assessment.inputs.given_data import spans
-from fcsm.core.cautions import some_of
+from fcsm.core.cautions import some_of, spans
 
 # Hurtado-Ferro et al. (2015) give this range of Mohn's rho of SSB for long-lived fish, and ICES uses it.
 _RHO_RANGE = (-0.15, 0.20)

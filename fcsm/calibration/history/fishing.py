@@ -18,7 +18,7 @@ from fcsm.community.parameters.estimates import rounded, with_f_msy, with_refere
 from fcsm.community.parameters.organisms import Species
 from fcsm.community.parameters.parameter_set import Parameters
 from fcsm.community.parameters.rows import FishingLevel, Selection
-from fcsm.core.cautions import caution, some_of
+from fcsm.core.cautions import caution, some_of, spans
 from fcsm.core.errors import InputError
 from fcsm.core.names import match
 from fcsm.core.progress import notice
@@ -43,6 +43,7 @@ def estimate_fishing_history(
 ) -> Parameters:
     """A parameter set with the fishing history that a recipe's [fishing] table estimates from data.
 
+    Years that the data do not cover keep the F and selection of the starting set.
     `data` is the folder of the tables, and `parameters` takes the place of the recipe's own set.
     The new set has the name that the recipe gives it, else `name`, else that of the recipe's file.
 
@@ -117,13 +118,24 @@ def _with_fishing(inputs: Inputs, quiet: bool = False) -> Parameters:
     for name, how in recipe.species.items():
         with located(f"{inputs.path}: fishing, species, {name}"):
             species = params[match("species", name, params.species_names)]
-            by_year, steps = _estimate(species, how, inputs)
-            levels += [
+            by_year, steps, covered = _estimate(species, how, inputs)
+            new = [
                 FishingLevel.parse(
                     {"species": name, "year": year, "f": rounded(f), "origin": "assumed", "note": note}
                 )
                 for year, (f, note) in sorted(by_year.items())
             ]
+        if old_years := _years_kept(inputs, name, covered):
+            old, old_steps = _earlier_rows(params, species)
+            new = [row for row in old if row.year in old_years] + [
+                row for row in new if row.year not in old_years
+            ]
+            new.sort(key=attrgetter("year"))
+            steps = _spliced(old_steps or steps, steps, old_years, inputs.settings.history)
+        if not quiet and _years_kept(inputs, name, set()):
+            rest = f"; {spans(old_years)} are as in {params.settings.name}" if old_years else ""
+            notice(f"the F of {name} changes in {spans(set(by_year) - old_years)}{rest}")
+        levels += new
         selection += steps
         series, keys = (how.mean_f, ("year",)) if how.mean_f else (how.f_at_age, ("year", "age"))
         if series and inputs.series(series, name, keys).index.get_level_values(0).max() > last:
@@ -137,7 +149,56 @@ def _with_fishing(inputs: Inputs, quiet: bool = False) -> Parameters:
         return with_f_msy(with_reference_f(params, recipe.reference_f, "assumed", digits=4), recipe.f_msy)
 
 
-def _estimate(species: Species, how: SpeciesFishing, inputs: Inputs) -> tuple[Levels, list[Selection]]:
+def _years_kept(inputs: Inputs, name: str, covered: set[int]) -> set[int]:
+    """The years of the new history that the data do not cover, and for which the starting set has an F."""
+    params = inputs.parameters
+    has_f = any(row.species == name for row in (*params.fishing, *params.f_at_age))
+    # A steady set has one year, whose F is an assumption and no history.
+    if not has_f or inputs.recipe.fishing.replace_history or len(params.settings.history) == 1:
+        return set()
+    return set(inputs.settings.history).intersection(params.settings.history) - covered
+
+
+def _earlier_rows(params: Parameters, species: Species) -> tuple[list[FishingLevel], list[Selection]]:
+    """A species' levels and selection in the starting set. F at age is converted to that form."""
+    levels = [row for row in params.fishing if row.species == species.name]
+    steps = [row for row in params.selection if row.species == species.name]
+    at_age = [row for row in params.f_at_age if row.species == species.name]
+    highest = {row.year: row for row in sorted(at_age, key=attrgetter("f"))}
+    for year, row in highest.items():
+        levels.append(FishingLevel(species=row.species, year=year, f=row.f, origin=row.origin, note=row.note))
+    for row in at_age:
+        step = {
+            "from_year": row.year,
+            "from_length_cm": float(classes.length_at_age(species, row.age)) if row.age else 0,
+        }
+        step["selection"] = row.f / highest[row.year].f if highest[row.year].f else 1
+        steps.append(
+            Selection.parse({"species": row.species, "origin": row.origin, "note": row.note, **step})
+        )
+    return levels, steps
+
+
+def _spliced(
+    old: list[Selection], new: list[Selection], old_years: set[int], years: range
+) -> list[Selection]:
+    """Selection that is the `old` one in `old_years`, and the `new` one in the other years."""
+    steps: list[Selection] = []
+    previous: list[Selection] = []
+    for year in years:
+        rows = old if year in old_years else new
+        starts = [row.from_year for row in rows]
+        start = max((each for each in starts if each <= year), default=min(starts))
+        if (curve := [row for row in rows if row.from_year == start]) != previous:
+            steps += [row.changed(from_year=year) for row in curve]
+        previous = curve
+    return steps
+
+
+def _estimate(
+    species: Species, how: SpeciesFishing, inputs: Inputs
+) -> tuple[Levels, list[Selection], set[int]]:
+    """F in every year of the history, selection, and the years that the data cover."""
     years = inputs.settings.history
     levels: Levels = {}
     if how.f_at_age is None and how.from_length_cm is None:
@@ -160,16 +221,18 @@ def _estimate(species: Species, how: SpeciesFishing, inputs: Inputs) -> tuple[Le
         if not levels:
             raise InputError(f"the series '{how.mean_f}' has no year from {years[0]} to {years[-1]}")
     landings = inputs.series(how.landings, species.name) if how.landings else None
+    landed = set() if landings is None else set(range(int(landings.index[0]), int(landings.index[-1]) + 1))
     if how.harvest_ratio and landings is not None:
-        return _harvest_levels(species.name, landings, how.harvest_ratio, inputs), selection
-    return _fill_gaps(levels, landings, years), selection
+        return _harvest_levels(species.name, landings, how.harvest_ratio, inputs), selection, landed
+    covered = {*levels, *(year for year in landed if year < min(levels))}
+    return _fill_gaps(levels, landings, years), selection, covered
 
 
 def _assessed_f(inputs: Inputs, series: str, name: str, keys: tuple[str, ...]) -> pd.Series:
     values, history = inputs.series(series, name, keys), inputs.settings.history
     years = values.index.get_level_values(0)
     source = inputs.recipe.series[series].describe()
-    # The oldest ages of an assessment have few fish, and now and then a wild F.
+    # The median is checked, because the oldest ages have few fish and sometimes an extreme F.
     by_year = values[years.isin(history)].groupby(level=0).median()
     FISHING_MORTALITY.check(f"{source}: F of {name}", ((str(year), f) for year, f in by_year.items()))
     return values
@@ -249,7 +312,7 @@ def _harvest_levels(name: str, landings: pd.Series, how: HarvestRatio, inputs: I
     """F = -ln(1 - catch / biomass). Years without discard data take the mean discarded share of biomass."""
     years = inputs.settings.history
     index = inputs.series(how.biomass_index, name)
-    # One poor survey would otherwise read as a year of ruinous fishing.
+    # Without smoothing, one low survey value would give a very high F.
     index = index[index > 0].rolling(_SMOOTHING_YEARS, center=True, min_periods=1).mean()
     if not index.index.isin(years).any():
         raise InputError(

@@ -50,6 +50,7 @@ class _SpeciesGrowth:
             )
         self._cells, self._observed = (years[used] - history[0], ages[used]), np.log(weights.to_numpy()[used])
         first, last = years[used].min(), years[used].max()
+        self.years = range(first, last + 1)
         self._knots = np.linspace(first, last, -(-(last - first) // how.every_years) + 1).round().astype(int)
         self._position, self._added = np.zeros(2 * len(self._knots)), np.zeros(used.sum())
         ratio = float(np.exp(np.median(self._observed - self._on_curve(self._position))))
@@ -109,7 +110,9 @@ def with_growth(inputs: Inputs, with_fishing: Callable[[Inputs], Parameters]) ->
     with located(f"{inputs.path}: growth"):
         names = inputs.species_in(how.series, how.species, ("year", "age"))
         fits = {name: _SpeciesGrowth(params[name], how, inputs) for name in names}
-    kept = [row for row in params.growth if row.species not in fits]
+    kept = [
+        row for row in params.growth if row.species not in fits or row.year not in fits[row.species].years
+    ]
     for _ in range(_CORRECTIONS + 1):
         rows = [row for each in fits.values() for row in each.fit()]
         inputs = replace(inputs, parameters=params.changed(growth=[*kept, *rows]))

@@ -53,20 +53,30 @@ class YearlySeries(Observed):
                 )
             series = inputs.series(how.series, name, cls.columns)
             table = cls._prepared(series, name, how, params, place)
-            years = table.index.get_level_values(0).to_numpy() - how.age
+            age = inputs.recruit_age(how, name) if "age" in cls.keys else 0
+            years = table.index.get_level_values(0).to_numpy() - age
             used = (years >= how.years[0]) & (years <= how.years[1]) & ~np.isin(years, how.leave_out_years)
             if not used.any():
                 left_out["species that have none in `years`"].append(name)
             if inputs.recipe.observations_until:
                 used &= years <= history[-1]
             for reason, unusable in cls._unusable(name, years, table.to_numpy(), params):
-                if reason and (lost := years[used & unusable] + how.age).size:
+                if reason and (lost := years[used & unusable] + age).size:
                     span = f"{lost[0]}" if lost.size == 1 else f"({lost.size} from {lost[0]} to {lost[-1]})"
                     left_out[reason].append(f"{name} {span}".strip())
                 used &= ~unusable
             if used.any():
                 ages = table.index.get_level_values(1).to_numpy()[used] if "age" in cls.columns else None
-                observed.append(cls(title, how, name, years[used] - history[0], table.to_numpy()[used], ages))
+                observed.append(
+                    cls(
+                        title,
+                        how.changed(age=age),
+                        name,
+                        years[used] - history[0],
+                        table.to_numpy()[used],
+                        ages,
+                    )
+                )
         if not observed:
             first, last = max(history[0], how.years[0]), min(history[-1], how.years[1])
             raise InputError(f"the series '{how.series}' has no value from {first} to {last}")

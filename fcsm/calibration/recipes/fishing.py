@@ -20,6 +20,8 @@ class HarvestRatio(Validated):
 
 
 class SpeciesFishing(Validated):
+    """The series from which one species' F and selection are estimated."""
+
     f_at_age: Name | None = None
     """The series of F at age."""
     mean_f: Name | None = None
@@ -49,6 +51,10 @@ class SpeciesFishing(Validated):
 
 
 class FishingRecipe(Validated):
+    """The [fishing] table."""
+
+    replace_history: bool = False
+    """Replace the F of the named species in every year, and not only in the years that the data cover."""
     selection_periods: tuple[Year, ...] = ()
     """The years in which selection changes."""
     species: ByName[SpeciesFishing] = {}

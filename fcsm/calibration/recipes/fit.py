@@ -33,7 +33,7 @@ class Anomalies(Validated):
     species: Names = ()
     """Which species; by default all."""
     age: int = Field(default=0, ge=0, le=50)
-    """The age of the recruits."""
+    """The age of the recruits. A SAG download gives its own."""
     window_years: int | None = Field(default=None, ge=3)
     """Divide by the running mean of this many years, and not by the whole mean."""
     future_from_years: int | None = Field(default=None, ge=1)
@@ -60,7 +60,7 @@ class Observations(Validated):
     relative: bool = False
     """An index: fit its shape, and not its level."""
     age: int = Field(default=0, ge=0, le=50)
-    """The age of recruits."""
+    """The age of recruits. A SAG download gives its own."""
     bin_cm: float = Field(default=5.0, ge=0.1)
     """The bins of a length composition, or of prey."""
     ages: tuple[int, int] = (0, 14)

@@ -16,10 +16,11 @@ from fcsm.community.parameters.files import as_parameters
 from fcsm.community.parameters.parameter_set import ROW_TABLES, Parameters
 from fcsm.community.parameters.settings import Settings
 from fcsm.core import builtin
-from fcsm.core.cautions import caution
+from fcsm.core.cautions import caution, some_of
 from fcsm.core.errors import InputError
 from fcsm.core.names import match
 from fcsm.core.validation import ByName, Names, Number, Validated, Year, located, normalise_keys
+from fcsm.io.sag import RECRUIT_AGE
 from fcsm.io.series import DataFolder, Series
 from fcsm.io.toml import read_toml
 
@@ -90,6 +91,29 @@ class Inputs:
         if values is None or values.empty:
             raise InputError(f"the series '{name}' has no values for {species}; check its file and `where`")
         return values
+
+    def recruit_age(self, table: Anomalies | Observations, species: str) -> int:
+        """The `age` that the recipe's table gives, or else the one that a SAG download states, or else 0."""
+        series = self.recipe.series[match("series", table.series or "", self.recipe.series)]
+        rows = self.data.rows(series, ())[1] if series.format == "sag" else []
+        stated = {
+            int(age)
+            for row in rows
+            if row.cells["species"] == species and (age := row.cells.get(RECRUIT_AGE))
+        }
+        if len(stated) > 1:
+            raise InputError(
+                f"the stocks of {species} count recruits at different ages ({some_of(sorted(stated))}), "
+                "so they cannot be added; give one stock"
+            )
+        if "age" not in table.model_fields_set:
+            return min(stated, default=0)
+        if stated - {table.age}:
+            caution(
+                f"{self.path}: age is {table.age}, but {series.describe()} gives {min(stated)} for the "
+                f"recruits of {species}; remove age to use the download's"
+            )
+        return table.age
 
 
 def _merged(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:

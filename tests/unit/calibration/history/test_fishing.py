@@ -147,3 +147,57 @@ def test_a_shortened_history_leaves_no_later_rows(recipe, tmp_path):
     assert max(row.from_year for row in params.selection) <= 2005
     for species in full.species:
         assert_allclose(fishing_at_length(params, species), fishing_at_length(full, species)[:6])
+
+
+@pytest.mark.parametrize(
+    "how",
+    [
+        'mean_f = "x"',
+        'f_at_age = "by_age"',
+        'mean_f = "x", from_length_cm = 5',
+        'mean_f = "x", landings = "x"',
+        'from_length_cm = 5, landings = "x", harvest_ratio = { biomass_index = "x", mean_biomass_t = 2 }',
+    ],
+)
+def test_only_the_years_given_change(recipe, tmp_path, capsys, how):
+    before = fcsm.estimate_fishing_history(recipe)
+    (tmp_path / "x.csv").write_text("species,year,value\npike,2005,0.25")
+    (tmp_path / "ages.csv").write_text("species,year,age,value\npike,2005,1,0.25\npike,2005,2,0.25")
+    series = 'series.by_age.file = "ages.csv"' if "by_age" in how else 'series.x.file = "x.csv"'
+    recipe.write_text(f"{series}\nfishing.species.pike = {{ {how} }}")
+    capsys.readouterr()
+    after = fcsm.estimate_fishing_history(recipe, parameters=before)
+    old, new = (fishing_at_length(each, each["pike"]) for each in (before, after))
+    assert_allclose(np.delete(new, 5, axis=0), np.delete(old, 5, axis=0))
+    assert fishing_level(after, after["pike"])[5] == pytest.approx(
+        -np.log(0.875) if "harvest" in how else 0.25, 1e-3
+    )
+    assert "the F of pike changes in 2005; 2000-2004, 2006-2009 are as in recipe" in capsys.readouterr().err
+
+
+def test_f_at_age_of_the_starting_set_is_kept_too(small, tmp_path):
+    rows = [
+        {"species": "pike", "year": year, "age": age, "f": 0.05 * age * (year - 2000), "origin": "assumed"}
+        for year in small.settings.history
+        for age in (1, 2, 3)
+    ]
+    others = {
+        table: [row for row in getattr(small, table) if row.species != "pike"]
+        for table in ("fishing", "selection")
+    }
+    before = small.changed(**others, f_at_age=rows)
+    (tmp_path / "f.csv").write_text("species,year,age,value\npike,2009,2,0.25")
+    (tmp_path / "r.toml").write_text('series.f.file = "f.csv"\nfishing.species.pike.f_at_age = "f"')
+    after = fcsm.estimate_fishing_history(tmp_path / "r.toml", parameters=before)
+    old, new = (fishing_at_length(each, each["pike"]) for each in (before, after))
+    assert_allclose(new[:-1], old[:-1])
+    assert new[-1].max() == 0.25
+
+
+def test_replace_history_holds_the_nearest_year(small, tmp_path):
+    (tmp_path / "f.csv").write_text("species,year,value\npike,2009,0.25")
+    (tmp_path / "r.toml").write_text(
+        'series.f.file = "f.csv"\n[fishing]\nreplace_history = true\nspecies.pike.mean_f = "f"'
+    )
+    after = fcsm.estimate_fishing_history(tmp_path / "r.toml", parameters=small)
+    assert_allclose(fishing_level(after, after["pike"]), 0.25)

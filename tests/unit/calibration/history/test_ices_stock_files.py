@@ -95,6 +95,8 @@ def test_fishing_histories_from_both(read, folder, small, tmp_path):
         [series]
         mean = { file = "sag.csv", format = "sag", column = "fbar_per_year", stocks = { pike = 2 } }
         at_age = { file = "f.dat", format = "lowestoft", species = "perch" }
+        [fishing]
+        replace_history = true
         [fishing.species]
         pike = { mean_f = "mean" }
         perch = { f_at_age = "at_age", mean_ages = [2, 2] }
