@@ -13,6 +13,7 @@ from fcsm.cli import app
 from fcsm.community.engine.outputs import VARIABLES
 from fcsm.community.parameters.organisms import OutsidePredator, Resource, Species
 from fcsm.io.series import Series
+from fcsm.management.scenarios import LEVERS
 
 RECIPE_TABLES = {
     "At the top": recipe.Recipe,
@@ -82,6 +83,19 @@ def variables() -> str:
     return _table("Variable By Unit Meaning", rows)
 
 
+def levers() -> str:
+    rows = [
+        (
+            f"`{key}`",
+            f"`{each.name.format(each.owners.kind.upper().replace(' ', '_') if each.owners else '')}`",
+            "{:g} to {:g}".format(*each.limits),
+            each.meaning,
+        )
+        for key, each in LEVERS.items()
+    ]
+    return _table("Key Lever Limits Effect", rows)
+
+
 def _commands(command: Any, name: str) -> Iterator[str]:
     if hasattr(command, "commands"):
         for word, below in command.commands.items():
@@ -98,4 +112,5 @@ TABLES: dict[str, Callable[[], str]] = {
     "resources": lambda: parameters(Resource),
     "outside_predators": lambda: parameters(OutsidePredator),
     "variables": variables,
+    "levers": levers,
 }

@@ -8,7 +8,6 @@ import xarray as xr
 from fcsm.core.cautions import cautions_in
 from fcsm.explorer.explored_sea import Sea
 from fcsm.explorer.questions import Question
-from fcsm.management.scenarios import metier_shares
 
 _DETAILS = ("diet", "outside_diet", "mortality", "mean_numbers_at_length", "landings_by_metier")
 
@@ -19,12 +18,10 @@ def listed(values: Any) -> Any:
     return np.where(np.isfinite(array), array, None).tolist()  # type: ignore[call-overload]
 
 
-def _landings_by_metier(sea: Sea, question: Question, last: xr.Dataset) -> np.ndarray:
-    if "landings_by_metier" in last:
-        return last.landings_by_metier.sel(metier=list(sea.params.metier_names)).sum("species").values
-    effort = np.array([question.scenario.metiers.get(name, 1.0) for name in sea.params.metier_names])
-    shares = metier_shares(sea.params) * effort[:, np.newaxis]
-    return shares / np.where(shares.any(axis=0), shares.sum(axis=0), 1) @ last.landings.values
+def _landings_by_metier(sea: Sea, last: xr.Dataset) -> np.ndarray:
+    if not sea.params.metier_names:
+        return np.zeros(0)
+    return last.landings_by_metier.sel(metier=list(sea.params.metier_names)).sum("species").values
 
 
 def _eaten(sea: Sea, last: xr.Dataset) -> np.ndarray:
@@ -66,7 +63,7 @@ def page_numbers(sea: Sea, question: Question) -> dict[str, Any]:
         "ssb": listed(one.ssb.values.T),
         "landings": listed(one.landings.values.T),
         "biomass": listed(last.biomass),
-        "metiers": listed(_landings_by_metier(sea, question, last) if sea.params.metier_names else []),
+        "metiers": listed(_landings_by_metier(sea, last) if sea.params.metier_names else []),
         "eaten": listed(eaten),
         "fishing": listed(fishing),
         "predation": listed(predation),

@@ -8,8 +8,8 @@ import numpy as np
 
 from fcsm.community.engine.batch import Outputs
 from fcsm.community.engine.batch_queue import collect
-from fcsm.community.engine.harvest_control import random_stream
 from fcsm.community.engine.model_run import Model
+from fcsm.community.engine.randomness import random_stream
 from fcsm.community.parameters.estimates import from_scale, scaled_bounds, to_scale, value_of, with_estimates
 from fcsm.community.parameters.parameter_set import Parameters
 from fcsm.community.results.futures import Member, variables_kept

@@ -19,7 +19,9 @@ class GearChange(Gear):
     from_year: Year | None = None
 
 
-def refits(params: Parameters, gears: Mapping[str, Mapping[str, GearChange]]) -> tuple[Refit, ...]:
+def refits(
+    params: Parameters, gears: Mapping[str, Mapping[str, GearChange]], start_year: int
+) -> tuple[Refit, ...]:
     """From changes by métier and species. One for `all` comes first, so that a species' own goes over it."""
     found, first_year = [], params.settings.reference_year + 1
     for metier, changes in sorted(gears.items()):
@@ -36,6 +38,7 @@ def refits(params: Parameters, gears: Mapping[str, Mapping[str, GearChange]]) ->
                     raise InputError(f"the métier has no share of {name}; it catches {', '.join(caught)}")
                 if year < first_year:
                     raise InputError(f"from_year {year} is history; start in {first_year} or later")
+                year = max(year, start_year)
                 for species in caught if name == EVERY_SPECIES else [name]:
                     was = gear_of.get(species) or history.gears_in_force(params, params[species], year).get(
                         metier

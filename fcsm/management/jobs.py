@@ -24,7 +24,8 @@ from fcsm.management.ensembles import Ensemble, draw_ensemble, has_uncertainty
 from fcsm.management.limits import with_limits
 from fcsm.management.plans import Plan, load_plan, projection_years
 from fcsm.management.risk import with_risks
-from fcsm.management.scenarios import STATUS_QUO, Levers, Scenario
+from fcsm.management.scenario_changes import changes_of
+from fcsm.management.scenarios import STATUS_QUO, Scenario
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -36,6 +37,7 @@ class RunOptions(TypedDict, total=False):
     ensemble: int | None
     seed: int | None
     ssb_limits_t: Mapping[str, float] | None
+    prices_per_t: Mapping[str, float] | None
     threads: int | None
     client: "Client | None"
     checkpoint: str | Path | None
@@ -57,6 +59,7 @@ def run(
     - `ensemble`: that many members, each with its own parameters and year classes; implies `summary`.
     - `seed`: for the members and for errors of observation (default 0).
     - `ssb_limits_t`: by species, the limit of spawning biomass; by default the lowest in the history.
+    - `prices_per_t`: by species, prices that replace the set's.
     - `threads` (by default one per core), or a dask `client`.
     - `checkpoint`: a folder; a call that was interrupted goes on from its finished batches.
 
@@ -158,14 +161,13 @@ class Job:
         self.plan = plan.changed(end_year=self.end_year)
         self.variables = variables_kept(summary or bool(plan.ensemble))
         check_result_size(params, plan.size(params) * (plan.ensemble or 1), self.end_year, self.variables)
-        levers = Levers(params, years)
         self.scenarios = plan.scenarios(params)
-        self.futures = {scenario.name: levers.changes(scenario) for scenario in self.scenarios}
+        self.futures = {scenario.name: changes_of(scenario, params, years) for scenario in self.scenarios}
         with located("ssb_limits_t"):
             self._limits = {
                 match("species", name, params.species_names): t for name, t in plan.ssb_limits_t.items()
             }
-        observed = any(rule.observation_cv for changes in self.futures.values() for rule in changes.rules)
+        observed = any(rule.observation_cv for each in self.scenarios for rule in each.rules.values())
         if plan.ensemble and not (has_uncertainty(params) or observed):
             raise InputError(
                 f"the set {params.settings.name} has no covariance.csv and no year classes in "
@@ -199,7 +201,7 @@ class Job:
             result = with_limits(result.isel(member=0, drop=True), self._limits)
         caution_of_result(result, self.params)
         scenario_checks.caution_of_future_fishing(self.params)
-        scenario_checks.caution_of_rules(self.plan.scenario, result)
+        scenario_checks.caution_of_rules(self.futures, result)
         past = result.ssb.isel(scenario=0).sel(year=self.params.settings.history)
         scenario_checks.caution_of_amounts("ssb_limits_t", self._limits, past)
         result.attrs["fcsm_scenarios"] = self.plan.to_toml()

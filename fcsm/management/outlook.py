@@ -9,6 +9,7 @@ import xarray as xr
 
 from fcsm.community.engine.batch import Outputs
 from fcsm.community.engine.batch_queue import collect
+from fcsm.community.engine.fishing import status_quo_f
 from fcsm.community.parameters.parameter_set import Parameters
 from fcsm.community.results.futures import Member
 from fcsm.core.errors import InputError
@@ -16,7 +17,8 @@ from fcsm.core.variables import quantity
 from fcsm.core.workers import Workers
 from fcsm.management.exploring import Exploration
 from fcsm.management.plans import projection_years
-from fcsm.management.scenarios import Levers, pull_levers
+from fcsm.management.scenario_changes import changes_of
+from fcsm.management.scenarios import pull_levers
 from fcsm.management.sweeps import setting_name
 
 Setting = Mapping[str, float]  # a multiplier for each of some levers
@@ -31,9 +33,13 @@ class Outlook:
                 f"the year should come after the reference year, {params.settings.reference_year}"
             )
         self.year = years[-1]
-        self._levers = Levers(params, years)
+        self._years = years
         self._member = Member.of(params, self.year)
         self.exploration = Exploration(params)
+
+    def status_quo_f(self) -> np.ndarray:
+        """Each species' F in the last year, if nothing is changed."""
+        return status_quo_f(self._member.model, self.year)
 
     def paths(
         self,
@@ -51,7 +57,10 @@ class Outlook:
         members = members or [self._member]
         if not check:
             members = [replace(each, model=self.exploration.model(each.model)) for each in members]
-        futures = [self._levers.changes(pull_levers(self.params, "search", setting)) for setting in settings]
+        futures = [
+            changes_of(pull_levers(self.params, "search", setting), self.params, self._years)
+            for setting in settings
+        ]
         keys = [changes.key() for changes in futures]
         distinct = dict(
             zip(keys, zip(futures, map(setting_name, map(dict, settings)), strict=True), strict=True)

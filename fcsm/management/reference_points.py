@@ -8,7 +8,6 @@ import numpy as np
 import xarray as xr
 from scipy.interpolate import CubicSpline
 
-from fcsm.community.parameters import history
 from fcsm.community.parameters.files import as_parameters
 from fcsm.community.parameters.parameter_set import Parameters
 from fcsm.community.results.dataset import parameter_attributes
@@ -22,9 +21,9 @@ from fcsm.core.variables import labels, quantity
 from fcsm.core.workers import Workers
 from fcsm.io.netcdf import result_attributes
 from fcsm.management.exploring import TONNES_AGREEMENT
+from fcsm.management.levers import MAX_MULTIPLIER
 from fcsm.management.outlook import Outlook
 from fcsm.management.scenario_checks import caution_of_future_fishing
-from fcsm.management.schedules import MAX_MULTIPLIER
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -70,10 +69,7 @@ class _Game:
     """Each fished species chooses its own F, for its own long-term yield."""
 
     def __init__(self, outlook: Outlook, measure: str, max_f: float) -> None:
-        params = outlook.params
-        reference = np.array(
-            [history.fishing_level(params, each, [outlook.year])[0] for each in params.species]
-        )
+        params, reference = outlook.params, outlook.status_quo_f()
         self._outlook, self._measure = outlook, measure
         self.players = np.flatnonzero(reference * MAX_MULTIPLIER >= max_f * np.exp(_PROBE))
         if not self.players.size:
@@ -203,6 +199,7 @@ def msy(
     game = _Game(outlook, measure, max_f)
     caution_of_history(params)
     caution_of_future_fishing(params)
+    _caution_of_new_gears(params, outlook.year)
     curves, peaks, equilibrium, outcomes = game.solve(nash)
     at_msy, outcome = ({name: values[:, at] for name, values in outcomes.items()} for at in (0, -1))
 
@@ -220,7 +217,7 @@ def msy(
             by_f, curves["ssb"], "t", "long-term spawning stock biomass, with the others held"
         ),
         "curve_drift": quantity(by_f, drift(curves), "1", changed),
-        "f_reference": quantity("species", game.reference, "year-1", "F in the reference year"),
+        "f_reference": quantity("species", game.reference, "year-1", "F of the status quo"),
         "f_msy": quantity("species", peaks.f, "year-1", "F that gives the most yield, with the others held"),
         "f_lower": quantity("species", peaks.lower, "year-1", "lowest F that gives 95% of that yield"),
         "f_upper": quantity("species", peaks.upper, "year-1", "highest F that gives 95% of that yield"),
@@ -259,6 +256,16 @@ def msy(
     return result.assign_attrs(
         message=_message(result, [name for name in params.species_names if name not in game.names])
     )
+
+
+def _caution_of_new_gears(params: Parameters, year: int) -> None:
+    reference = params.settings.reference_year
+    rows = [row for row in (*params.gears, *params.selection) if reference < row.from_year <= year]
+    if names := dict.fromkeys(row.species for row in rows):
+        caution(
+            f"F and F_MSY of {some_of(names)} are for the new gear, which the set gives from "
+            f"{max(row.from_year for row in rows)} on, and not for that of {reference}"
+        )
 
 
 def _message(result: xr.Dataset, unfished: list[str]) -> str:

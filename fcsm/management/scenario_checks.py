@@ -6,21 +6,26 @@ from collections.abc import Iterable, Iterator, Mapping
 import numpy as np
 import xarray as xr
 
+from fcsm.community.engine.changes import Changes, Rule, RuleTerms
 from fcsm.community.engine.harvest_control import MAX_LEVEL
 from fcsm.community.parameters import history
 from fcsm.community.parameters.parameter_set import Parameters
 from fcsm.community.parameters.plausibility import assumed_responses, gear_ranges, length_of
 from fcsm.core import units
 from fcsm.core.cautions import caution, some_of
-from fcsm.management.rules import HarvestRule
-from fcsm.management.scenarios import Scenario
-from fcsm.management.schedules import Schedule, Step, by_year
+from fcsm.management.scenario_changes import start_year_of
+from fcsm.management.scenarios import Scenario, lever_settings
+from fcsm.management.schedules import Schedule, Step, by_year, values_of
 
 # An amount this many times off a stock's mean over the history is in other units.
 _STOCK_FACTOR = 100.0
 _ROUNDING = 1e-6
 _FALLING = 0.8
 _MOST_SAID = 20
+_WARMING_LEAVES_OUT = (
+    "warming changes only growth and metabolism. Its main known effect, on recruitment, is left out, and so "
+    "are changes in range and plankton; `larval_mortality` can stand for an effect on recruitment"
+)
 
 
 def _say(findings: Iterable[tuple[str, str]]) -> None:
@@ -32,12 +37,6 @@ def _say(findings: Iterable[tuple[str, str]]) -> None:
         caution(f"in {some_of(dict.fromkeys(scenarios[text]), 3)}, {text}")
     if len(scenarios) > _MOST_SAID:
         caution(f"{len(scenarios) - _MOST_SAID:,} more cautions about scenarios are left out")
-
-
-def _multipliers(scenario: Scenario) -> dict[str, float | Schedule]:
-    tables = {key: getattr(scenario, key) for key in ("species", "metiers", "larval_mortality", "predators")}
-    named = {f"{key}.{name}": each for key in tables for name, each in tables[key].items()}
-    return {"all": scenario.all} | named
 
 
 def caution_of_future_fishing(params: Parameters) -> None:
@@ -68,11 +67,14 @@ def caution_of_scenarios(scenarios: Iterable[Scenario], params: Parameters, year
     fleetless = [name for name in levels if name not in unfished | {row.species for row in params.metiers}]
 
     def findings(scenario: Scenario) -> Iterator[str]:
-        yield from _of_multipliers(scenario, years)
+        yield from _of_percentages(scenario)
+        yield from _of_years(scenario, years)
         if scenario.gears:
             yield from _of_gears(scenario, params)
-        if scenario.warming and (doubt := assumed_responses(params)):
-            yield doubt
+        if scenario.warming:
+            yield _WARMING_LEAVES_OUT
+            if doubt := assumed_responses(params):
+                yield doubt
         for name in scenario.rules:
             yield from _of_rule_as_written(name, scenario, params, years)
         if idle := [name for name, each in scenario.species.items() if name in unfished and each != 1]:
@@ -81,27 +83,37 @@ def caution_of_scenarios(scenarios: Iterable[Scenario], params: Parameters, year
             yield f"the métiers' levers miss {some_of(fleetless)}: fished, but not in metiers.csv"
         for name in params.species_names if scenario.f_msy == ("all",) else scenario.f_msy:
             yield from _of_f_msy(name, params, levels[name])
+        if scenario.f_msy and (scenario.mesh or scenario.gears):
+            yield (
+                "f_msy sets the effort that gives F_MSY with the reference year's gear, so F with the new "
+                "gear differs; a rule's f_target sets F with any gear"
+            )
 
     _say((scenario.name, text) for scenario in scenarios for text in findings(scenario))
 
 
-def _of_multipliers(scenario: Scenario, years: range) -> Iterator[str]:
-    multipliers = _multipliers(scenario)
-    for key, each in multipliers.items():
-        largest = max(each.by_year.values()) if isinstance(each, Schedule) else each
-        if not units.MULTIPLIER.believable(largest):
+def _of_percentages(scenario: Scenario) -> Iterator[str]:
+    for key, lever, _, value in lever_settings(scenario):
+        largest = max(values_of(value))
+        if not lever.unit and not units.MULTIPLIER.believable(largest):
             yield (
                 f"{key} = {largest:g} means {largest:g} times as much, and half is 0.5; is it a percentage? "
                 f"That would be {largest / 100:g}"
             )
-    starts = [max(each.by_year) for each in multipliers.values() if isinstance(each, Step)]
-    starts += [rule.from_year for rule in scenario.rules.values() if rule.from_year]
-    starts += [each.from_year or 0 for changes in scenario.gears.values() for each in changes.values()]
-    starts += [
-        max(each.by_year) for each in (*scenario.mesh.values(), scenario.warming) if isinstance(each, Step)
-    ]
-    if max(starts, default=0) >= years.stop:
-        yield f"the change in {max(starts)} comes after the last year, {years.stop - 1}, and so has no effect"
+
+
+def _of_years(scenario: Scenario, years: range) -> Iterator[str]:
+    """Changes that are dated after the last year, or before the scenario starts."""
+    numbers = [each.value for each in lever_settings(scenario)]
+    numbers += [value for rule in scenario.rules.values() for _, value in rule]
+    gears = [each for changes in scenario.gears.values() for each in changes.values()]
+    from_years = [each.from_year for each in (*scenario.rules.values(), *gears) if each.from_year]
+    steps = [max(each.by_year) for each in numbers if isinstance(each, Step)]
+    if (last := max([*from_years, *steps, scenario.start_year or 0])) >= years.stop:
+        yield f"the change in {last} comes after the last year, {years.stop - 1}, and so has no effect"
+    firsts = [*from_years, *(min(each.by_year) for each in numbers if isinstance(each, Schedule))]
+    if scenario.start_year and (first := min(firsts, default=np.inf)) < scenario.start_year:
+        yield f"the change that is dated {first} waits until the start year, {scenario.start_year}"
 
 
 def _of_gears(scenario: Scenario, params: Parameters) -> Iterator[str]:
@@ -135,24 +147,26 @@ def _of_rule_as_written(name: str, scenario: Scenario, params: Parameters, years
         "retention_range_cm": length_of(params[name], 0.5).within(low=0),
     }
     for key, quantity in ranges.items():
-        if doubt := quantity.doubt(getattr(rule, key) or 0):
-            yield f"rules.{name}.{key}: {doubt}"
-    if not rule.sets_level:
-        return
-    own = ["all", f"species.{name}"]
-    own += [f"metiers.{row.metier}" for row in params.metiers if row.species == name and row.share]
-    ruled = np.array(years) >= (rule.from_year or 0)
-    lost = [
+        for value in values_of(getattr(rule, key) or 0):
+            if doubt := quantity.doubt(value):
+                yield f"rules.{name}.{key}: {doubt}"
+    start = start_year_of(scenario, years)
+    terms = rule.for_model(params, name, years, start).terms
+    ruled = np.array([each.f_target is not None or each.catch_t is not None for each in terms], bool)
+    metiers = [f"metiers.{row.metier}" for row in params.metiers if row.species == name and row.share]
+    moved = [
         key
-        for key, each in _multipliers(scenario).items()
-        if key in own and (by_year(each, years)[ruled] != 1).any()
+        for key, _, _, value in lever_settings(scenario)
+        if key in ("all", f"species.{name}", *metiers) and (by_year(value, years, start)[ruled] != 1).any()
     ]
     if ruled.any() and (name in scenario.f_msy or scenario.f_msy == ("all",)):
-        lost.append("f_msy")
-    if lost:
-        yield f"the rule for {name} sets its F, and so overrides {some_of(lost)} for that species"
-    if rule.f_target is not None and rule.retention_l50_cm is not None:
-        yield f"the retention of {name} works on top of f_target, so the F that is applied is below it"
+        moved.append("f_msy")
+    if moved:
+        shared = ". Each métier that is open takes a part of that F, in proportion to its share and effort"
+        yield (
+            f"the rule for {name} sets its F, and so overrides {some_of(moved)} for that species"
+            + shared * any(key in metiers for key in moved)
+        )
 
 
 def caution_of_amounts(key: str, amounts: Mapping[str, float], usual: xr.DataArray) -> None:
@@ -170,55 +184,66 @@ def _amount_doubt(amount: float, usual: xr.DataArray) -> str | None:
     return units.STOCK_TONNES.within(mean / _STOCK_FACTOR, mean * _STOCK_FACTOR, reason).doubt(amount)
 
 
-def caution_of_rules(scenarios: Iterable[Scenario], result: xr.Dataset) -> None:
-    """What the rules asked for and did not get, in any member of an ensemble."""
+def caution_of_rules(futures: Mapping[str, Changes], result: xr.Dataset) -> None:
+    """What the rules of these scenarios asked for and did not get, in any member of an ensemble."""
     stocks = result[["catch", "ssb", "fishing_mortality"]].transpose("year", ...)
     _say(
-        (scenario.name, text)
-        for scenario in scenarios
-        for name, rule in scenario.rules.items()
-        for text in _of_rule_as_run(name, rule, stocks.sel(scenario=scenario.name, species=name))
+        (name, text)
+        for name, changes in futures.items()
+        for rule in changes.rules
+        if changes.years
+        for text in _of_rule_as_run(rule, changes.years, stocks.sel(scenario=name).isel(species=rule.species))
     )
 
 
-def _of_rule_as_run(name: str, rule: HarvestRule, stock: xr.Dataset) -> Iterator[str]:
-    reference = int(stock.attrs["reference_year"])
-    start, past = rule.from_year or reference + 1, stock.sel(year=slice(reference))
+def _of_rule_as_run(rule: Rule, years: range, stock: xr.Dataset) -> Iterator[str]:
+    name, past = stock.species.item(), stock.sel(year=slice(years.start - 1))
+    # A key that does not act in a year is NaN there, so that every comparison with it is false.
+    columns = np.array(rule.terms, float).T
+    terms = xr.Dataset({key: ("year", each) for key, each in zip(RuleTerms._fields, columns, strict=True)})
+    terms = terms.assign_coords(year=list(years))
     for key, usual in (("b_trigger_t", past.ssb), ("catch_t", past.catch)):
-        if doubt := _amount_doubt(getattr(rule, key) or 0, usual):
-            yield f"rules.{name}.{key}: {doubt}"
-    now, before = stock.sel(year=slice(start, None)), stock.shift(year=1).sel(year=slice(start, None))
+        for amount in np.unique(terms[key].dropna("year")):
+            if doubt := _amount_doubt(amount, usual):
+                yield f"rules.{name}.{key}: {doubt}"
+                break
+    now, before = stock.sel(year=terms.year), stock.shift(year=1).sel(year=terms.year)
 
     def first(flags: xr.DataArray) -> int | None:
         return int(now.year.where(flags).min()) if flags.any() else None
 
-    if rule.catch_t:
-        wanted, cap = rule.catch_t + 0 * now.catch, rule.max_catch_change
-        if cap is not None:
-            wanted = wanted.clip(before.catch * (1 - cap), before.catch * (1 + cap)).where(
-                before.catch > 0, wanted
-            )
-        if year := first(now.catch < wanted * (1 - _ROUNDING)):
-            yield f"the catch of {name} is not taken in full in {year}; F stops at {MAX_LEVEL:g}"
+    closed, stops = now.fishing_mortality == 0, f"F stops at {MAX_LEVEL:g}"
+    limit = terms.max_catch_change.where(before.catch > 0)
+    wanted = np.fmin(np.fmax(terms.catch_t, before.catch * (1 - limit)), before.catch * (1 + limit))
+    short = terms.catch_t.notnull() & (now.catch < wanted * (1 - _ROUNDING))
+    if year := first(short & ~closed):
+        yield f"the catch of {name} is not taken in full in {year}; {stops}"
+    if year := first(closed & (short | (terms.f_target > 0))):
+        yield f"the catch of {name} is not taken in full in {year}, as no open métier selects any of it"
+    # The F that the rule asks for is known only where it sees the stock without error.
+    exact = terms.b_trigger_t.isnull() | ~(terms.observation_cv > 0)
+    asked = terms.f_target * (before.ssb / terms.b_trigger_t).clip(max=1).where(exact).fillna(1)
+    unlimited = terms.max_f_change.isnull() & terms.max_catch_change.isnull()
+    if year := first(exact & unlimited & ~closed & (now.fishing_mortality < asked * (1 - _ROUNDING))):
+        yield f"the f_target of {name} is not reached in {year}: the gear selects too few fish, and {stops}"
     for key, variable in (("max_f_change", "fishing_mortality"), ("max_catch_change", "catch")):
-        if (limit := getattr(rule, key)) is None:
-            continue
-        broken = abs(now[variable] - before[variable]) > before[variable] * (limit + _ROUNDING)
+        broken = abs(now[variable] - before[variable]) > before[variable] * (terms[key] + _ROUNDING)
         reopened = before[variable] == 0
         if year := first(broken & reopened):
             yield f"{key} did not hold for {name} in {year}: a closed fishery reopens at the rule's own level"
         if year := first(broken & ~reopened):
             if key == "max_f_change":
-                cause = "the selection changed"
-            elif rule.b_trigger_t:
+                cause = "a métier closed, which stops at once, or the selection changed"
+            elif closed.sel(year=year).any():
+                cause = "its fishery closed"
+            elif terms.b_trigger_t.notnull().any():
                 cause = "the cap is lifted while SSB is below b_trigger_t"
             else:
-                cause = f"the stock cannot give that catch, and F stops at {MAX_LEVEL:g}"
+                cause = f"the stock cannot give that catch, and {stops}"
             yield f"{key} did not hold for {name} in {year}: {cause}"
         # A limit is meant to slow the way to the target, but not to fish a falling stock above it.
-        if rule.f_target is not None and now.year.size:
-            known = rule.b_trigger_t and not rule.observation_cv
-            asked = rule.f_target * ((before.ssb / (rule.b_trigger_t or 1)).clip(max=1) if known else 1)
-            failing = (before.ssb < _FALLING * before.ssb[0]) & (before.ssb < (rule.b_trigger_t or np.inf))
+        if (acts := terms[key].notnull()).any():
+            falling = before.ssb < _FALLING * before.ssb[int(acts.values.argmax())]
+            failing = acts & falling & (before.ssb < terms.b_trigger_t.fillna(np.inf))
             if year := first(failing & (now.fishing_mortality > asked * (1 + _ROUNDING))):
                 yield f"{key} holds the F of {name} above the rule's own in {year}, while its SSB falls"

@@ -1,25 +1,35 @@
-"""A scenario, and what it does to each species in each year."""
+"""A scenario as a user states it, and its levers."""
 
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Iterator, Mapping
+from fnmatch import fnmatchcase
+from typing import Annotated, Any, NamedTuple
 
-import numpy as np
-from pydantic import Field
+from pydantic import Field, ValidationInfo, field_validator
 
-from fcsm.community.engine.fleets import metier_shares
-from fcsm.community.engine.model_run import Changes, Rule
-from fcsm.community.equations.indicator import metier_multiplier
-from fcsm.community.parameters import history
 from fcsm.community.parameters.parameter_set import Parameters
 from fcsm.core.errors import InputError
 from fcsm.core.names import match
-from fcsm.core.validation import ByName, Names, Validated, located, plain_errors
-from fcsm.management.gear_changes import GearChange, refits
+from fcsm.core.validation import ByName, FieldError, Names, Validated, Year, plain_errors
+from fcsm.management.gear_changes import GearChange
+from fcsm.management.levers import METIERS, OUTSIDE_PREDATORS, SPECIES, Lever, Slider
 from fcsm.management.rules import HarvestRule
-from fcsm.management.schedules import Degrees, Multiplier, Schedule, by_year
+from fcsm.management.schedules import NumberByYear, Schedule, values_of
 
 STATUS_QUO = "status-quo"
-_WIDEST_MESH = 5.0
+
+
+class LeverSetting(NamedTuple):
+    """One lever that a scenario sets."""
+
+    key: str  # as in a scenario file: `metiers.otter_trawl`
+    lever: Lever
+    owner: str | None
+    value: float | Schedule
+
+    @property
+    def words(self) -> str:
+        """What a report calls the lever."""
+        return self.lever.words.format(self.owner).replace("_", " ")
 
 
 class Scenario(Validated):
@@ -35,124 +45,177 @@ class Scenario(Validated):
     - `mesh`: on the mesh size of fleets, and so on the lengths that they select: `{"otter_trawl": 1.2}`.
     - `gears`: other curves by fleet and species, as in `{"otter_trawl": {"cod": {"l50_cm": 45}}}`.
     - `warming`: degrees Celsius that are added to the sea's temperature.
+    - `start_year`: the first year in which any of these act; by default the first projected year.
 
-    A multiplier or a warming is a number, a `Step` or a `Ramp`. A warming starts from 0.
+    A multiplier, a warming or a number in a rule may be a `Step` or a `Ramp`. A warming starts from 0.
 
     >>> cut = fcsm.Scenario("otter-cut", metiers={"otter_trawl": 0.25}, all=fcsm.Ramp({2015: 0.9}))
     """
 
     name: str = Field(min_length=1, max_length=1000, pattern=r"^[^\x00-\x1f]*$", coerce_numbers_to_str=True)
-    all: Multiplier = 1.0
-    species: ByName[Multiplier] = {}
-    metiers: ByName[Multiplier] = {}
+    start_year: Year | None = None
+    all: Annotated[
+        NumberByYear,
+        Lever("all_fishing", "multiplies every F", "all fishing", name="all", slider=Slider("All fishing")),
+    ] = 1.0
+    species: Annotated[
+        ByName[NumberByYear],
+        Lever(
+            "species_fishing",
+            "multiplies a species' F",
+            "fishing on {}",
+            owners=SPECIES,
+            slider=Slider("Species"),
+        ),
+    ] = {}
+    metiers: Annotated[
+        ByName[NumberByYear],
+        Lever(
+            "effort",
+            "multiplies a métier's effort, and so its share of each species' F",
+            "{} effort",
+            owners=METIERS,
+            slider=Slider("Fleets"),
+        ),
+    ] = {}
+    predators: Annotated[
+        ByName[NumberByYear],
+        Lever(
+            "predators",
+            "multiplies an outside predator's numbers, which do not respond to its prey",
+            "numbers of {}",
+            owners=OUTSIDE_PREDATORS,
+            is_fishing=False,
+            slider=Slider("Predators", highest=3),
+        ),
+    ] = {}
+    mesh: Annotated[
+        ByName[NumberByYear],
+        Lever(
+            "mesh",
+            "multiplies a métier's mesh size, and so the lengths that it selects",
+            "{} mesh size",
+            name="{}.mesh",
+            owners=METIERS,
+            in_full_sweep=False,
+            limits=(0.2, 5.0),
+            example="from 100 to 120 mm is 1.2",
+            slider=Slider("Mesh sizes", 0.5, 2),
+        ),
+    ] = {}
+    larval_mortality: Annotated[
+        ByName[NumberByYear],
+        Lever(
+            "larval_mortality",
+            "multiplies a species' mortality before settlement, μ_p",
+            "larval mortality of {}",
+            name="{}.larval_mortality",
+            owners=SPECIES,
+            is_fishing=False,
+            in_full_sweep=False,
+        ),
+    ] = {}
+    warming: Annotated[
+        NumberByYear,
+        Lever(
+            "warming",
+            "is added to the sea's temperature, which changes growth and metabolism",
+            "sea temperature",
+            name="warming",
+            is_fishing=False,
+            in_full_sweep=False,
+            usual=0.0,
+            unit="°C",
+            limits=(-15.0, 15.0),
+            example="two degrees warmer is 2",
+        ),
+    ] = 0.0
     f_msy: Names = ()
-    larval_mortality: ByName[Multiplier] = {}
-    predators: ByName[Multiplier] = {}
     rules: ByName[HarvestRule] = {}
-    mesh: ByName[Multiplier] = {}
     gears: ByName[ByName[GearChange]] = {}
-    warming: Degrees = 0.0
 
     def __init__(self, name: str | None = None, /, **multipliers: Any) -> None:
         with plain_errors():
             super().__init__(**(multipliers if name is None else {"name": name, **multipliers}))
 
+    @field_validator("*")
+    @classmethod
+    def _within_limits(cls, given: Any, info: ValidationInfo) -> Any:
+        if lever := LEVERS.get(info.field_name or ""):
+            for owner, number in given.items() if lever.owners else [(None, given)]:
+                try:
+                    for value in values_of(number):
+                        lever.check(value)
+                except InputError as error:
+                    raise FieldError(str(error), (owner,) if owner else ()) from None
+        return given
 
-class Levers:
-    """Turns scenarios into multipliers by year and species, for one parameter set and span of years."""
 
-    def __init__(self, params: Parameters, years: range) -> None:
-        self._params = params
-        self._years = years
-        self._species = params.species_names
-        self._metiers = params.metier_names
-        self._shares = metier_shares(params)
-        self._unchanged = np.ones((len(years), len(self._species)))
+# By the key that sets them in a scenario.
+LEVERS: dict[str, Lever] = {
+    key: each
+    for key, field in Scenario.model_fields.items()
+    for each in field.metadata
+    if isinstance(each, Lever)
+}
 
-    def changes(self, scenario: Scenario) -> Changes:
-        with located(f"scenario '{scenario.name}'"):
-            effort = self._table("métier", scenario.metiers, self._metiers)
-            fishing = (
-                by_year(scenario.all, self._years)[:, np.newaxis]
-                * self._table("species", scenario.species, self._species)
-                * metier_multiplier(effort, self._shares)
-                * self._to_msy(scenario.f_msy)
-            )
-            larval = self._unchanged
-            if scenario.larval_mortality:
-                larval = self._table("species", scenario.larval_mortality, self._species)
-            rules = tuple(self._rule(name, scenario) for name in sorted(scenario.rules))
-            outside = self._params.outside_predator_names
-            if scenario.predators and not outside:
-                raise InputError(
-                    f"the set {self._params.settings.name} has no outside predators; north_sea has"
-                )
-            predators = (
-                self._table("outside predator", scenario.predators, outside) if scenario.predators else None
-            )
-            return Changes(
-                fishing,
-                larval,
-                rules,
-                predators,
-                effort=effort if scenario.metiers and self._moves_shares(effort) else None,
-                mesh=self._mesh(scenario.mesh) if scenario.mesh else None,
-                refits=refits(self._params, scenario.gears) if scenario.gears else (),
-                warming=by_year(scenario.warming, self._years, 0.0) if scenario.warming else None,
-            )
 
-    def _moves_shares(self, effort: np.ndarray) -> bool:
-        """Whether any species' métiers differ in effort. If not, equal futures can share one run."""
-        usual = effort[:, self._shares.argmax(axis=0)]
-        return bool(((effort[..., np.newaxis] != usual[:, np.newaxis]) & (self._shares > 0)).any())
+def lever_settings(scenario: Scenario) -> Iterator[LeverSetting]:
+    """The levers that a scenario moves from their usual values."""
+    for key, lever in LEVERS.items():
+        given = getattr(scenario, key)
+        for owner, value in given.items() if lever.owners else [(None, given)]:
+            if set(values_of(value)) != {lever.usual}:
+                yield LeverSetting(f"{key}.{owner}" if owner else key, lever, owner, value)
 
-    def _mesh(self, given: Mapping[str, float | Schedule]) -> np.ndarray:
-        mesh = self._table("métier", given, self._metiers)
-        if mesh.size and not 1 / _WIDEST_MESH <= mesh.min() <= mesh.max() <= _WIDEST_MESH:
-            raise InputError(
-                f"mesh: should be from {1 / _WIDEST_MESH:g} to {_WIDEST_MESH:g}, as it multiplies the "
-                "present mesh size; from 100 to 120 mm is 1.2"
-            )
-        return mesh
 
-    def _rule(self, name: str, scenario: Scenario) -> Rule:
-        rule = scenario.rules[name]
-        with located(f"rules, {name}"):
-            match("species", name, self._species)
-            if rule.sets_level and rule.from_year is None and name in (*scenario.species, *scenario.f_msy):
-                raise InputError("the rule sets F, so the species' own multiplier has no effect; keep one")
-            return rule.for_model(self._params, name)
+class NamedLever(NamedTuple):
+    """One lever of a parameter set, such as `otter_trawl.mesh`."""
 
-    def _table(self, kind: str, given: Mapping[str, float | Schedule], known: tuple[str, ...]) -> np.ndarray:
-        table = np.ones((len(self._years), len(known)))
-        for name, multiplier in given.items():
-            table[:, known.index(match(kind, name, known))] = by_year(multiplier, self._years)
-        return table
+    name: str
+    key: str  # of the scenario
+    owner: str | None
 
-    def _to_msy(self, names: tuple[str, ...]) -> np.ndarray:
-        multipliers = np.ones((len(self._years), len(self._species)))
-        for name in self._species if names == ("all",) else names:
-            index = self._species.index(match("species", name, self._species))
-            species = self._params.species[index]
-            if species.f_msy_change is None:
-                raise InputError(f"{name} has no f_msy_change in species.csv; add it, or list other species")
-            levels = history.fishing_level(self._params, species, self._years)
-            scale = history.f_msy_base(self._params, species) / np.where(levels > 0, levels, 1)
-            multipliers[:, index] = (1 + species.f_msy_change / 100) * scale
-        return multipliers
+    @property
+    def lever(self) -> Lever:
+        """Its kind."""
+        return LEVERS[self.key]
+
+
+def levers_of(params: Parameters) -> dict[str, NamedLever]:
+    """Every lever of a set, by its name."""
+    named: dict[str, NamedLever] = {}
+    for key, lever in LEVERS.items():
+        for name, owner in lever.names(params).items():
+            named.setdefault(name, NamedLever(name, key, owner))
+    return named
+
+
+def find_lever(params: Parameters, name: str) -> NamedLever:
+    """The lever that a user's spelling names."""
+    levers = levers_of(params)
+    return levers[match("lever", name, levers)]
+
+
+def lever_kind(name: str) -> Lever:
+    """The kind of a lever, as far as its name tells: species, métiers and predators count as `all`."""
+    for lever in LEVERS.values():
+        if lever.name != "{}" and fnmatchcase(name, lever.name.format("*")):
+            return lever
+    return LEVERS["all"]
 
 
 def lever_names(params: Parameters) -> tuple[str, ...]:
-    return ("all", *params.species_names, *params.metier_names, *params.outside_predator_names)
+    """The levers of a full sweep: all fishing, and each species, métier and outside predator."""
+    return tuple(name for name, each in levers_of(params).items() if each.lever.in_full_sweep)
 
 
-def pull_levers(params: Parameters, name: str, multipliers: Mapping[str, float]) -> Scenario:
-    """The scenario that sets each lever (see `lever_names`) to its multiplier."""
-    levers = {match("lever", lever, lever_names(params)): value for lever, value in multipliers.items()}
-    return Scenario(
-        name,
-        all=levers.get("all", 1.0),
-        species={lever: value for lever, value in levers.items() if lever in params.species_names},
-        metiers={lever: value for lever, value in levers.items() if lever in params.metier_names},
-        predators={lever: value for lever, value in levers.items() if lever in params.outside_predator_names},
-    )
+def pull_levers(
+    params: Parameters, name: str, values: Mapping[str, float], base: Scenario | None = None
+) -> Scenario:
+    """The scenario that sets each named lever to its value, and is otherwise like `base`."""
+    keys: dict[str, Any] = {**(base.model_dump(exclude_defaults=True) if base else {}), "name": name}
+    for lever, value in values.items():
+        _, key, owner = find_lever(params, lever)
+        keys[key] = value if owner is None else {**keys.get(key, {}), owner: value}
+    return Scenario.parse(keys)

@@ -1,7 +1,8 @@
-"""Multipliers: one number, or a step or a ramp over the years."""
+"""A number in a scenario, which is either constant or changes over the years."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from math import isfinite
 from numbers import Real
 from typing import Annotated, Any
 
@@ -11,33 +12,32 @@ from pydantic import PlainSerializer, PlainValidator
 from fcsm.core.errors import InputError
 from fcsm.core.names import match
 
-MAX_MULTIPLIER = 1000.0
-MAX_WARMING = 15.0
-
 
 def checked_number(value: Any) -> float:
-    if isinstance(value, bool) or not isinstance(value, Real) or not 0 <= float(value) <= MAX_MULTIPLIER:
-        raise InputError(
-            f"a multiplier should be a number from 0 to {MAX_MULTIPLIER:g}, but is {value!r}; "
-            "a cut of 25% is 0.75"
-        )
+    """The value as a finite float, or an InputError."""
+    if isinstance(value, str):
+        raise InputError(f"should be a number, but is the text {value[:80]!r}; write it without quotes")
+    if isinstance(value, bool) or not isinstance(value, Real) or not isfinite(value):
+        raise InputError(f"should be a number, but is {value!r}")
     return float(value) + 0.0  # never -0.0
 
 
 class Schedule(ABC):
-    """A multiplier that changes over the years."""
+    """A number that changes over the years."""
 
     def __init__(self, by_year: Mapping[int, float]) -> None:
         if not isinstance(by_year, Mapping) or not by_year or not all(str(y).isdecimal() for y in by_year):
-            raise InputError(f"a {self.kind} gives a multiplier for each of some years: {{ 2015 = 0.5 }}")
+            raise InputError(f"a {self.kind} gives a number for each of some years: {{ 2015 = 0.5 }}")
         self._points = tuple(sorted((int(year), checked_number(value)) for year, value in by_year.items()))
 
     @property
     def kind(self) -> str:
+        """Its name in a scenario file: "step" or "ramp"."""
         return type(self).__name__.lower()
 
     @property
     def by_year(self) -> dict[int, float]:
+        """The years that were given, in order, with their values."""
         return dict(self._points)
 
     def __repr__(self) -> str:
@@ -65,9 +65,9 @@ class Schedule(ABC):
 
 
 class Step(Schedule):
-    """A multiplier that is 1 at first and takes each value on 1 January of its year: `Step({2012: 0.5})`.
+    """A number that takes each value on 1 January of its year: `Step({2012: 0.5})`.
 
-    `by_year` maps years after the reference year to multipliers.
+    `by_year` maps years after the reference year to values. Before the first of them, nothing changes.
 
     >>> fcsm.Step({2011: 0.5}).over(range(2009, 2013)).tolist()
     [1.0, 1.0, 0.5, 0.5]
@@ -78,9 +78,10 @@ class Step(Schedule):
 
 
 class Ramp(Schedule):
-    """A multiplier that goes linearly from 1 in the reference year through each value, then holds.
+    """A number that goes in straight lines through each value, and then stays at the last.
 
-    `by_year` maps years after the reference year to multipliers.
+    `by_year` maps years after the reference year to values. A multiplier begins at 1 in the year before
+    the scenario starts.
 
     >>> fcsm.Ramp({2010: 0.5}).over(range(2009, 2012)).tolist()
     [0.75, 0.5, 0.5]
@@ -94,36 +95,46 @@ def _parsed(value: Any) -> float | Schedule:
     if isinstance(value, Mapping):
         kinds: dict[str, Any] = {"step": Step, "ramp": Ramp}
         if len(value) != 1 or str(next(iter(value))).isdecimal():
-            raise InputError("a multiplier by year is { step = { 2012 = 0.5 } } or { ramp = { 2015 = 0.5 } }")
+            raise InputError("a number by year is { step = { 2012 = 0.5 } } or { ramp = { 2015 = 0.5 } }")
         [(kind, by_year)] = value.items()
         return kinds[match("kind of schedule", str(kind), kinds)](by_year)
     return value if isinstance(value, Schedule) else checked_number(value)
 
 
-def _degrees(value: Any) -> float | Schedule:
-    if isinstance(value, Mapping | Schedule):
-        value = _parsed(value)
-    largest = max(value.by_year.values()) if isinstance(value, Schedule) else value
-    if isinstance(largest, bool) or not isinstance(largest, Real) or not abs(float(largest)) <= MAX_WARMING:
-        raise InputError(
-            f"should be a change of temperature of at most {MAX_WARMING:g} °C, but is {largest!r}; "
-            "two degrees warmer is 2"
-        )
-    return value if isinstance(value, Schedule) else float(value) + 0.0
-
-
 def _as_toml(value: float | Schedule) -> Any:
     if isinstance(value, Schedule):
-        return {value.kind: {str(year): multiplier for year, multiplier in value.by_year.items()}}
+        return {value.kind: {str(year): number for year, number in value.by_year.items()}}
     return value
 
 
-Multiplier = Annotated[float | Schedule, PlainValidator(_parsed), PlainSerializer(_as_toml)]
-Degrees = Annotated[float | Schedule, PlainValidator(_degrees), PlainSerializer(_as_toml)]
-FixedMultiplier = Annotated[float, PlainValidator(checked_number)]
+NumberByYear = Annotated[float | Schedule, PlainValidator(_parsed), PlainSerializer(_as_toml)]
+ConstantNumber = Annotated[float, PlainValidator(checked_number)]
 
 
-def by_year(multiplier: float | Schedule, years: range, usual: float = 1.0) -> np.ndarray:
-    return (
-        multiplier.over(years, usual) if isinstance(multiplier, Schedule) else np.full(len(years), multiplier)
-    )
+def values_of(number: float | Schedule) -> list[float]:
+    """Every value that was given."""
+    return list(number.by_year.values()) if isinstance(number, Schedule) else [number]
+
+
+def each_value(check: Callable[[float], Any]) -> Callable[[float | Schedule], float | Schedule]:
+    """A validator that applies a `check` of one number to every value of a number by year."""
+
+    def validate(number: float | Schedule) -> float | Schedule:
+        for value in values_of(number):
+            check(value)
+        return number
+
+    return validate
+
+
+def by_year(number: float | Schedule, years: range, start_year: int, usual: float = 1.0) -> np.ndarray:
+    """The value in each of the projected `years`. Before `start_year` it is the `usual` one."""
+    values = np.full(len(years), usual)
+    acting = np.array(years) >= start_year
+    if not isinstance(number, Schedule):
+        values[acting] = number
+    elif min(number.by_year) >= start_year:
+        values[acting] = number.over(range(start_year, years.stop), usual)
+    else:
+        values[acting] = number.over(years, usual)[acting]
+    return values

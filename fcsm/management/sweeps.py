@@ -14,10 +14,10 @@ from fcsm.core.errors import InputError
 from fcsm.core.validation import ByName, Names, Validated, located
 from fcsm.core.variables import labels, quantity
 from fcsm.management.result_tables import GRID_PREFIX
-from fcsm.management.scenarios import STATUS_QUO, Scenario, lever_names, pull_levers
-from fcsm.management.schedules import FixedMultiplier
+from fcsm.management.scenarios import STATUS_QUO, Scenario, lever_kind, lever_names, pull_levers
+from fcsm.management.schedules import ConstantNumber
 
-Levels = Annotated[tuple[FixedMultiplier, ...], Field(min_length=1)]
+Levels = Annotated[tuple[ConstantNumber, ...], Field(min_length=1)]
 
 
 def refuse_repeats(kind: str, values: Iterable[object]) -> None:
@@ -27,15 +27,18 @@ def refuse_repeats(kind: str, values: Iterable[object]) -> None:
             raise InputError(f"the {kind} {value!r} is given twice; each needs to differ from the others")
 
 
-def setting_name(multipliers: dict[str, float]) -> str:
-    return ", ".join(f"{lever} x{value:.15g}" for lever, value in multipliers.items())
+def setting_name(values: dict[str, float]) -> str:
+    """The name of the scenario that sets these levers: `cod x0.5`, or `warming +2 °C`."""
+    return ", ".join(
+        f"{lever} {lever_kind(lever).shown(value, '.15g', 'x')}" for lever, value in values.items()
+    )
 
 
 class Sweep(Validated):
     """The status quo and each of `levers` (by default all) at each of `multipliers`, or a `grid`."""
 
     levers: Names = ()
-    multipliers: tuple[FixedMultiplier, ...] = ()
+    multipliers: tuple[ConstantNumber, ...] = ()
     grid: ByName[Levels] = {}
 
     @model_validator(mode="after")
@@ -48,6 +51,7 @@ class Sweep(Validated):
         return self
 
     def size(self, params: Parameters) -> int:
+        """The number of scenarios, at most."""
         if self.grid:
             return math.prod(len(levels) for levels in self.grid.values())
         return 1 + len(self.levers or lever_names(params)) * len(self.multipliers)
@@ -59,6 +63,7 @@ class Sweep(Validated):
         return [{lever: multiplier} for lever, multiplier in cells]
 
     def scenarios(self, params: Parameters) -> list[Scenario]:
+        """The scenario of each cell."""
         with located("sweep"):
             return [
                 pull_levers(params, STATUS_QUO if setting == {"all": 1} else setting_name(setting), setting)
@@ -66,6 +71,7 @@ class Sweep(Validated):
             ]
 
     def coordinates(self, params: Parameters) -> dict[str, xr.Variable]:
+        """The levers and their values, along the result's `scenario` axis."""
         settings = self._settings(params)
         if self.grid:
             return {

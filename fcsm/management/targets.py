@@ -19,10 +19,10 @@ from fcsm.core.workers import Workers
 from fcsm.management.ensembles import Ensemble
 from fcsm.management.exploring import LFI_AGREEMENT
 from fcsm.management.jobs import Job
+from fcsm.management.levers import MAX_MULTIPLIER
 from fcsm.management.outlook import Outlook, with_landings_change, with_target
 from fcsm.management.plans import Plan
 from fcsm.management.scenarios import STATUS_QUO, Scenario, lever_names, pull_levers
-from fcsm.management.schedules import MAX_MULTIPLIER
 
 if TYPE_CHECKING:
     from distributed import Client

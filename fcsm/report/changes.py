@@ -1,6 +1,6 @@
 """What each scenario changes, in words."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 
 import numpy as np
 import xarray as xr
@@ -10,7 +10,7 @@ from fcsm.io.toml import parse_toml
 from fcsm.management.gear_changes import EVERY_SPECIES
 from fcsm.management.plans import Plan
 from fcsm.management.result_tables import GRID_PREFIX, grid_levers, is_sweep
-from fcsm.management.scenarios import Scenario
+from fcsm.management.scenarios import Scenario, lever_settings
 from fcsm.management.schedules import Schedule
 
 NO_CHANGE = "no change"
@@ -21,32 +21,22 @@ _REMARKS = {
 }
 
 
-def _times(multiplier: float | Schedule, form: str = "×{:.4g}") -> str:
-    if not isinstance(multiplier, Schedule):
-        return form.format(round(multiplier, 9))
-    word = "from" if multiplier.kind == "step" else "by"
-    return ", then ".join(f"{form.format(value)} {word} {year}" for year, value in multiplier.by_year.items())
+def _over_time(number: float | Schedule, show: Callable[[float], str]) -> str:
+    if not isinstance(number, Schedule):
+        return show(round(number, 9))
+    word = "from" if number.kind == "step" else "by"
+    return ", then ".join(f"{show(value)} {word} {year}" for year, value in number.by_year.items())
 
 
 def _terms(stated: Validated) -> str:
-    given = stated.model_dump(exclude_defaults=True)
-    return ", ".join(f"{key} = {value:.12g}" for key, value in given.items()) or "with no terms"
+    given = [key for key, _ in stated if key in stated.model_dump(exclude_defaults=True)]
+    terms = (f"{key} = {_over_time(getattr(stated, key), '{:.12g}'.format)}" for key in given)
+    return ", ".join(terms) or "with no terms"
 
 
 def _parts(scenario: Scenario) -> Iterator[str]:
-    multipliers = {
-        "all fishing": scenario.all,
-        **{f"fishing on {name}": value for name, value in scenario.species.items()},
-        **{f"{name} effort": value for name, value in scenario.metiers.items()},
-        **{f"{name} mesh size": value for name, value in scenario.mesh.items()},
-        **{f"food eaten by {name}": value for name, value in scenario.predators.items()},
-        **{f"larval mortality of {name}": value for name, value in scenario.larval_mortality.items()},
-    }
-    for lever, multiplier in multipliers.items():
-        if set(multiplier.by_year.values() if isinstance(multiplier, Schedule) else [multiplier]) != {1}:
-            yield f"{lever.replace('_', ' ')} {_times(multiplier)}"
-    if scenario.warming:
-        yield f"sea temperature {_times(scenario.warming, '{:+.4g} °C')}"
+    for setting in lever_settings(scenario):
+        yield f"{setting.words} {_over_time(setting.value, setting.lever.shown)}"
     for metier, changes in scenario.gears.items():
         for name, change in changes.items():
             caught = "all species" if name == EVERY_SPECIES else name

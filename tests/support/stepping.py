@@ -20,7 +20,7 @@ def batch_at(params, states=None):
 
 
 def fishing_of(batch):
-    return conditions(batch.runs, batch.runs[0].years[-1]).fishing[0]
+    return conditions(batch.runs, batch.runs[0].years[-1]).fishing.by_class[0]
 
 
 def deaths_of(batch):

@@ -21,7 +21,8 @@ from fcsm.core.errors import InputError, SimulationError
 from fcsm.core.workers import Workers
 from fcsm.management.exploring import EXPLORING_STEP_DAYS, Exploration
 from fcsm.management.plans import projection_years
-from fcsm.management.scenarios import Levers, pull_levers
+from fcsm.management.scenario_changes import changes_of
+from fcsm.management.scenarios import pull_levers
 
 _STEP = 1e-5
 _MOST_PREDATION = 1000.0  # a year
@@ -52,11 +53,10 @@ class Objective:
         self._years = projection_years(params, last_year)
         if self.published and not self._years:
             raise InputError(f"published, year: should be after the reference year, {last_year}")
-        levers = Levers(params, self._years)
         scenarios = [
             pull_levers(params, each.lever, {each.lever: each.multiplier}) for each in self.published
         ]
-        self._futures = [levers.changes(scenario) for scenario in scenarios]
+        self._futures = [changes_of(scenario, params, self._years) for scenario in scenarios]
         self._latest: tuple[bytes, Simulated] | None = None
         self._explores = False
 
@@ -119,7 +119,7 @@ class Objective:
         for params in parameter_sets:
             harmless = tuple(row for row in params.diet if row.prey not in params.species_names)
             model = self._model(params.model_copy(update={"diet": harmless}))
-            model.given_predation = np.hstack(
+            given = np.hstack(
                 [
                     make_interp_spline(
                         lengths := class_lengths(was), predation[:, at, : was.class_count], k=1, axis=1
@@ -127,7 +127,7 @@ class Objective:
                     for at, (was, now) in enumerate(zip(centre.params.species, params.species, strict=True))
                 ]
             )
-            sets.append((params, model))
+            sets.append((params, model.with_given_predation(given)))
         pasts = collect(
             [replace(model.history_run(), holding=True) for _, model in sets],
             variables,

@@ -4,7 +4,6 @@ from typing import Any
 
 import numpy as np
 
-from fcsm.community.engine.fleets import Orders
 from fcsm.community.engine.model_run import Model
 from fcsm.community.parameters.history import outside_abundance
 from fcsm.community.parameters.parameter_set import Parameters
@@ -64,13 +63,8 @@ def without_plans(params: Parameters) -> Parameters:
 
 def is_constant(params: Parameters) -> bool:
     """Whether every year of the history, and the one after it, is like the first."""
-    model = Model(without_plans(params), params.settings.reference_year + 1)
-    by_year = model.fishing, model.settlement, model.larval_multiplier, model.outside_demand
-    first, last = params.settings.first_year, params.settings.reference_year
-    curves = model.fleets.curves
-    if params.gears and not np.array_equal(curves(first, Orders()), curves(last, Orders())):
-        return False
+    last = params.settings.reference_year
     # Growth that goes on changing after the history would take a steady sea off its biomass.
     if max([row.year for row in params.growth] + [row.year for row in params.temperature], default=0) > last:
         return False
-    return all((each == each[0]).all() for each in (*by_year, model.growth.ratios.swapaxes(0, 1)))
+    return Model(without_plans(params), last + 1).is_constant()

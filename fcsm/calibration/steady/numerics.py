@@ -4,7 +4,8 @@ import numpy as np
 
 from fcsm.calibration.steady.history import at_reference_year
 from fcsm.community.engine.batch import Outputs, simulate
-from fcsm.community.engine.model_run import Changes, Model, Run
+from fcsm.community.engine.changes import Changes
+from fcsm.community.engine.model_run import Model, Run
 from fcsm.community.parameters.organisms import DEFAULT
 from fcsm.community.parameters.parameter_set import Parameters
 from fcsm.core.cautions import some_of
@@ -27,13 +28,9 @@ def history_of(params: Parameters) -> Outputs:
 
 
 def projected(params: Parameters, past: Outputs, years: int, fishing: float) -> Outputs:
-    first, ones = params.settings.reference_year + 1, np.ones((years, len(params.species)))
-    run = Run(
-        Model(params, first + years),
-        range(first, first + years),
-        past["state"],
-        changes=Changes(fishing * ones, ones),
-    )
+    ahead = range(params.settings.reference_year + 1, params.settings.reference_year + 1 + years)
+    changes = Changes(ahead, all_fishing=np.full(years, fishing))
+    run = Run(Model(params, ahead.stop), ahead, past["state"], changes=changes)
     return {name: values[0] for name, values in simulate([run], _VARIABLES).items()}
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from fcsm.community.engine.age_groups import AGE_GROUPS, follow_year, starting_ages
 from fcsm.community.engine.biology import Biology
 from fcsm.community.engine.conditions import Conditions, conditions
-from fcsm.community.engine.harvest_control import Manager
+from fcsm.community.engine.harvest_control import HarvestControl
 from fcsm.community.engine.kernel_arrays import (
     Hunger,
     Rates,
@@ -42,7 +42,7 @@ class Batch:
         require_compiler()
         self.runs = runs
         self.structure = structure = runs[0].model.structure
-        self._manager = Manager(runs)
+        self._harvest_control = HarvestControl(runs)
         self._lanes = 1 if len(runs) == 1 else LANES
         self._with_diets = not OF_DIET.isdisjoint(variables)
         self._by_quarter = not BY_QUARTER.isdisjoint(variables)
@@ -80,7 +80,7 @@ class Batch:
         for name, values in biology._asdict().items():
             if name in Rates._fields:
                 getattr(rates, name)[:] = values
-        rates.fishing[:] = fishing_rate(met.fishing, structure.step_days)
+        rates.fishing[:] = fishing_rate(met.fishing.by_class, structure.step_days)
         larvae = ~structure.settled
         rates.mortality[:, larvae] *= met.larval_multiplier[:, structure.classes.species[larvae]]
         rates.mortality[:] += met.given_predation / structure.steps_per_year
@@ -118,9 +118,11 @@ class Batch:
         )
 
     def run_year(self, year: int, spinning_up: bool = False, holding: bool = False) -> Year:
-        met = conditions(self.runs, year)
+        """Take the runs through one year, and return its census and totals."""
         start, when = self.state.copy(), f"the spin-up before {year}" if spinning_up else str(year)
-        record = self._manager.manage(year, met, lambda: self._take_year(start, met, holding, when))
+        record = self._harvest_control.run_year(
+            conditions(self.runs, year, start), lambda met: self._take_year(start, met, holding, when)
+        )
         if self.ages is not None:
             fish = start[:, : self.structure.fish_count]
             moving = self.rates.progression

@@ -5,61 +5,36 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fcsm.community.engine.fishing import Fishing, fishing_inputs, fishing_mortality
 from fcsm.community.engine.model_run import Run
-from fcsm.community.engine.year_of_fleets import Catching, catching
 from fcsm.community.engine.year_of_growth import Pace, pace
 
 
 class Conditions(NamedTuple):
-    """What runs meet in one year. F is by (run, class), the rest by (run, species)."""
+    """The conditions of a batch of runs in one year. Every array is by run first."""
 
-    fishing: np.ndarray
-    fishing_level: np.ndarray
-    level_factor: np.ndarray  # what a changed selection does to the F that the level stands for
-    landing_size: np.ndarray
-    larval_multiplier: np.ndarray
-    settlement: np.ndarray
+    year: int
+    fishing: Fishing
+    pace: Pace | None  # None where growth is constant
+    larval_multiplier: np.ndarray  # on mortality before settlement, by species
+    settlement: np.ndarray  # multiplier on the number that settle, by species
     outside_demand: np.ndarray  # by outside predator, g/m² a year
-    given_predation: np.ndarray  # by class
-    catching: Catching | None = None  # where métiers differ in more than their shares
-    pace: Pace | None = None  # where growth changes over the years
-    year: int = 0
+    given_predation: np.ndarray  # by class, per year
 
 
-def conditions(runs: Sequence[Run], year: int) -> Conditions:
-    """What each run meets in that year, with its scenario's changes."""
-    arrays = map(np.array, zip(*(_conditions_of(run, year) for run in runs), strict=True))
-    fishing, level, factor, size, larval, settlement, outside, given = arrays
-    if caught := catching(runs, year):
-        fishing = level[:, runs[0].model.structure.classes.species] * caught.selection
-        factor = caught.level_factor
-    return Conditions(
-        fishing, level, factor, size, larval, settlement, outside, given, caught, pace(runs, year), year
-    )
+def conditions(runs: Sequence[Run], year: int, state: np.ndarray | None = None) -> Conditions:
+    """The conditions of each run in that year, with its scenario's changes but before its harvest rules.
+
+    `state` is that of 1 January, by (run, row). By default it is the one that each run starts from.
+    """
+    arrays = map(np.array, zip(*(_arrays_of(run, year) for run in runs), strict=True))
+    return Conditions(year, fishing_mortality(fishing_inputs(runs, year)), pace(runs, year, state), *arrays)
 
 
-def _conditions_of(run: Run, year: int) -> tuple[np.ndarray, ...]:
-    model = run.model
-    row = year - model.first_year
-    fished = min(row, len(model.fishing) - 1)
-    fishing, level = model.fishing[fished], model.fishing_level[fished]
-    larval, settlement = model.larval_multiplier[row], model.settlement[row]
-    outside = model.outside_demand[row]
-    if run.changes is not None:
-        at = year - run.years[0]
-        fishing = fishing * run.changes.fishing[at][model.structure.classes.species]
-        level = level * run.changes.fishing[at]
-        larval = larval * run.changes.larval_mortality[at]
-        if run.changes.predators is not None:
-            outside = outside * run.changes.predators[at]
-    factor = model.level_factor[model.row_ahead(year)]
-    return (
-        fishing,
-        level,
-        factor,
-        model.landing_size[row],
-        larval,
-        settlement,
-        outside,
-        model.given_predation[row],
-    )
+def _arrays_of(run: Run, year: int) -> tuple[np.ndarray, ...]:
+    model, row = run.model, year - run.model.first_year
+    larval, outside = model.larval_multiplier[row], model.outside_demand[row]
+    if changes := run.changes:
+        larval = larval * changes.in_year(changes.larval_mortality, year)
+        outside = outside * changes.in_year(changes.predators, year)
+    return larval, model.settlement[row], outside, model.given_predation[row]

@@ -1,6 +1,8 @@
 """How a year's fishing is divided among the métiers, and what each of them keeps."""
 
-from functools import cached_property
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -25,34 +27,58 @@ class Refit(NamedTuple):
     gear: Gear
 
 
+class Retention(NamedTuple):
+    """A logistic curve, in cm, that multiplies every métier's selection of one species."""
+
+    species: int
+    l50: float
+    selection_range: float
+
+
 class Orders(NamedTuple):
     """What a scenario asks of the gears in one year."""
 
     mesh: tuple[float, ...] = ()  # by métier
     refits: tuple[Refit, ...] = ()
     landing_sizes: tuple[tuple[int, float], ...] = ()  # a harvest rule's, with its species
+    retentions: tuple[Retention, ...] = ()
 
 
-class Curves(NamedTuple):
-    """By (métier, class), at a level of 1. A last métier fishes the species that have none."""
+@dataclass(frozen=True, eq=False)
+class Curves:
+    """Selection by (métier, class). Where all métiers have the same, there is only one row."""
 
-    caught: np.ndarray
-    killed: np.ndarray
-    landed: np.ndarray
+    class_counts: np.ndarray  # by species
+    killed: np.ndarray  # the selection, less the discards that survive
+    landed_share: np.ndarray  # of those that die
+    _changed_summary: Callable[[np.ndarray], np.ndarray] | None = None
+
+    def summary(self, f: np.ndarray) -> np.ndarray:
+        """One F for each species, from F by (métier, species) at a selection of 1.
+
+        It is the sum over the métiers, unless the selection differs from the reference year's. Then it is
+        the mean F over the ages that the set's F refers to, or else the F of the most fished class.
+        """
+        return f.sum(axis=0) if self._changed_summary is None else self._changed_summary(f)
 
 
-def metier_shares(params: Parameters) -> np.ndarray:
-    """Shares of F by (métier, species), with any rounding in the table taken out."""
+def _shares(params: Parameters) -> np.ndarray:
+    """Shares of F by (métier, species). A last row has all of the F of a species that has no métier."""
     metiers, species = params.metier_names, params.species_names
-    shares = np.zeros((len(metiers), len(species)))
+    shares = np.zeros((len(metiers) + 1, len(species)))
     for row in params.metiers:
         shares[metiers.index(row.metier), species.index(row.species)] = row.share
-    totals = shares.sum(axis=0)
-    return shares / np.where(totals > 0, totals, 1)
+    shares[-1] = ~shares.any(axis=0)
+    return shares / shares.sum(axis=0)  # The table may be rounded.
 
 
 def _ogive(lengths: np.ndarray, l50: float, width: float | None) -> np.ndarray:
     return selectivity.logistic(lengths, l50, width) if width else classes.share_from(lengths, l50)
+
+
+def _share_above(species: Species, length: np.ndarray | float) -> np.ndarray:
+    edges = classes.class_edges(species)
+    return share_above(edges[:-1], edges[1:], length)
 
 
 def _caught(species: Species, usual: np.ndarray, gear: Gear, own_curve: bool, mesh: float) -> np.ndarray:
@@ -72,15 +98,39 @@ def _caught(species: Species, usual: np.ndarray, gear: Gear, own_curve: bool, me
 
 
 class Fleets:
-    """The métiers of one set. Unless they `differ`, or a scenario makes them, only their shares are used."""
+    """The fishing of one parameter set up to `last_year`. The last rows of its tables hold from then on."""
 
-    def __init__(self, params: Parameters) -> None:
-        self._params = params
-        self.differ = bool(params.gears)
-        self.shares = metier_shares(params)
-        starts = [row.from_year for row in params.gears] + [row.from_year for row in params.landing_sizes]
-        self._last_year = max([history.last_fishing_year(params), *starts])
+    def __init__(self, params: Parameters, last_year: int) -> None:
+        self._params, settings = params, params.settings
+        self.shares = _shares(params)
+        self._class_counts = np.array([each.class_count for each in params.species])
+        self._starts = np.cumsum([0, *self._class_counts])
+        changes = [row.from_year for row in params.gears] + [row.from_year for row in params.landing_sizes]
+        last_change = max([history.last_fishing_year(params), *changes])
+        self._years = range(
+            settings.first_year, max(min(last_change, last_year), settings.reference_year) + 1
+        )
+        # These three are by year, and the same for all métiers.
+        self._level = np.column_stack(
+            [history.fishing_level(params, each, self._years) for each in params.species]
+        )
+        self._selection = np.hstack(
+            [history.selection_at_length(params, each, self._years) for each in params.species]
+        )
+        self._landed_share = np.hstack(
+            [
+                _share_above(each, history.landing_size(params, each, np.array(self._years))[:, np.newaxis])
+                for each in params.species
+            ]
+        )
         self._curves: dict[tuple[int, Orders], Curves] = {}
+
+    def _row(self, year: int) -> int:
+        return min(year, self._years[-1]) - self._years.start
+
+    def level(self, year: int) -> np.ndarray:
+        """Each species' F in a year, at a selection of 1."""
+        return self._level[self._row(year)]
 
     @cached_property
     def prices(self) -> np.ndarray:
@@ -93,42 +143,74 @@ class Fleets:
             ]
         ).reshape(-1, sum(each.class_count for each in params.species))
 
-    @cached_property
-    def mean_f_weights(self) -> list[tuple[float, ...] | None]:
-        return [history.mean_f_weights(self._params, each) for each in self._params.species]
-
-    @cached_property
-    def _usual(self) -> list[tuple[np.ndarray, np.ndarray]]:
-        """Each species' own selection and landing size, by year."""
-        params = self._params
-        years = np.arange(params.settings.first_year, self._last_year + 1)
-        return [
-            (
-                history.selection_at_length(params, each, years.tolist()),
-                history.landing_size(params, each, years),
-            )
-            for each in params.species
-        ]
-
     def curves(self, year: int, orders: Orders) -> Curves:
-        key = min(year, self._last_year), orders
+        """The selection in a year, with a scenario's changes of gear."""
+        key = self._row(year), orders
         if (curves := self._curves.get(key)) is None:
             if len(self._curves) > _CURVES_KEPT:
                 self._curves.clear()
-            parts = [self._of_species(index, *key) for index in range(len(self._params.species))]
-            curves = self._curves[key] = Curves(*np.concatenate(parts, axis=-1))
+            curves = self._curves[key] = self._new_curves(*key)
         return curves
 
-    def _of_species(self, index: int, year: int, orders: Orders) -> np.ndarray:
-        params = self._params
-        species, row = params.species[index], year - params.settings.first_year
-        usual, size = (each[row] for each in self._usual[index])
-        ruled = dict(orders.landing_sizes)
-        edges = classes.class_edges(species)
-        legal = share_above(edges[:-1], edges[1:], ruled.get(index, size))
-        curves = np.repeat(
-            np.array([usual, usual, usual * legal])[:, np.newaxis], len(self.shares) + 1, axis=1
+    def _new_curves(self, row: int, orders: Orders) -> Curves:
+        caught, killed, landed_share = self._by_metier(row, orders)
+        reference_row = self._row(self._params.settings.reference_year)
+        changed = any(orders) or (
+            row >= reference_row
+            and (bool(self._params.gears) or not np.array_equal(caught[0], self._selection[reference_row]))
         )
+        return Curves(
+            self._class_counts, killed, landed_share, partial(self._summary, caught) if changed else None
+        )
+
+    def _summary(self, caught: np.ndarray, f: np.ndarray) -> np.ndarray:
+        usual = self._usual_summary
+        return np.where(
+            usual > 0, self._over_lengths(caught, f) / np.where(usual > 0, usual, 1), f.sum(axis=0)
+        )
+
+    @cached_property
+    def _usual_summary(self) -> np.ndarray:
+        caught, _, _ = self._by_metier(self._row(self._params.settings.reference_year), Orders())
+        return self._over_lengths(caught, self.shares)
+
+    def _over_lengths(self, caught: np.ndarray, f: np.ndarray) -> np.ndarray:
+        """By species, the mean F over the ages that its level refers to, or else the largest F."""
+        by_class = (np.repeat(f, self._class_counts, axis=1) * caught).sum(axis=0)
+        starts, weights = self._starts[:-1], self._mean_f_weights
+        has_ages = np.add.reduceat(weights, starts) > 0
+        return np.where(
+            has_ages, np.add.reduceat(by_class * weights, starts), np.maximum.reduceat(by_class, starts)
+        )
+
+    @cached_property
+    def _mean_f_weights(self) -> np.ndarray:
+        params = self._params
+        return np.concatenate(
+            [history.mean_f_weights(params, each) or np.zeros(each.class_count) for each in params.species]
+        )
+
+    def _by_metier(self, row: int, orders: Orders) -> np.ndarray:
+        """By (métier, class): the selection, its part that dies, and the share of the dead that is landed."""
+        usual = np.array([self._selection[row], self._selection[row], self._landed_share[row]])[:, np.newaxis]
+        if not (self._params.gears or any(orders)):
+            return usual
+        curves = np.repeat(usual, len(self.shares), axis=1)
+        of_species = np.split(curves, self._starts[1:-1], axis=-1)
+        for index, own in enumerate(of_species):
+            self._fit_gears(own, index, self._years[row], orders)
+        for index, l50, width in orders.retentions:
+            lengths = classes.class_lengths(self._params.species[index])
+            of_species[index][:2] *= selectivity.logistic(lengths, l50, width) if width else lengths >= l50
+        return curves
+
+    def _fit_gears(self, curves: np.ndarray, index: int, year: int, orders: Orders) -> None:
+        """Change one species' `curves`, which begin as its usual ones, to those of each métier's gear."""
+        params, species = self._params, self._params.species[index]
+        ruled_size = dict(orders.landing_sizes).get(index)
+        if ruled_size is not None:
+            curves[2] = _share_above(species, ruled_size)
+        usual, _, legal = curves[:, -1]
         gears = history.gears_in_force(params, species, year)
         for metier, name in enumerate(params.metier_names):
             gear, mesh = gears.get(name, _PLAIN), orders.mesh[metier] if orders.mesh else 1.0
@@ -136,14 +218,15 @@ class Fleets:
             for refit in orders.refits:
                 if (refit.metier, refit.species) == (metier, index):
                     gear = gear.model_copy(update=refit.gear.given())
-            if gear is not _PLAIN or mesh != 1:
-                caught, kept = _caught(species, usual, gear, own_curve, mesh), legal
-                if gear.discard_l50_cm is not None and index not in ruled:
-                    kept = (
-                        selectivity.logistic(edges[:-1], gear.discard_l50_cm, gear.discard_range_cm)
-                        if gear.discard_range_cm
-                        else share_above(edges[:-1], edges[1:], gear.discard_l50_cm)
-                    )
-                killed = selectivity.killed_share(kept, gear.discard_survival or 0.0)
-                curves[:, metier] = caught, caught * killed, caught * kept
-        return curves
+            if gear is _PLAIN and mesh == 1:
+                continue
+            caught, kept = _caught(species, usual, gear, own_curve, mesh), legal
+            if gear.discard_l50_cm is not None and ruled_size is None:
+                lengths = classes.class_lengths(species)
+                kept = (
+                    selectivity.logistic(lengths, gear.discard_l50_cm, gear.discard_range_cm)
+                    if gear.discard_range_cm
+                    else _share_above(species, gear.discard_l50_cm)
+                )
+            dies = selectivity.killed_share(kept, gear.discard_survival or 0.0)
+            curves[:, metier] = caught, caught * dies, kept / np.where(dies > 0, dies, 1)

@@ -8,12 +8,12 @@ import numpy as np
 
 from fcsm.community.engine.age_groups import AgeShares
 from fcsm.community.engine.conditions import Conditions
+from fcsm.community.engine.fishing import reported_f
 from fcsm.community.engine.kernel_arrays import Hunger, YearTotals
 from fcsm.community.engine.model_run import Model, Run
 from fcsm.community.engine.quarterly_diets import Stomachs
-from fcsm.community.engine.year_of_fleets import split_of
 from fcsm.community.engine.year_of_growth import Pace
-from fcsm.community.equations.indicator import large_fish_indicator, share_above
+from fcsm.community.equations.indicator import large_fish_indicator
 from fcsm.core.variables import Variable
 
 CAUSES = ("fishing", "predation", "background")
@@ -126,9 +126,7 @@ class Year(Census):
         self._runs, self._met, self._hunger = runs, met, hunger
         self._start = start[:, : self._structure.fish_count]
         self._totals = totals
-        self._fishing = met.fishing
-        self._fishing_level = met.fishing_level * met.level_factor
-        self._landing_size = met.landing_size
+        self._fishing = met.fishing.by_class
 
     @cached_property
     def _fish_years(self) -> np.ndarray:
@@ -148,17 +146,22 @@ class Year(Census):
         return self._deaths.sum(axis=1).clip(min=0) / (self._totals.exposure + 1e-300)
 
     @cached_property
+    def mean_tonnes(self) -> np.ndarray:
+        """Biomass by (run, class), averaged over the year. F times this is the catch."""
+        return self._tonnes(self._fish_years * self._structure.weight)
+
+    @cached_property
     def _caught(self) -> np.ndarray:
-        return self._tonnes(self._fishing * self._fish_years * self._structure.weight)
+        """Tonnes by (run, métier, class)."""
+        return self._met.fishing.by_metier * self.mean_tonnes[:, np.newaxis]
 
     @cached_property
     def _landed(self) -> np.ndarray:
-        """The class that holds the landing size is split in proportion to its width."""
-        if self._met.catching is not None:
-            return self._caught * self._met.catching.landed.sum(axis=1)
-        structure = self._structure
-        size = self._landing_size[:, structure.classes.species]
-        return self._caught * share_above(structure.length, structure.upper_length, size)
+        """Tonnes by (run, métier, class)."""
+        landed = self._caught.copy()
+        for of_run, curves in zip(landed, self._met.fishing.inputs.curves, strict=True):
+            of_run *= curves.landed_share
+        return landed
 
     @cached_property
     def _eaten(self) -> np.ndarray:
@@ -168,45 +171,33 @@ class Year(Census):
 
     @_variable("t", "catch in the year", "species")
     def catch(self) -> np.ndarray:
-        return self._sum(self._caught)
+        return self._sum(self._fishing * self.mean_tonnes)
 
     @_variable("t", "landings in the year", "species")
     def landings(self) -> np.ndarray:
-        return self._sum(self._landed)
+        return self._sum(self._landed.sum(axis=1))
 
     @_variable("t", "discards in the year", "species")
     def discards(self) -> np.ndarray:
-        return self._sum(self._caught - self._landed)
+        return self._sum((self._caught - self._landed).sum(axis=1))
 
-    @cached_property
-    def _split(self) -> np.ndarray:
-        """The shares of F, by (run, species, métier)."""
-        return np.array([split_of(run, self._met.year).T for run in self._runs])
-
-    def _by_metier(self, tonnes: np.ndarray, weights: np.ndarray) -> np.ndarray:
-        """Sums over each species' classes, with `weights` by (run, métier, class)."""
-        return self._sum(tonnes[:, np.newaxis] * weights).transpose(0, 2, 1)
+    def _by_metier(self, amounts: np.ndarray) -> np.ndarray:
+        """From (run, métier, class) to (run, species, métier)."""
+        return self._sum(amounts).transpose(0, 2, 1)
 
     @_variable("t", "catch in the year, by métier", "species", "metier")
     def catch_by_metier(self) -> np.ndarray:
-        if self._met.catching is None:
-            return self.catch[..., np.newaxis] * self._split
-        return self._by_metier(self._caught, self._met.catching.killed[:, :-1])
+        return self._by_metier(self._caught[:, :-1])
 
     @_variable("t", "landings in the year, by métier", "species", "metier")
     def landings_by_metier(self) -> np.ndarray:
-        if self._met.catching is None:
-            return self.landings[..., np.newaxis] * self._split
-        return self._by_metier(self._caught, self._met.catching.landed[:, :-1])
+        return self._by_metier(self._landed[:, :-1])
 
     @_variable("1", "value of the landings, in the currency of the prices", "species", "metier")
     def value_by_metier(self) -> np.ndarray:
         if not self._models[0].fleets.prices.size:
             return np.empty((len(self._runs), self._structure.sizes.species, 0))
-        prices = np.array([model.fleets.prices for model in self._models])
-        if self._met.catching is None:
-            return self._by_metier(self._landed, prices) * self._split
-        return self._by_metier(self._caught, self._met.catching.landed[:, :-1] * prices)
+        return self._by_metier(self._landed[:, :-1] * [model.fleets.prices for model in self._models])
 
     @_variable("1", "number of fish that grow into the stock in the year", "species")
     def recruitment(self) -> np.ndarray:
@@ -214,7 +205,7 @@ class Year(Census):
 
     @_variable("year-1", "level of fishing mortality", "species")
     def fishing_mortality(self) -> np.ndarray:
-        return self._fishing_level
+        return reported_f(self._met.fishing.inputs)
 
     @_variable("t", "food eaten in the year", "species")
     def consumption(self) -> np.ndarray:

@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from itertools import combinations
 
 import numpy as np
 
@@ -112,10 +111,10 @@ def mean_f_ages(params: Parameters, species: Species) -> range | None:
     curves = np.array([_steps(points, middles) for points in periods.values()])
     if not curves.size or curves.max() < 1 + _SELECTION_ROUNDING:
         return None
-    spans = [range(first, last) for first, last in combinations(range(len(middles) + 1), 2)]
-    fits = {span: np.sum(np.abs(curves[:, span].mean(axis=1) - 1) < _SELECTION_ROUNDING) for span in spans}
-    best = max(fits, key=fits.__getitem__)
-    return best if fits[best] else None
+    first, last = np.triu_indices(len(middles) + 1, 1)
+    sums = np.pad(curves.cumsum(axis=1), ((0, 0), (1, 0)))
+    fits = (np.abs((sums[:, last] - sums[:, first]) / (last - first) - 1) < _SELECTION_ROUNDING).sum(axis=0)
+    return range(first[fits.argmax()], last[fits.argmax()]) if fits.any() else None
 
 
 def mean_f_weights(params: Parameters, species: Species) -> tuple[float, ...] | None:
@@ -126,12 +125,6 @@ def mean_f_weights(params: Parameters, species: Species) -> tuple[float, ...] | 
     ages = np.floor(classes.class_ages(species)).astype(int)
     weights = np.isin(ages, span) / np.bincount(ages)[ages]
     return tuple((weights / weights.sum()).tolist()) if weights.any() else None
-
-
-def level_ratio(changed: np.ndarray, usual: np.ndarray, weights: Sequence[float] | None) -> np.ndarray:
-    """The factor by which a change of selection changes the level of F. Classes are on the last axis."""
-    new, old = (each.max(axis=-1) if weights is None else each @ weights for each in (changed, usual))
-    return new / old if old else np.ones_like(new)
 
 
 def landing_size(params: Parameters, species: Species, years: np.ndarray) -> np.ndarray:

@@ -8,8 +8,9 @@ import numpy as np
 
 from fcsm.community.engine.batch import Outputs
 from fcsm.community.engine.batch_queue import execute
+from fcsm.community.engine.changes import Changes
 from fcsm.community.engine.hindcast import hindcast
-from fcsm.community.engine.model_run import Changes, Model, Run
+from fcsm.community.engine.model_run import Model, Run
 from fcsm.community.engine.outputs import OF_HUNGER, VARIABLES, is_detailed
 from fcsm.community.parameters.parameter_set import Parameters
 from fcsm.community.results.dataset import dimension_sizes
@@ -35,10 +36,10 @@ class Member:
         return cls(model, hindcast(params, model), seed)
 
     def future(self, changes: Changes, name: str) -> Run:
-        first_year = self.model.history.stop
+        """The run that goes on from the history, with a scenario's changes."""
         return Run(
             self.model,
-            range(first_year, first_year + len(changes.fishing)),
+            changes.years,
             self.past["state"],
             changes=changes,
             name=name,
@@ -83,7 +84,7 @@ def project(
     for position, changes in enumerate(futures.values()):
         equal[changes.key()].append(position)
     names = list(futures)
-    known, ahead = len(members[0].model.history), len(futures[names[0]].fishing)
+    known, ahead = len(members[0].model.history), len(futures[names[0]].years)
     arrays = {}
     for name in variables:
         past = np.array([member.past[name] for member in members])

@@ -107,14 +107,14 @@ def test_a_later_row_of_f_is_a_step_and_multipliers_apply_to_it(small):
     assert "fishing.csv goes on after the reference year, 2009 (pike in 2012)" in result.cautions
 
 
-@pytest.mark.parametrize("rules", [{}, {"pike": {"f_target": 0.5}}])
-def test_a_later_selection_takes_effect(small, rules):
+@pytest.mark.parametrize(("rules", "later_f"), [({}, 0.25), ({"pike": {"f_target": 0.5}}, 0.5)])
+def test_a_later_selection_takes_effect(small, rules, later_f):
     planned = later(small, "selection", from_year=2012, from_length_cm=60, selection=0.5)
     pike = fcsm.run(planned, Scenario("s", rules=rules), 2013).sel(scenario="s", species="pike")
     fishing = pike.mortality.sel(cause="fishing")
     assert_allclose(fishing.sel(year=2011), 0.5 * (pike.length >= 30))
-    assert_allclose(fishing.sel(year=2013), 0.25 * (pike.length >= 60))
-    assert_allclose(pike.fishing_mortality.sel(year=[2011, 2013]), [0.5, 0.25])
+    assert_allclose(fishing.sel(year=2013), later_f * (pike.length >= 60))
+    assert_allclose(pike.fishing_mortality.sel(year=[2011, 2013]), [0.5, later_f])
 
 
 def test_later_f_at_age_takes_effect(small):

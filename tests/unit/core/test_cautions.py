@@ -224,7 +224,7 @@ RULE = {"pike": {"f_target": 0.2}}
             "landing_size_cm: 500 cm is above the largest length",
         ),
         ({"rules": {"pike": {"f_target": 0.2, "b_trigger_t": 0.03}}}, "b_trigger_t: 0.03 t is below"),
-        ({"rules": {"pike": {"f_target": 0.2, "retention_l50_cm": 50}}}, "F that is applied is below it"),
+        ({"f_msy": "pike", "mesh": {"nets": 1.2}}, "so F with the new gear differs"),
         (
             {"all": Step({2010: 0, 2013: 1}), "rules": {"pike": {"from_year": 2013, "max_f_change": 0.1}}},
             "max_f_change did not hold for pike in 2013: a closed fishery reopens",

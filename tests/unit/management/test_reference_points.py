@@ -5,6 +5,7 @@ from numpy.testing import assert_allclose
 import fcsm
 from fcsm import Scenario
 from fcsm.management.reference_points import peaks_of
+from tests.support.seas import ASSUMED, sound_pond
 
 
 @pytest.fixture(scope="module")
@@ -62,3 +63,17 @@ def test_a_ranking_finds_the_parameter_that_matters_and_the_one_that_cannot(smal
     )
     direct = float(fcsm.run(fast).lfi[0, -1] - fcsm.run(slow).lfi[0, -1])
     assert float(result.effect[0]) == pytest.approx(direct, rel=0.15)
+
+
+def test_f_msy_after_a_change_of_gear_is_the_f_of_the_run_with_that_yield():
+    plain = sound_pond().with_step(15)
+    gear = {"species": "pike", "metier": "nets", "from_year": 2012, "l50_cm": 70, "range_cm": 40, **ASSUMED}
+    params = plain.changed(gears=[gear])
+    found = fcsm.msy(params, years=20, nash=False)
+    pike = found.sel(species="pike")
+    assert pike.f_reference < 0.49
+    assert "F and F_MSY of pike are for the new gear" in found.cautions
+    scenario = fcsm.Scenario("msy", species={"pike": float(pike.f_msy / pike.f_reference)})
+    run = fcsm.run(params, scenario, 2029, summary=True).sel(scenario="msy", species="pike", year=2029)
+    assert float(run.fishing_mortality) == pytest.approx(float(pike.f_msy))
+    assert float(run.landings) == pytest.approx(float(pike.msy))

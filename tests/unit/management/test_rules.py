@@ -83,6 +83,9 @@ def test_errors_of_observation_follow_the_seed_and_are_unbiased(small):
         ({"catch_t": 10, "f_target": 0.2}, "cannot both hold"),
         ({"f_target": 0.2, "from_year": 2005}, "is history"),
         ({"f_traget": 0.2}, "f_target"),
+        ({"f_target": fcsm.Step({2012: -1})}, "f_target: should be greater than or equal to 0"),
+        ({"max_f_change": fcsm.Step({2012: 20})}, "is it a percentage"),
+        ({"catch_t": "27000"}, "without quotes"),
     ],
 )
 def test_bad_rules_are_refused(small, rule, message):
@@ -95,6 +98,7 @@ def test_bad_rules_are_refused(small, rule, message):
     [
         ({"catch_t": 10, "retention_l50_cm": 400}, "not taken in full in 2010"),
         ({"f_target": 0.1, "from_year": 2050}, "the change in 2050 comes after the last year"),
+        ({"f_target": 0.2, "retention_l50_cm": 200, "retention_range_cm": 20}, "is not reached in 2010"),
         ({"f_target": 5}, ""),
     ],
 )
@@ -103,3 +107,61 @@ def test_only_a_rule_that_cannot_act_is_warned_of(small, rule, warning):
     given = "\n".join(line for line in lines if line.startswith("in 'rule', "))
     assert warning in given
     assert bool(warning) == bool(given)
+
+
+def f_by_metier(result):
+    """Each métier's part of the F: its catch over the catch that an F of 1 would give."""
+    return result.catch_by_metier / result.catch * result.fishing_mortality
+
+
+@pytest.mark.parametrize(
+    "rule", [{"max_f_change": 0.2}, {"max_catch_change": 0.2}, {"f_target": 0.3}, {"catch_t": 10}]
+)
+def test_closed_metiers_land_nothing_whatever_the_rule(small, rule):
+    closed = Scenario("closed", metiers={"nets": 0, "traps": 0}, rules={"pike": rule})
+    result = fcsm.run(small, closed, 2012)
+    assert not result.catch.sel(species="pike", year=FUTURE).any()
+    assert "pike" in result.cautions
+
+
+@pytest.mark.parametrize(("effort", "expected"), [(0, [0, 0, 0]), (0.5, [0.275, 0.195, 0.1875])])
+def test_a_limit_on_f_never_gives_one_metier_the_f_of_another(small, effort, expected):
+    cut = Scenario("cut", metiers={"nets": effort}, rules={"pike": {"max_f_change": 0.2}})
+    f = f_by_metier(fcsm.run(small, cut, 2012).sel(scenario="cut", species="pike", year=FUTURE))
+    assert_allclose(f.sel(metier="nets"), expected)
+    assert_allclose(f.sel(metier="traps"), 0.125)
+
+
+@pytest.mark.parametrize(
+    ("gear", "rule"),
+    [
+        ({"mesh": {"nets": 3}}, {}),
+        ({"gears": {"nets": {"pike": {"l50_cm": 70, "range_cm": 40}}}}, {}),
+        ({}, {"retention_l50_cm": 70, "retention_range_cm": 40}),
+    ],
+)
+def test_a_target_f_is_the_f_that_is_reported_with_any_selection(small, gear, rule):
+    scenarios = [
+        Scenario("gear", **gear, rules={"pike": rule}),
+        Scenario("rule", **gear, rules={"pike": {"f_target": 0.24, **rule}}),
+    ]
+    f = fcsm.run(small, scenarios, 2011).fishing_mortality.sel(species="pike", year=FUTURE)
+    assert f[0].max() < 0.49
+    assert_allclose(f[1], 0.24)
+
+
+def test_a_catch_may_change_by_year(small, usual, tmp_path):
+    result = pike(small, catch_t=fcsm.Step({2011: 27, 2012: 31, 2013: 24}))
+    assert_allclose(result.catch.sel(year=slice(2010, 2014)), [usual.catch.sel(year=2010), 27, 31, 24, 24])
+    ramped, last = pike(small, catch_t={"ramp": {"2011": 10}}), float(usual.catch.sel(year=2009))
+    assert_allclose(ramped.catch.sel(year=slice(2010, 2012)), [(last + 10) / 2, 10, 10])
+
+
+def test_any_number_of_a_rule_may_change_by_year_and_is_saved(small, tmp_path):
+    rule = {"f_target": fcsm.Ramp({2013: 0.1}), "landing_size_cm": fcsm.Step({2012: 200})}
+    result = fcsm.run(small, Scenario("rule", rules={"pike": rule}), 2014)
+    stock = result.sel(scenario="rule", species="pike", year=FUTURE)
+    assert_allclose(stock.fishing_mortality, [0.4, 0.3, 0.2, 0.1, 0.1])
+    assert (stock.landings > 0).values.tolist() == [True, True, False, False, False]
+    fcsm.save_result(result, tmp_path / "rule.nc")
+    assert_allclose(fcsm.run_file(tmp_path / "rule.nc").landings, result.landings)

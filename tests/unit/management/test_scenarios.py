@@ -126,8 +126,8 @@ def test_a_sweep_has_each_cell_once_and_the_status_quo(small):
     ("fields", "message"),
     [
         ({"all": -0.5}, "all: a multiplier should be a number from 0"),
-        ({"all": float("nan")}, "a multiplier should be"),
-        ({"all": True}, "a multiplier should be"),
+        ({"all": float("nan")}, "all: should be a number, but is nan"),
+        ({"all": True}, "all: should be a number, but is True"),
         ({"species": {"pike": -1}}, "species, pike: a multiplier"),
         ({"metiers": {"nets": {"step": {2012: -1}}}}, "a multiplier should be"),
         ({"metier": {"nets": 1}}, "unknown key 'metier'. Did you mean 'metiers'?"),

@@ -1,0 +1,86 @@
+"""What a scenario changes in a run, as arrays by year."""
+
+import hashlib
+from collections.abc import Iterator
+from dataclasses import dataclass, fields, is_dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from fcsm.community.engine.fleets import Orders, Refit, Retention
+
+
+class RuleTerms(NamedTuple):
+    """What a harvest rule asks in one year. None leaves that part out. Amounts are in t, lengths in cm."""
+
+    f_target: float | None = None
+    b_trigger_t: float | None = None
+    observation_cv: float | None = None
+    catch_t: float | None = None
+    max_f_change: float | None = None
+    max_catch_change: float | None = None
+    landing_size_cm: float | None = None
+    retention_l50_cm: float | None = None
+    retention_range_cm: float | None = None
+
+
+class Rule(NamedTuple):
+    """A harvest rule for the species with this index. It has terms for each year of the run."""
+
+    species: int
+    terms: tuple[RuleTerms, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Changes:
+    """A scenario. Each array is by year first, and None means no change."""
+
+    years: range
+    all_fishing: np.ndarray | None = None  # multiplies every F
+    species_fishing: np.ndarray | None = None  # multiplies F, by species
+    effort: np.ndarray | None = None  # multiplies F, by métier
+    mesh: np.ndarray | None = None  # multiplies the selected lengths, by métier
+    larval_mortality: np.ndarray | None = None  # multiplies it, by species
+    predators: np.ndarray | None = None  # multiplies their numbers, by outside predator
+    warming: np.ndarray | None = None  # °C
+    rules: tuple[Rule, ...] = ()
+    refits: tuple[Refit, ...] = ()
+
+    def in_year(self, multipliers: np.ndarray | None, year: int) -> np.ndarray | float:
+        """One year's row of one of the arrays of multipliers."""
+        return 1.0 if multipliers is None else multipliers[year - self.years.start]
+
+    def orders(self, year: int) -> Orders:
+        """What the scenario asks of the gears in a year."""
+        row = year - self.years.start
+        ruled = [(rule.species, rule.terms[row]) for rule in self.rules]
+        mesh = () if self.mesh is None or (self.mesh[row] == 1).all() else tuple(self.mesh[row].tolist())
+        return Orders(
+            mesh,
+            tuple(refit for refit in self.refits if refit.from_year <= year),
+            tuple((at, terms.landing_size_cm) for at, terms in ruled if terms.landing_size_cm is not None),
+            tuple(
+                Retention(at, terms.retention_l50_cm, terms.retention_range_cm or 0.0)
+                for at, terms in ruled
+                if terms.retention_l50_cm is not None
+            ),
+        )
+
+    def key(self) -> bytes:
+        """Equal for equal changes. It reads every field, so a new field cannot be forgotten."""
+        return hashlib.sha256(b"\0".join(_contents(self))).digest()
+
+
+def _contents(value: Any) -> Iterator[bytes]:
+    if isinstance(value, np.ndarray):
+        # The repr of a large array leaves most of it out.
+        yield repr(value.shape).encode() + value.tobytes()
+    elif is_dataclass(value):
+        for field in fields(value):
+            yield from _contents(getattr(value, field.name))
+    elif isinstance(value, tuple):
+        yield str(len(value)).encode()
+        for each in value:
+            yield from _contents(each)
+    else:
+        yield repr(value).encode()
