@@ -1,26 +1,44 @@
-"""The parameters of a species, a food resource and an outside predator, each with its symbol and unit."""
+"""The parameters of a species, a food resource and an outside predator, each declared in one place."""
 
-from functools import cache
+from functools import cache, partial
 from itertools import pairwise
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
 from fcsm.community.equations.early_life import LARVAL_CLASSES
+from fcsm.core import units
+from fcsm.core.units import Quantity
 from fcsm.core.validation import FieldError, Keyword, Name, Validated
 
 Origin = Annotated[Literal["printed", "corrected", "fitted", "assumed"], Keyword]
 
 
-def _parameter(symbol: str, unit: str, description: str, **limits: Any) -> Any:
-    return Field(title=symbol, description=description, json_schema_extra={"unit": unit}, **limits)
+def _parameter(
+    symbol: str,
+    unit: str,
+    description: str,
+    plausible: Quantity | None = None,
+    *,
+    per_run: bool = False,
+    **limits: Any,
+) -> Any:
+    """Declare a parameter. Its row in a set's files and in the manual follows from this.
 
+    A value outside the `plausible` range gets a caution, and one outside pydantic's `limits` is refused.
+    """
+    declared: dict[str, Any] = {"unit": unit, "plausible": plausible, "per_run": per_run}
+    return Field(title=symbol, description=description, json_schema_extra=declared, **limits)
+
+
+# A parameter that the engine's `Structure` does not use, so that the runs of one batch may differ in it.
+_per_run = partial(_parameter, per_run=True)
 
 DEFAULT = "default: "  # begins the note of a value that a rule gave
 
 
 def default_biomass_note(tonnes: float) -> str:
-    """It holds the value, so that it no longer counts once the value is edited."""
+    """The note of a default biomass. It states the value, so that an edited value no longer matches it."""
     return f"{DEFAULT}{tonnes:g} t for want of a biomass"
 
 
@@ -33,6 +51,8 @@ class Source(Validated):
 
 
 class Organism(Validated):
+    """What species, resources and outside predators share: a name, and the source of each value."""
+
     name: Name
     sources: tuple[Source, ...] = ()
 
@@ -46,18 +66,36 @@ class Organism(Validated):
     @field_validator("sources")
     @classmethod
     def _canonical(cls, sources: tuple[Source, ...]) -> tuple[Source, ...]:
-        """In one order and without those that `source` supplies, so that equal organisms compare equal."""
-        telling = [source for source in sources if source.origin != "assumed" or source.note]
-        return tuple(sorted(telling, key=lambda source: source.parameter))
+        """Sort them and drop those that equal the default, so that equal organisms compare equal."""
+        stated = [source for source in sources if source.origin != "assumed" or source.note]
+        return tuple(sorted(stated, key=lambda source: source.parameter))
+
+    @classmethod
+    def _declared(cls, key: str) -> dict[str, Any]:
+        """One argument of `_parameter`, for each parameter that has it."""
+        extras = {name: field.json_schema_extra for name, field in cls.model_fields.items()}
+        return {name: extra[key] for name, extra in extras.items() if isinstance(extra, dict) and extra[key]}
 
     @classmethod
     @cache
     def units(cls) -> dict[str, str]:
         """The unit of each parameter, by name."""
-        extras = {name: field.json_schema_extra for name, field in cls.model_fields.items()}
-        return {name: str(extra["unit"]) for name, extra in extras.items() if isinstance(extra, dict)}
+        return cls._declared("unit")
+
+    @classmethod
+    @cache
+    def plausible_ranges(cls) -> dict[str, Quantity]:
+        """The plausible range of each parameter that declares one, by name."""
+        return cls._declared("plausible")
+
+    @classmethod
+    @cache
+    def per_run_parameters(cls) -> frozenset[str]:
+        """The parameters in which the runs of one batch may differ."""
+        return frozenset(cls._declared("per_run"))
 
     def source(self, parameter: str) -> Source:
+        """Where the value of a parameter came from. With no source stated, it counts as assumed."""
         given = (source for source in self.sources if source.parameter == parameter)
         return next(given, None) or Source(parameter=parameter, origin="assumed")
 
@@ -74,108 +112,127 @@ class Species(Organism):
     """A length-structured species: a column of Table 2 of Speirs et al. (2016)."""
 
     class_count: int = _parameter("j_max", "1", "number of length classes", ge=2, le=5000)
-    egg_duration: float = _parameter("τ_e", "day", "mean development time of an egg", gt=0)
-    hatchling_length: float = _parameter("L_0", "cm", "length at hatching", gt=0)
+    egg_duration: float = _parameter(
+        "τ_e", "day", "mean development time of an egg", units.EGG_DURATION, gt=0
+    )
+    hatchling_length: float = _parameter("L_0", "cm", "length at hatching", units.HATCHLING_LENGTH, gt=0)
     settlement_length: float = _parameter("L_s", "cm", "length at which larvae settle", ge=0)
     maturity_length: float = _parameter("L_m", "cm", "mean length at maturity", gt=0)
     maturity_sd: float = _parameter("s_m", "cm", "standard deviation of length at maturity", gt=0)
-    max_length: float = _parameter("L_max", "cm", "upper edge of the last class", gt=0)
+    max_length: float = _parameter("L_max", "cm", "upper edge of the last class", units.FISH_LENGTH, gt=0)
     asymptotic_length: float = _parameter("L_∞", "cm", "von Bertalanffy asymptotic length", gt=0)
-    growth_rate: float = _parameter("γ", "1/year", "von Bertalanffy growth rate", gt=0)
-    fecundity: float = _parameter("ρ", "eggs/g/year", "eggs per gram of mature female", ge=0)
+    growth_rate: float = _parameter("γ", "1/year", "von Bertalanffy growth rate", units.GROWTH_RATE, gt=0)
+    fecundity: float = _per_run("ρ", "eggs/g/year", "eggs per gram of mature female", units.FECUNDITY, ge=0)
     spawning_start: float = _parameter("d_0", "day", "first day of spawning, from 0", ge=0, lt=365)
     spawning_end: float = _parameter("d_1", "day", "first day after spawning", gt=0, le=365)
-    egg_mortality: float = _parameter("μ_e", "1/day", "background mortality of eggs", ge=0)
-    larval_mortality: float | None = _parameter(
-        "μ_p", "1/day", "background mortality before settlement", default=None, ge=0
+    egg_mortality: float = _per_run(
+        "μ_e", "1/day", "background mortality of eggs", units.EARLY_MORTALITY, ge=0
     )
-    settled_mortality: float = _parameter("μ_s", "1/day", "background mortality after settlement", ge=0)
-    larval_crowding: float | None = _parameter(
+    larval_mortality: float | None = _per_run(
+        "μ_p", "1/day", "background mortality before settlement", units.EARLY_MORTALITY, default=None, ge=0
+    )
+    settled_mortality: float = _per_run(
+        "μ_s", "1/day", "background mortality after settlement", units.SETTLED_MORTALITY, ge=0
+    )
+    larval_crowding: float | None = _per_run(
         "δ_p", "m2/g/day", "mortality per unit of unsettled biomass", default=None, ge=0
     )
-    settled_crowding: float = _parameter("δ_s", "m2/g/day", "mortality per unit of settled biomass", ge=0)
-    assimilation_efficiency: float = _parameter("α", "1", "share of food that is assimilated", gt=0, le=1)
-    metabolic_cost: float = _parameter("η", "1/day", "share of body weight respired", ge=0)
+    settled_crowding: float = _per_run(
+        "δ_s", "m2/g/day", "mortality per unit of settled biomass", units.SETTLED_CROWDING, ge=0
+    )
+    assimilation_efficiency: float = _parameter(
+        "α", "1", "share of food that is assimilated", units.EFFICIENCY, gt=0, le=1
+    )
+    metabolic_cost: float = _parameter(
+        "η", "1/day", "share of body weight respired", units.METABOLIC_COST, ge=0
+    )
     weight_coefficient: float = _parameter("a", "g/cm^b", "weight is a L^b", gt=0)
-    weight_exponent: float = _parameter("b", "1", "weight is a L^b", gt=0, le=6)
+    weight_exponent: float = _parameter("b", "1", "weight is a L^b", units.WEIGHT_EXPONENT, gt=0, le=6)
     preferred_prey_ratio: float = _parameter("R_opt", "1", "preferred prey length / own length", gt=0)
     min_prey_ratio: float = _parameter("R_min", "1", "smallest prey length / own length", ge=0)
     max_prey_ratio: float = _parameter("R_max", "1", "largest prey length / own length", gt=0, lt=1)
     preference_sharpness: float = _parameter("β", "1", "how narrow the size preference is", ge=1, le=1000)
-    catchability: float | None = _parameter("q", "1", "survey catchability of large fish", default=None, gt=0)
-    catchability_length: float | None = _parameter(
+    catchability: float | None = _per_run(
+        "q", "1", "survey catchability of large fish", units.CATCHABILITY, default=None, gt=0
+    )
+    catchability_length: float | None = _per_run(
         "L50", "cm", "length at half of that catchability", default=None, gt=0
     )
-    catchability_spread: float = _parameter(
-        "s", "1", "scale of the catchability curve, as a share of L50", default=0.15, gt=0
+    catchability_spread: float = _per_run(
+        "s", "1", "scale of the catchability curve, as a share of L50", units.CV, default=0.15, gt=0
     )
-    f_msy_change: float | None = _parameter(
+    f_msy_change: float | None = _per_run(
         "ΔF", "%", "change from the reference year's F to F_MSY", default=None, ge=-100
     )
-    larval_survival: float | None = _parameter(
+    larval_survival: float | None = _per_run(
         "a_E", "1", "share of hatchlings that settle, with no crowding or predators", default=None, gt=0, le=1
     )
-    half_survival_hatchlings: float | None = _parameter(
-        "E_half", "1/m2/year", "hatchlings at which crowding halves that share", default=None, gt=0
+    half_survival_hatchlings: float | None = _per_run(
+        "E_half", "1/m2/year", "hatchlings at which crowding halves a_E", default=None, gt=0
     )
     larval_duration: float | None = _parameter(
         "τ_p", "day", "time from hatching to settlement, if not the growth curve's", default=None, gt=0
     )
-    reproduction_level: float = _parameter(
+    reproduction_level: float = _per_run(
         "r", "1", "share of hatchlings that crowding takes in the steady state", default=0.85, gt=0, lt=1
     )
-    target_biomass: float | None = _parameter(
-        "B*", "t", "stock biomass that the steady solve aims at", default=None, gt=0
+    target_biomass: float | None = _per_run(
+        "B*", "t", "stock biomass that the steady solve aims at", units.STOCK_TONNES, default=None, gt=0
     )
-    target_ssb: float | None = _parameter(
-        "SSB*", "t", "spawning biomass that it aims at instead", default=None, gt=0
+    target_ssb: float | None = _per_run(
+        "SSB*", "t", "spawning biomass that the steady solve aims at", units.STOCK_TONNES, default=None, gt=0
     )
-    mortality_exponent: float = _parameter(
-        "m", "1", "μ_s goes as (L / L_m) to this power", default=0.0, ge=-4, le=4
+    mortality_exponent: float = _per_run(
+        "m", "1", "μ_s is multiplied by (L / L_m) to this power", default=0.0, ge=-4, le=4
     )
-    ration_multiplier: float = _parameter(
-        "c", "1", "multiplier on the ration of settled fish", default=1.0, gt=0
+    ration_multiplier: float = _per_run(
+        "c", "1", "multiplier on the ration of settled fish", units.MULTIPLIER, default=1.0, gt=0
     )
-    ration_exponent: float = _parameter(
-        "c_L", "1", "that multiplier goes as (L / L_m) to this power", default=0.0, ge=-4, le=4
+    ration_exponent: float = _per_run(
+        "c_L", "1", "c is multiplied by (L / L_m) to this power", default=0.0, ge=-4, le=4
     )
-    other_food: float = _parameter(
+    other_food: float = _per_run(
         "O", "g/m2", "food outside the model that settled fish find", default=0.0, ge=0
     )
-    other_food_exponent: float = _parameter(
-        "o", "1", "other food goes as (L / L_m) to this power", default=0.0, ge=-8, le=8
+    other_food_exponent: float = _per_run(
+        "o", "1", "O is multiplied by (L / L_m) to this power", default=0.0, ge=-8, le=8
     )
-    switching_biomass: float = _parameter(
-        "W_half", "g/m2", "settled biomass at which predators seek it half as much", default=0.0, ge=0
+    switching_biomass: float = _per_run(
+        "W_half",
+        "g/m2",
+        "settled biomass at which predators' preference for it is halved",
+        units.FISH_DENSITY,
+        default=0.0,
+        ge=0,
     )
-    growth_q10: float | None = _parameter(
+    growth_q10: float | None = _per_run(
         "Q_γ", "1", "factor on the growth rate for 10 °C of warming", default=None, ge=0.1, le=10
     )
-    length_per_degree: float | None = _parameter(
+    length_per_degree: float | None = _per_run(
         "λ", "%", "change of the asymptotic length for each °C", default=None, ge=-30, le=30
     )
-    metabolism_q10: float | None = _parameter(
+    metabolism_q10: float | None = _per_run(
         "Q_η", "1", "factor on the metabolic cost for 10 °C of warming", default=None, ge=0.1, le=10
     )
-    growth_crowding: float = _parameter(
+    growth_crowding: float = _per_run(
         "c_g", "m2/g", "slowing of growth by the biomass of similar length", default=0.0, ge=0
     )
-    asymptotic_length_sd: float = _parameter(
+    asymptotic_length_sd: float = _per_run(
         "σ_L", "1", "sd of log L_∞ between future years, in an ensemble", default=0.0, ge=0, le=0.5
     )
-    growth_autocorrelation: float = _parameter(
+    growth_autocorrelation: float = _per_run(
         "ρ_L", "1", "correlation of that L_∞ from one year to the next", default=0.0, ge=0, lt=1
     )
-    half_saturation_food: float = _parameter(
+    half_saturation_food: float = _per_run(
         "H", "g/m2", "food found at a feeding level of one half", default=0.0, ge=0
     )
-    half_saturation_exponent: float = _parameter(
-        "h", "1", "that food goes as (L / L_m) to this power", default=0.0, ge=-8, le=8
+    half_saturation_exponent: float = _per_run(
+        "h", "1", "H is multiplied by (L / L_m) to this power", default=0.0, ge=-8, le=8
     )
-    full_feeding_level: float = _parameter(
+    full_feeding_level: float = _per_run(
         "f_0", "1", "feeding level from which a fish gets its whole ration", default=0.6, gt=0, le=1
     )
-    starvation_coefficient: float = _parameter(
+    starvation_coefficient: float = _per_run(
         "ξ", "1", "mortality per share of body weight that metabolism lacks", default=10.0, ge=0, le=1000
     )
 
@@ -202,6 +259,7 @@ class Species(Organism):
 
     @property
     def has_stage(self) -> bool:
+        """Whether its early life is a stage with a stock-recruit curve, and not the paper's larvae."""
         return self.larval_survival is not None
 
 
@@ -210,10 +268,10 @@ class Resource(Organism):
 
     class_count: int = _parameter("j_max", "1", "number of length classes", ge=1, le=5000)
     min_length: float = _parameter("L_min", "cm", "lower edge of the first class", gt=0)
-    max_length: float = _parameter("L_max", "cm", "upper edge of the last class", gt=0)
+    max_length: float = _parameter("L_max", "cm", "upper edge of the last class", units.RESOURCE_LENGTH, gt=0)
     weight_coefficient: float = _parameter("a", "g/cm^b", "weight is a L^b", gt=0)
-    weight_exponent: float = _parameter("b", "1", "weight is a L^b", gt=0, le=6)
-    total_biomass: float = _parameter("T", "g/m2", "biomass without predation", gt=0)
+    weight_exponent: float = _parameter("b", "1", "weight is a L^b", units.WEIGHT_EXPONENT, gt=0, le=6)
+    total_biomass: float = _parameter("T", "g/m2", "biomass without predation", units.RESOURCE_BIOMASS, gt=0)
     turnover_slope: float = _parameter("k_1", "1", "slope of log10 P on log10 weight", ge=-3, le=3)
     turnover_intercept: float = _parameter("k_2", "log10(1/year)", "log10 P at 1 g", ge=-6, le=6)
 
@@ -226,12 +284,14 @@ class Resource(Organism):
 class OutsidePredator(Organism):
     """A predator whose numbers are given and not modelled, such as a seal. Not in the paper."""
 
-    consumption: float = _parameter("C", "t/year", "all that it eats, at an abundance of 1", ge=0)
+    consumption: float = _per_run(
+        "C", "t/year", "all that it eats, at an abundance of 1", units.STOCK_TONNES, ge=0
+    )
     min_prey_length: float = _parameter("l_min", "cm", "smallest prey", ge=0)
     preferred_prey_length: float = _parameter("l_opt", "cm", "preferred prey", gt=0)
-    max_prey_length: float = _parameter("l_max", "cm", "largest prey", gt=0)
+    max_prey_length: float = _parameter("l_max", "cm", "largest prey", units.PREY_LENGTH, gt=0)
     preference_sharpness: float = _parameter("β", "1", "how narrow the size preference is", ge=1, le=1000)
-    other_food: float = _parameter("O", "g/m2", "food outside the model that it finds", default=0.0, ge=0)
+    other_food: float = _per_run("O", "g/m2", "food outside the model that it finds", default=0.0, ge=0)
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

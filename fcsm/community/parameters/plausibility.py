@@ -1,4 +1,7 @@
-"""Values of a parameter set that are allowed, but hard to believe, or that have no effect."""
+"""Cautions about values of a parameter set that are allowed but implausible, or that have no effect.
+
+A parameter declares its own range in `organisms.py`. The ranges here are those that depend on other values.
+"""
 
 import re
 from collections import defaultdict
@@ -16,40 +19,20 @@ from fcsm.core.units import Quantity
 
 # The line of each value in its file, by table and then by its row's key or its organism and parameter.
 Lines = Mapping[tuple[Any, ...], int]
-# A table, what its cell should be, the cell's key and column, and its value.
+# One value to check: its table, its plausible range, the key of its row, its column, and the value.
 Cell = tuple[str, Quantity, tuple[Any, ...], str, float]
 
-_SAME_FOR_ALL = {
-    "egg_duration": units.EGG_DURATION,
-    "hatchling_length": units.HATCHLING_LENGTH,
-    "max_length": units.FISH_LENGTH,
-    "growth_rate": units.GROWTH_RATE,
-    "fecundity": units.FECUNDITY,
-    "egg_mortality": units.EARLY_MORTALITY,
-    "larval_mortality": units.EARLY_MORTALITY,
-    "settled_mortality": units.SETTLED_MORTALITY,
-    "settled_crowding": units.SETTLED_CROWDING,
-    "assimilation_efficiency": units.EFFICIENCY,
-    "metabolic_cost": units.METABOLIC_COST,
-    "weight_exponent": units.WEIGHT_EXPONENT,
-    "catchability": units.CATCHABILITY,
-    "catchability_spread": units.CV,
-    "target_biomass": units.STOCK_TONNES,
-    "target_ssb": units.STOCK_TONNES,
-    "ration_multiplier": units.MULTIPLIER,
-    "switching_biomass": units.FISH_DENSITY,
-}
 _HEAVIEST_G = 3e7  # a whale shark
-_MOST_EGG_MASS = 30.0  # a year's hatchlings, in times their mother's weight
+_MOST_EGG_MASS = 30.0  # the weight of a year's hatchlings, as a multiple of their mother's
 _NEAR_YEARS = 100
 _SHORTEST_SHARE = 0.02  # of the largest length: below this, a length of fishing or maturity is in metres
-_SUDDEN_RISE = 10.0
-_GROWTH_FACTOR = 6.0
-_ALIKE = 0.85
+_SUDDEN_RISE = 10.0  # the highest F of a species, as a multiple of its second highest
+_GROWTH_FACTOR = 6.0  # how far a year's growth may be from the species' own
+_ALIKE = 0.85  # the similarity above which one name may be a misspelling of another
 
 
 def length_of(species: Species, times: float = 1.0) -> Quantity:
-    """A length that fish of this species pass through."""
+    """The plausible range of a length of this species, up to `times` its largest length."""
     largest = f"{times:g} times " * (times != 1) + f"the largest length of {species.name}"
     usual = units.FISH_LENGTH.within(
         min(1.0, _SHORTEST_SHARE * species.max_length), species.max_length * times
@@ -64,7 +47,7 @@ def _weight_coefficient(organism: Species | Resource, condition: Quantity) -> Qu
 
 
 def _species_cells(species: Species, params: Parameters) -> Iterator[Cell]:
-    ranges = _SAME_FOR_ALL | {
+    ranges = species.plausible_ranges() | {
         "hatchling_length": units.HATCHLING_LENGTH.within(high=species.max_length / 2),
         "asymptotic_length": length_of(species, 3),
         "maturity_length": length_of(species),
@@ -72,7 +55,7 @@ def _species_cells(species: Species, params: Parameters) -> Iterator[Cell]:
         "maturity_sd": length_of(species, 0.5).within(low=0),
         "catchability_length": length_of(species, 2),
     }
-    # Each of these three is judged by the others, so only the first in doubt is named.
+    # The ranges of a, L_max and L_0 depend on b and a, so only the first implausible one is reported.
     coefficient = _weight_coefficient(species, units.CONDITION)
     if units.WEIGHT_EXPONENT.believable(species.weight_exponent):
         ranges["weight_coefficient"] = coefficient
@@ -98,10 +81,7 @@ def _species_cells(species: Species, params: Parameters) -> Iterator[Cell]:
 
 
 def _resource_cells(resource: Resource) -> Iterator[Cell]:
-    ranges = {
-        "max_length": units.RESOURCE_LENGTH,
-        "total_biomass": units.RESOURCE_BIOMASS,
-        "weight_exponent": units.WEIGHT_EXPONENT,
+    ranges = resource.plausible_ranges() | {
         "weight_coefficient": _weight_coefficient(resource, units.RESOURCE_CONDITION),
     }
     for parameter, quantity in ranges.items():
@@ -109,7 +89,7 @@ def _resource_cells(resource: Resource) -> Iterator[Cell]:
 
 
 def gear_ranges(species: Species | None) -> dict[str, Quantity]:
-    """By key of a gear, for one species or for any."""
+    """The plausible range of each length in a gear's curves, for one species or for any."""
     length = length_of(species) if species else units.FISH_LENGTH
     width = length.within(low=0)
     return {
@@ -119,7 +99,7 @@ def gear_ranges(species: Species | None) -> dict[str, Quantity]:
     }
 
 
-def _cells_of_change(params: Parameters) -> Iterator[Cell]:
+def _gear_and_growth_cells(params: Parameters) -> Iterator[Cell]:
     species = {each.name: each for each in params.species}
     for gear in params.gears:
         for key, quantity in gear_ranges(species.get(gear.species)).items():
@@ -136,7 +116,7 @@ def _cells_of_change(params: Parameters) -> Iterator[Cell]:
 
 
 def assumed_responses(params: Parameters) -> str | None:
-    """What must be said when temperature matters, and some species have no response of their own."""
+    """The text of the caution for species that have no response to temperature of their own, if any."""
     if names := [each.name for each in params.species if own_response(each) is None]:
         usual = ", ".join(f"{name} {value:g}" for name, value in USUAL_RESPONSE._asdict().items())
         return f"the response of {some_of(names)} to temperature is assumed ({usual}); see species.csv"
@@ -155,10 +135,7 @@ def _row_cells(params: Parameters) -> Iterator[Cell]:
         ("recruitment", "multiplier", {}, units.YEAR_CLASS),
     )
     for predator in params.outside_predators:
-        for parameter, quantity in (
-            ("consumption", units.STOCK_TONNES),
-            ("max_prey_length", units.PREY_LENGTH),
-        ):
+        for parameter, quantity in predator.plausible_ranges().items():
             yield "outside_predators", quantity, (predator.name, parameter), "", getattr(predator, parameter)
     for level in params.outside_abundance:
         yield "outside_abundance", units.YEAR_CLASS, level.key_values(), "abundance", level.abundance
@@ -171,7 +148,7 @@ def _row_cells(params: Parameters) -> Iterator[Cell]:
                 column,
                 getattr(row, column),
             )
-    # Weights are relative, so only a percentage among shares is a slip.
+    # Diet weights are relative, so a large one is suspect only if the predator's others look like shares.
     weights = defaultdict(list)
     for row in params.diet:
         weights[row.predator].append(row.weight)
@@ -183,7 +160,7 @@ def _row_cells(params: Parameters) -> Iterator[Cell]:
 
 
 def _fishing_ranges(params: Parameters) -> dict[str, Quantity]:
-    """A light F in per cent is believable by itself, but not beside the species' other years."""
+    """The range of F for each species. A low F typed as a percentage shows only against the other years."""
     levels = defaultdict(list)
     for row in params.fishing:
         levels[row.species].append(row.f)
@@ -196,11 +173,11 @@ def _fishing_ranges(params: Parameters) -> dict[str, Quantity]:
 
 
 def caution_of_values(params: Parameters, prefix: str = "", lines: Lines | None = None) -> None:
-    """Name each value that is hard to believe, with the likely slip, and each row that has no effect."""
+    """Raise a caution for each implausible value, with its likely cause, and each row without effect."""
     cells = [cell for species in params.species for cell in _species_cells(species, params)]
     cells += [cell for resource in params.resources for cell in _resource_cells(resource)]
     doubtful: dict[tuple[str, Quantity, str, str], list[tuple[str, float]]] = defaultdict(list)
-    for table, quantity, key, column, value in [*cells, *_row_cells(params), *_cells_of_change(params)]:
+    for table, quantity, key, column, value in [*cells, *_row_cells(params), *_gear_and_growth_cells(params)]:
         if not quantity.believable(value):
             line = lines and lines.get((table, *key))
             names = " ".join(f"{part:g}" if isinstance(part, float) else str(part) for part in key if part)
@@ -211,12 +188,16 @@ def caution_of_values(params: Parameters, prefix: str = "", lines: Lines | None 
         group[1].check(f"{prefix}{group[0]}.csv", found, key=repr((group, [value for _, value in found])))
     area = params.settings.area_km2
     units.AREA.check(f"{prefix}parameters.toml", [("area_km2", area)], key=f"area {area}")
-    for file, text in (*_of_years(params), *_of_names(params), *_of_idle_values(params)):
+    for file, text in (
+        *_cautions_of_years(params),
+        *_cautions_of_names(params),
+        *_cautions_of_unused_values(params),
+    ):
         caution(f"{prefix}{file}: {text}", key=text)
 
 
 def caution_of_threshold(params: Parameters) -> None:
-    """The LFI is 0 if no fish reaches its threshold, and 1 if all do."""
+    """Raise a caution if no fish reaches the LFI's threshold, or nearly all do."""
     settings = params.settings
     largest = max(params[name].max_length for name in settings.lfi_species)
     threshold = settings.lfi_threshold_cm
@@ -226,7 +207,7 @@ def caution_of_threshold(params: Parameters) -> None:
         caution(f"lfi_threshold_cm: {outcome}{doubt}")
 
 
-def _of_years(params: Parameters) -> Iterator[tuple[str, str]]:
+def _cautions_of_years(params: Parameters) -> Iterator[tuple[str, str]]:
     first = params.settings.first_year
     for table, column in (
         ("fishing", "year"),
@@ -259,7 +240,7 @@ def _of_years(params: Parameters) -> Iterator[tuple[str, str]]:
                 f"{some_of(far)} in {table} is over a century from the history; is it mistyped?",
             )
     for table in ("larval_mortality", "recruitment"):
-        # In a history, a regime's level times each year's departure from it is usual.
+        # Overlaps in the history are normal: a period's level is multiplied by each year's deviation.
         rows = getattr(params, table)
         later = [row for row in rows if row.from_year > params.settings.reference_year]
         if shared := dict.fromkeys(
@@ -275,7 +256,7 @@ def _of_years(params: Parameters) -> Iterator[tuple[str, str]]:
             )
 
 
-def _of_idle_values(params: Parameters) -> Iterator[tuple[str, str]]:
+def _cautions_of_unused_values(params: Parameters) -> Iterator[tuple[str, str]]:
     stepped = [each.name for each in params.species if each.larval_mortality or each.larval_crowding]
     if stepped and params.settings.has_stage:
         text = f"a stage does not use the larval_mortality and larval_crowding of {some_of(stepped)}"
@@ -311,29 +292,34 @@ def _of_idle_values(params: Parameters) -> Iterator[tuple[str, str]]:
         )
         yield "species.csv", f"{text}; set target_ssb and run `fcsm params steady`"
     feeding = {row.predator for row in params.diet if row.weight}
-    if fasting := [name for name in params.outside_predator_names if name not in feeding]:
-        yield "outside_predators.csv", f"{some_of(fasting)} has no prey in diet.csv, and so has no effect"
+    if without_prey := [name for name in params.outside_predator_names if name not in feeding]:
+        yield (
+            "outside_predators.csv",
+            f"{some_of(without_prey)} has no prey in diet.csv, and so has no effect",
+        )
 
 
 def _misspelt(one: str, other: str) -> bool:
-    """Fleets that differ by a number, as mesh sizes do, are meant to."""
+    """Whether one name looks like a misspelling of the other. Names with different numbers never do."""
     if re.findall(r"\d+", one) != re.findall(r"\d+", other):
         return False
     shortened = one == other.partition("_")[0] or other == one.partition("_")[0]
     return shortened or sorted(one) == sorted(other) or SequenceMatcher(None, one, other).ratio() >= _ALIKE
 
 
-def _of_names(params: Parameters) -> Iterator[tuple[str, str]]:
+def _cautions_of_names(params: Parameters) -> Iterator[tuple[str, str]]:
     recorded = [each.name for each in params.fit_record]
-    strangers = [name for name in recorded if name not in params.prey_names]
-    if strangers and (missed := [name for name in params.prey_names if name not in recorded]):
-        text = f"has {some_of(strangers)} but not {some_of(missed)}, whose changes since the fit go unseen"
+    unknown_names = [name for name in recorded if name not in params.prey_names]
+    if unknown_names and (missed := [name for name in params.prey_names if name not in recorded]):
+        text = (
+            f"has {some_of(unknown_names)} but not {some_of(missed)}, whose changes since the fit go unseen"
+        )
         yield "fit_record.csv", text
     caught = defaultdict(set)
     for row in params.metiers:
         caught[row.metier].add(row.species)
     for rare, usual in combinations(sorted(caught, key=lambda name: len(caught[name])), 2):
-        # Two fleets that share a species stand side by side in the table, so their difference is meant.
+        # Two métiers that catch the same species are next to each other in the table, so a typo is unlikely.
         if caught[rare].isdisjoint(caught[usual]) and _misspelt(rare, usual):
             text = (
                 f"'{rare}' ({some_of(sorted(caught[rare]))}) is read as another métier than '{usual}', and a "
