@@ -10,7 +10,6 @@ from SALib.analyze import morris as analysis
 from SALib.sample import morris as sampling
 
 from fcsm.community.engine.batch_queue import collect
-from fcsm.community.engine.lanes import LANES
 from fcsm.community.engine.model_run import Model, Run
 from fcsm.community.parameters.covariance import Estimate
 from fcsm.community.parameters.estimates import FREEABLE, estimate_name, owners_of, value_of, with_estimates
@@ -25,6 +24,7 @@ from fcsm.core.names import match
 from fcsm.core.progress import progress_bar
 from fcsm.core.validation import located
 from fcsm.core.variables import labels, quantity
+from fcsm.core.vectors import LANES
 from fcsm.core.workers import Workers
 from fcsm.io.netcdf import result_attributes
 from fcsm.management.exploring import LFI_AGREEMENT, Exploration

@@ -141,13 +141,13 @@ class StomachShares(Observed, kind="stomachs"):
         within = np.ones((len(bands), 1))
         if predator < len(run.params.species):
             # A predator that is longer than the model's fish counts as the longest of them.
-            lower, upper = web.lower[listed.eaters], web.upper[listed.eaters]
+            lower, upper = web.lower[listed.consumers], web.upper[listed.consumers]
             within = share_above(lower, upper, bands[:, :1].clip(max=lower[-1])) - share_above(
                 lower, upper, bands[:, 1:]
             ) * (bands[:, 1:] < lower[-1])
             within[:, 0] += 1e-30
         # Within a band, each length class counts in proportion to the food that it needs in all.
-        demand = (stomachs.demand[:, np.newaxis, listed.eaters] + 1e-200) * within
+        demand = (stomachs.demand[:, np.newaxis, listed.consumers] + 1e-200) * within
         eaten, other = (each[time, band] for each in stomachs.eaten(number, demand))
         kinds = web.link_kind[listed.link, np.newaxis] == [
             run.params.species_names.index(name) for name in self.prey

@@ -84,7 +84,7 @@ def _sought(model: Model, quarterly_state: np.ndarray) -> np.ndarray:
         kinds = web.link_kind[listed.link, np.newaxis] == np.arange(count)
         if kinds.any():
             sought[:, listed.predator] += (
-                stomachs.eaten(number, demand[:, np.newaxis, listed.eaters])[0][:, 0] @ kinds
+                stomachs.eaten(number, demand[:, np.newaxis, listed.consumers])[0][:, 0] @ kinds
             )
     return sought.reshape(len(quarterly_state), QUARTERS, -1, count).sum(axis=1)
 

@@ -8,17 +8,15 @@ import numpy as np
 from fcsm.community.engine.age_groups import AGE_GROUPS, follow_year, starting_ages
 from fcsm.community.engine.biology import Biology
 from fcsm.community.engine.conditions import Conditions, conditions
+from fcsm.community.engine.fast_maths import HIGHEST_RATE
 from fcsm.community.engine.harvest_control import HarvestControl
 from fcsm.community.engine.kernel_arrays import (
-    Hunger,
+    FoodLimitation,
     Rates,
     Scratch,
     YearTotals,
-    hunger_row_counts,
-    row_counts,
+    allocate,
 )
-from fcsm.community.engine.lane_maths import HIGHEST_RATE
-from fcsm.community.engine.lanes import LANES, aligned_zeros
 from fcsm.community.engine.model_run import Run
 from fcsm.community.engine.outputs import BY_AGE, BY_QUARTER, OF_DIET, VARIABLES, Year
 from fcsm.community.engine.quarterly_diets import QUARTERS
@@ -27,6 +25,7 @@ from fcsm.community.equations.early_life import survival_per_move
 from fcsm.community.equations.survival import fishing_rate
 from fcsm.core.compiler import require_compiler
 from fcsm.core.errors import SimulationError
+from fcsm.core.vectors import LANES, aligned
 
 # Arrays by (run, year, ...), and "state" by (run, row) at the end of the last year; with it, perhaps, "ages".
 Outputs = dict[str, np.ndarray]
@@ -50,23 +49,22 @@ class Batch:
         if not BY_AGE.isdisjoint(variables):
             self.ages = np.array([starting_ages(structure) if run.ages is None else run.ages for run in runs])
         self._state = self._zeros(len(runs[0].state))
-        rates, scratch, totals = row_counts(structure.sizes)
-        self._rates = Rates(*map(self._zeros, rates))
-        self._scratch = Scratch(*map(self._zeros, scratch))
-        self._totals = YearTotals(*map(self._zeros, totals))
+        self._rates = allocate(Rates, structure.sizes, self._zeros)
+        self._scratch = allocate(Scratch, structure.sizes, self._zeros)
+        self._totals = allocate(YearTotals, structure.sizes, self._zeros)
         self.state = self._by_run(self._state)
         self.rates = Rates(*map(self._by_run, self._rates))
         self.totals = YearTotals(*map(self._by_run, self._totals))
         self.state[:] = [run.state for run in runs]
         self.biology = Biology(*map(np.array, zip(*(run.model.biology for run in runs), strict=True)))
-        hungry = bool(self.biology.half_food.any())
-        self._hunger = Hunger(*(self._zeros(rows * hungry) for rows in hunger_row_counts(structure.sizes)))
-        self._hunger.full_level[:] = 1
-        self.hunger = Hunger(*map(self._by_run, self._hunger)) if hungry else None
+        limited = bool(self.biology.half_saturation.any())
+        self._limitation = allocate(FoodLimitation, structure.sizes, lambda rows: self._zeros(rows * limited))
+        self._limitation.full_feeding_level[:] = 1
+        self.limitation = FoodLimitation(*map(self._by_run, self._limitation)) if limited else None
         self._census_at = int(np.searchsorted(structure.calendar, structure.census_step))
 
     def _zeros(self, rows: int) -> np.ndarray:
-        return aligned_zeros(rows) if self._lanes == 1 else aligned_zeros(rows, LANES)
+        return aligned(rows) if self._lanes == 1 else aligned(rows * LANES).reshape(rows, LANES)
 
     def _by_run(self, array: np.ndarray) -> np.ndarray:
         """A view of one of the kernel's arrays, by (run, row)."""
@@ -77,7 +75,7 @@ class Batch:
         structure, rates, biology = self.structure, self.rates, self.biology
         if met.pace is not None:
             biology = met.pace.applied_to(biology)
-        for name, values in biology._asdict().items():
+        for name, values in biology.by_name().items():
             if name in Rates._fields:
                 getattr(rates, name)[:] = values
         rates.fishing[:] = fishing_rate(met.fishing.by_class, structure.step_days)
@@ -92,10 +90,10 @@ class Batch:
         rates.held_load[:] = biology.steady_viable * holding
         for sums in (*self._totals, self._scratch.eggs_laid):
             sums[:] = 0
-        if self.hunger is not None:
+        if self.limitation is not None:
             # The kernel changes these two in the rates, and starts each time from the year's own.
             given = biology._replace(mortality=rates.mortality, progression=rates.progression)
-            for name, values in self.hunger._asdict().items():
+            for name, values in self.limitation._asdict().items():
                 values[:] = getattr(given, name, 0)
 
     def advance(self, first_long_step: int, last_long_step: int) -> None:
@@ -114,7 +112,7 @@ class Batch:
             self._rates,
             self._scratch,
             self._totals,
-            self._hunger,
+            self._limitation,
         )
 
     def run_year(self, year: int, spinning_up: bool = False, holding: bool = False) -> Year:
@@ -126,8 +124,12 @@ class Batch:
         if self.ages is not None:
             fish = start[:, : self.structure.fish_count]
             moving = self.rates.progression
-            if self.hunger is not None:
-                moving = self.hunger.progression * self.hunger.thriving_sum / self.hunger.present_sum
+            if self.limitation is not None:
+                moving = (
+                    self.limitation.progression
+                    * self.limitation.growth_share_sum
+                    / self.limitation.number_sum
+                )
             record.survivors = self.state[:, : self.structure.fish_count].copy()
             record.age_shares, self.ages = follow_year(
                 self.structure, self.ages, fish, moving, record.total_rate, self.totals
@@ -162,7 +164,7 @@ class Batch:
             self.state[:] = start
             self.begin_year(met, holding)
             self._explain_fault(when)
-        record = Year(self.runs, states[self._census_at][:, :fish], start, self.totals, met, self.hunger)
+        record = Year(self.runs, states[self._census_at][:, :fish], start, self.totals, met, self.limitation)
         if self._by_quarter:
             record.quarterly_state = np.stack(
                 [(states[a] + states[b]) / 2 for a, b in pairwise(stops)], axis=1

@@ -7,9 +7,9 @@ from functools import partial
 from threading import Event
 
 from fcsm.community.engine.batch import Outputs, simulate
-from fcsm.community.engine.lanes import LANES
 from fcsm.community.engine.model_run import Run
 from fcsm.core.progress import progress_bar
+from fcsm.core.vectors import LANES
 from fcsm.core.workers import Workers
 from fcsm.io.checkpoint import Checkpoint
 

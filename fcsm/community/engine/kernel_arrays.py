@@ -1,201 +1,230 @@
-"""The flat arrays that the kernel works on.
+"""The flat arrays that the kernel works on. The type of each field gives its axis.
 
 The state has one *row* for each thing that can be eaten: the fish classes, species by species; then an egg
 class for each species; then the resource classes. It holds numbers per m², or g per m² for a resource. With
-early life as a stage, a last row for each species holds those of its eggs that will survive crowding.
-Tuples marked "per run" have a last axis over the runs of a batch. Rates are per step Δt.
+early life as a stage, it ends with one more row for each species: the *viable* eggs, whose larvae will
+survive density-dependent mortality.
 
-A *long step* is some steps over which feeding, and the survival of settled fish, stay the same.
+Tuples marked "per run" have a second axis over the runs of a batch (see `fcsm.core.vectors`). All rates are
+per step Δt. A *long step* is a group of steps over which feeding, and the survival of settled fish, are held
+constant. A *phase* is the unsettled or the settled fish of one species.
 
-The preferences ψ are a sparse matrix, and these words describe how it is stored:
+The preferences ψ form a sparse matrix, by consumer and row. These words describe how it is stored:
 
-- An *eater* is a fish class or, after those, an outside predator.
+- A *consumer* is a fish class or, after all of those, an outside predator.
 - A *link* joins a predator to one of its prey, and has the diet weight Z.
-- A *prey list* holds, by length, what one predator eats before or after settlement.
-- A *slot* is a place in one of those lists: one prey class, or a bin of length that several share.
-- The *pressure* on a slot is the biomass demanded from it, per unit of what it offers.
-- A *tier* is a run of eaters, in descending order of length, of which none eats another.
-- A *block* is a dense piece of ψ: a few eaters of one tier, by a range of their prey list.
+- A *prey list* holds, in order of length, what one predator eats before or after settlement.
+- A *slot* is a place in a prey list: one prey class, or a bin of length that several classes share.
+- The *pressure* on a slot is the biomass demanded from it, divided by its Z × biomass.
+- A *tier* is a group of consumers of similar length, of which none eats another.
+- A *block* is a dense piece of ψ: a few consumers of one tier, by a range of their prey list.
 """
 
-from typing import NamedTuple
+from collections.abc import Callable
+from functools import cache
+from typing import Annotated, NamedTuple, TypeVar, get_type_hints
 
 import numpy as np
 
 BLOCK_ROWS = 6
-# `Stocks.early_life`
+# The values of `Stocks.early_life`.
 LARVAL_CLASSES, BEVERTON_HOLT, RICKER, HOCKEY_STICK = range(4)
 
 
-class Stocks(NamedTuple):
-    """By species."""
+class Sizes(NamedTuple):
+    """The length of each axis."""
 
-    start: np.ndarray  # first class; one more entry closes the last species
-    first_settled: np.ndarray
-    first_recruited: np.ndarray
-    hatching: np.ndarray  # Δt / τ_e
-    spawning: np.ndarray  # (step, species): share of the year's eggs
-    egg_weight: np.ndarray
-    early_life: int
+    species: int
+    species_and_none: int  # the last stands for a prey that is no species
+    phases: int  # numbered 2 × species, plus 1 if settled
+    classes: int
+    resource_classes: int
+    outside_predators: int
+    predators: int  # the species, then the outside predators
+    consumers: int  # with one more at the end, which has no demand and fills up short blocks
+    rows: int  # that can be eaten
+    state: int  # those rows, and any viable eggs
+    links: int
+    slots: int
+    steps_and_species: int  # numbered step × number of species + species
+
+
+BySpecies = Annotated[np.ndarray, "species"]
+BySpeciesAndNone = Annotated[np.ndarray, "species_and_none"]
+ByPhase = Annotated[np.ndarray, "phases"]
+ByClass = Annotated[np.ndarray, "classes"]
+ByResourceClass = Annotated[np.ndarray, "resource_classes"]
+ByOutsidePredator = Annotated[np.ndarray, "outside_predators"]
+ByPredator = Annotated[np.ndarray, "predators"]
+ByConsumer = Annotated[np.ndarray, "consumers"]
+ByRow = Annotated[np.ndarray, "rows"]
+ByStateRow = Annotated[np.ndarray, "state"]
+ByLink = Annotated[np.ndarray, "links"]
+BySlot = Annotated[np.ndarray, "slots"]
+ByStepAndSpecies = Annotated[np.ndarray, "steps_and_species"]
+# A field of `Rates` with this type is filled with the parameter of `Species` that has its name, unchanged.
+SpeciesParameter = Annotated[np.ndarray, "species", "parameter"]
+
+
+class Stocks(NamedTuple):
+    """What all runs share about each species."""
+
+    start: BySpeciesAndNone  # its first class; the last entry is the number of fish classes
+    first_settled: BySpecies  # its first settled class
+    first_recruited: BySpecies  # its first class that is old enough to count as stock
+    hatching: BySpecies  # Δt / τ_e
+    spawning: np.ndarray  # by (step, species): the step's share of the year's eggs
+    egg_weight: BySpecies  # w_0, in g
+    early_life: int  # LARVAL_CLASSES, or the stock-recruit curve of the stage
 
 
 class Classes(NamedTuple):
-    """By fish class."""
+    """What all runs share about each fish class."""
 
-    weight: np.ndarray
-    species: np.ndarray
-    phase: np.ndarray  # 2 × species, plus 1 if settled
-    mature_weight: np.ndarray  # m w
+    weight: ByClass  # w, in g
+    species: ByClass
+    phase: ByClass
+    mature_weight: ByClass  # m w
 
 
 class Resources(NamedTuple):
-    """By resource class: B' = supply + retention B - depletion U."""
+    """The terms of B' = supply + retention B - depletion U (`chemostats.biomass_after_step`)."""
 
-    supply: np.ndarray
-    retention: np.ndarray
-    depletion: np.ndarray
-    floor: np.ndarray
+    supply: ByResourceClass
+    retention: ByResourceClass
+    depletion: ByResourceClass
+    floor: ByResourceClass  # the lowest biomass allowed
 
 
 class Entries(NamedTuple):
-    """The `share` of a row that a link puts in a slot, grouped by one of the three.
+    """A sparse table of (row, link, slot, share): the share of a row's biomass that a link puts in a slot.
 
-    Group `g` has the entries from `start[g]` up to `start[g + 1]`. `one` and `other` are the other two.
+    It is grouped by one of the three indices, and group `g` has the entries from `start[g]` up to
+    `start[g + 1]`. `first_index` and `second_index` are the other two indices.
     """
 
     start: np.ndarray
-    one: np.ndarray
-    other: np.ndarray
+    first_index: np.ndarray
+    second_index: np.ndarray
     share: np.ndarray
 
 
 class PreyLists(NamedTuple):
-    """All prey lists end to end."""
+    """All prey lists, end to end. The table is stored three times, so that each sum reads it in order."""
 
-    by_slot: Entries  # row, link
-    by_row: Entries  # slot, link
-    by_link: Entries  # slot, row
-    link_predator: np.ndarray  # a species or, after those, an outside predator
-    link_prey: np.ndarray  # the species whose scarcity lowers Z, or one past the last for none
-    predator: np.ndarray  # by eater
+    by_slot: Entries  # its other indices are row and link
+    by_row: Entries  # slot and link
+    by_link: Entries  # slot and row
+    link_predator: ByLink
+    link_prey: ByLink  # the species whose scarcity lowers Z, or the number of species for none
+    predator: np.ndarray  # of each real consumer
 
 
 class Blocks(NamedTuple):
-    """ψ / Z in blocks of BLOCK_ROWS eaters. A tier's survivors are known once those above have fed."""
+    """ψ / Z in blocks of BLOCK_ROWS consumers, tier by tier from the longest fish to the shortest."""
 
-    tier_start: np.ndarray  # into `order`
-    order: np.ndarray  # fish classes
-    tier_blocks: np.ndarray  # first block of each tier
-    rows: np.ndarray  # (block, BLOCK_ROWS): eaters, padded with a spare one that has no demand
-    first_slot: np.ndarray
-    last_slot: np.ndarray
-    offset: np.ndarray  # into `preference`
-    preference: np.ndarray  # for each block, (chunk, row, slots in a chunk)
+    tier_start: np.ndarray  # by tier: its first place in `order`
+    order: ByClass  # the fish classes, sorted by tier
+    tier_blocks: np.ndarray  # by tier: its first block
+    rows: np.ndarray  # by (block, BLOCK_ROWS): the consumers
+    first_slot: np.ndarray  # by block
+    last_slot: np.ndarray  # by block: one past its last slot
+    offset: np.ndarray  # by block: its first place in `preference`
+    preference: np.ndarray  # the blocks end to end, each by (chunk, consumer, slot in the chunk)
 
 
 class Rates(NamedTuple):
-    """Per run; constant within a year, but for what hunger does to `mortality` and `progression`."""
+    """Per run: the inputs of a year. Only food limitation changes any: `mortality` and `progression`."""
 
-    fishing: np.ndarray  # by class
-    mortality: np.ndarray  # μ
-    fixed_survival: np.ndarray  # of those two
-    progression: np.ndarray  # p
-    upkeep: np.ndarray  # food for metabolism and growth, g per fish
-    egg_cost: np.ndarray  # food per unit of eggs laid per g of mature fish
-    other_food: np.ndarray  # by eater, g/m²
-    outside_demand: np.ndarray  # by outside predator, g/m²
-    diet_weight: np.ndarray  # Z, by link
-    crowding: np.ndarray  # δ, by phase
-    egg_mortality: np.ndarray  # by species
-    fecundity: np.ndarray  # ρ
-    switching: np.ndarray  # W_half
-    settlement: np.ndarray  # multiplier on the number that settle
-    larval_passage: np.ndarray  # share that survives leaving a larval class
-    load_per_gram: np.ndarray  # E / E_half, per g/m² of mature fish
-    held_load: np.ndarray  # viable hatchlings / E_half where settlers are held, else 0
+    fishing: ByClass  # F Δt / 365
+    mortality: ByClass  # μ Δt
+    fixed_survival: ByClass  # exp(-fishing - mortality)
+    progression: ByClass  # p
+    base_ration: ByClass  # food for metabolism and growth, in g per fish
+    egg_cost: ByClass  # further food in g per fish, if one egg is laid per g of mature fish
+    other_food: ByConsumer  # O, in g/m²
+    outside_demand: ByOutsidePredator  # g/m²
+    diet_weight: ByLink  # Z
+    crowding: ByPhase  # δ Δt
+    egg_mortality: BySpecies  # μ_e Δt
+    fecundity: SpeciesParameter  # ρ
+    switching_biomass: SpeciesParameter  # W_half
+    settlement: BySpecies  # year-class strength: a multiplier on the number that settle
+    larval_passage: BySpecies  # the share that survives the move out of a larval class
+    load_per_gram: BySpecies  # E / E_half for 1 g/m² of mature fish
+    held_load: BySpecies  # viable hatchlings / E_half while recruitment is held fixed, and otherwise 0
 
 
 class Scratch(NamedTuple):
-    """Per run; within one long step."""
+    """Per run: intermediate results, which hold within one long step."""
 
-    ahead: np.ndarray  # by row: the state in the middle of the long step
-    biomass: np.ndarray
-    demanded: np.ndarray  # by all predators, as a share of the row; it can pass 1
-    taken: np.ndarray  # biomass eaten, per unit of `demanded`
-    offered: np.ndarray  # by slot: Z × biomass
-    pressure: np.ndarray
-    appeal: np.ndarray  # by link: Z, less for a scarce prey
-    sought: np.ndarray  # by species, and one more: that factor on Z
-    crowding: np.ndarray  # by phase: δ W
-    crowding_survival: np.ndarray
-    spawning: np.ndarray  # by species: eggs per g of mature fish and step
-    eggs_laid: np.ndarray
-    predation: np.ndarray  # by class: the rate
-    survival: np.ndarray  # for larvae, before crowding
-    present: np.ndarray  # the sum of its numbers over the steps
-    demand: np.ndarray  # by eater, and the spare one
-    food: np.ndarray  # Σ ψ × biomass, and other food
+    middle_state: ByStateRow  # the state in the middle of the long step
+    biomass: ByRow  # g/m²
+    demanded: ByRow  # U / (w n), the share that all predators demand; it can be above 1
+    eaten_per_demand: ByRow  # the biomass eaten over the long step, divided by `demanded`
+    available: BySlot  # Z × biomass
+    pressure: BySlot
+    link_weight: ByLink  # Z × `switching`
+    switching: BySpeciesAndNone  # W / (W + W_half)
+    crowding: ByPhase  # δ W Δt
+    crowding_survival: ByPhase  # exp(-δ W Δt)
+    spawning: BySpecies  # eggs per g of mature fish and step, averaged over the long step
+    eggs_laid: BySpecies  # in the latest step of spawning; read only to explain a failed run
+    predation: ByClass  # the rate, -ln σ^p
+    survival: ByClass  # σ; for larvae, without crowding
+    step_sum: ByClass  # summed over the steps: the number of settled fish, or the larvae that were eaten
+    demand: ByConsumer  # C, in g/m²
+    food: ByConsumer  # Σ ψ × biomass + other food
 
 
 class YearTotals(NamedTuple):
-    """Per run; sums over the steps."""
+    """Per run: sums over the steps of a year, per m²."""
 
-    exposure: np.ndarray  # by class: fish × steps, so that deaths are a rate times this
-    predation_deaths: np.ndarray
-    background_deaths: np.ndarray
-    demand: np.ndarray  # by predator, g
-    unmet: np.ndarray
-    other_food: np.ndarray
-    eaten: np.ndarray  # by link, g
-    recruits: np.ndarray  # by species
-    hatched: np.ndarray
-    viable: np.ndarray  # those of the hatchlings that survive crowding
-    turned_away: np.ndarray  # those that the strength of the year class keeps from settling
-    peak_crowding: np.ndarray  # the largest δ_p W_p of any step, not a sum
-    settlers: np.ndarray  # by step, then species
+    exposure: ByClass  # the mean number alive in each step, so that deaths are a rate times this
+    predation_deaths: ByClass
+    background_deaths: ByClass
+    demand: ByPredator  # g
+    unmet: ByPredator  # g of that demand that found no prey
+    other_food: ByPredator  # g eaten
+    eaten: ByLink  # g
+    recruits: BySpecies  # fish that enter the class `first_recruited`
+    hatched: BySpecies
+    viable: BySpecies  # hatchlings that survive density-dependent mortality
+    lost_at_settlement: BySpecies  # to a year-class strength below 1; negative for one above 1
+    peak_crowding: BySpecies  # the largest δ_p W_p Δt of any step, and not a sum
+    settlers: ByStepAndSpecies  # in each step, and not a sum
 
 
-class Hunger(NamedTuple):
-    """Per run, by class. All are empty in a batch where no growth depends on food."""
+class FoodLimitation(NamedTuple):
+    """Per run: growth that depends on food. All are empty in a batch where no species has it."""
 
-    half_food: np.ndarray  # H, by eater
-    full_level: np.ndarray  # f_0, by eater
-    maintenance: np.ndarray  # the part of the upkeep that is for metabolism
-    starvation: np.ndarray  # mortality per g of that which is lacking
-    progression: np.ndarray  # of a fish that gets its whole ration
-    mortality: np.ndarray
+    half_saturation: ByConsumer  # H
+    full_feeding_level: ByConsumer  # f_0
+    maintenance: ByClass  # the part of `base_ration` that is for metabolism
+    starvation_per_gram: ByClass  # mortality for each g of that part which a fish lacks
+    progression: ByClass  # p of a fish that gets its whole ration
+    mortality: ByClass  # μ Δt without starvation
     # Within one long step.
-    level: np.ndarray  # f
-    thriving: np.ndarray  # the share of growth and eggs that the food pays for
-    starving: np.ndarray  # the rate
-    # Sums over the year's steps, of the numbers and of those three times the numbers.
-    present_sum: np.ndarray
-    level_sum: np.ndarray
-    thriving_sum: np.ndarray
-    starving_sum: np.ndarray
+    feeding_level: ByClass  # f
+    growth_share: ByClass  # the share of full growth and spawning that the food allows
+    starvation: ByClass  # the mortality rate
+    # Sums over the year's steps: of the number of fish, and of that number times each of the three above.
+    number_sum: ByClass
+    feeding_level_sum: ByClass
+    growth_share_sum: ByClass
+    starvation_sum: ByClass
 
 
-class Sizes(NamedTuple):
-    species: int
-    classes: int
-    outsiders: int
-    rows: int  # that can be eaten
-    state: int
-    links: int
-    slots: int
-    steps: int
+Arrays = TypeVar("Arrays", Rates, Scratch, YearTotals, FoodLimitation)
 
 
-def row_counts(sizes: Sizes) -> tuple[list[int], list[int], list[int]]:
-    """The length of each array of Rates, Scratch and YearTotals."""
-    species, classes, outsiders, rows, state, links, slots, steps = sizes
-    eaters, phases = classes + outsiders + 1, 2 * species
-    rates = [*[classes] * 6, eaters, outsiders, links, phases, *[species] * 7]
-    scratch = [state, *[rows] * 3, slots, slots, links, species + 1, phases, phases, species, species]
-    scratch += [*[classes] * 3, eaters, eaters]
-    totals = [*[classes] * 3, *[species + outsiders] * 3, links, *[species] * 5, steps * species]
-    return rates, scratch, totals
+@cache
+def declarations(kind: type) -> dict[str, tuple[str, ...]]:
+    """For each field of one of these tuples that declares an axis: that axis, and any further marks."""
+    hints = get_type_hints(kind, include_extras=True)
+    return {name: hint.__metadata__ for name, hint in hints.items() if hasattr(hint, "__metadata__")}
 
 
-def hunger_row_counts(sizes: Sizes) -> list[int]:
-    return [sizes.classes + sizes.outsiders + 1] * 2 + [sizes.classes] * (len(Hunger._fields) - 2)
+def allocate(kind: type[Arrays], sizes: Sizes, zeros: Callable[[int], np.ndarray]) -> Arrays:
+    """The arrays of one of the per-run tuples. `zeros` makes each from the length of its axis."""
+    return kind(**{name: zeros(getattr(sizes, axis)) for name, (axis, *_) in declarations(kind).items()})

@@ -9,7 +9,7 @@ import numpy as np
 from fcsm.community.engine.age_groups import AgeShares
 from fcsm.community.engine.conditions import Conditions
 from fcsm.community.engine.fishing import reported_f
-from fcsm.community.engine.kernel_arrays import Hunger, YearTotals
+from fcsm.community.engine.kernel_arrays import FoodLimitation, YearTotals
 from fcsm.community.engine.model_run import Model, Run
 from fcsm.community.engine.quarterly_diets import Stomachs
 from fcsm.community.engine.year_of_growth import Pace
@@ -120,10 +120,10 @@ class Year(Census):
         start: np.ndarray,
         totals: YearTotals,
         met: Conditions,
-        hunger: Hunger | None = None,
+        limitation: FoodLimitation | None = None,
     ) -> None:
         super().__init__([run.model for run in runs], census)
-        self._runs, self._met, self._hunger = runs, met, hunger
+        self._runs, self._met, self._limitation = runs, met, limitation
         self._start = start[:, : self._structure.fish_count]
         self._totals = totals
         self._fishing = met.fishing.by_class
@@ -241,10 +241,14 @@ class Year(Census):
             biologies = [
                 Pace(*factors).applied_to(each) for each, *factors in zip(biologies, *pace, strict=True)
             ]
-        if (hunger := self._hunger) is not None:
-            fed = hunger.level_sum / hunger.present_sum / hunger.full_level[:, : self._structure.fish_count]
+        if (limitation := self._limitation) is not None:
+            fed = (
+                limitation.feeding_level_sum
+                / limitation.number_sum
+                / limitation.full_feeding_level[:, : self._structure.fish_count]
+            )
             biologies = [
-                each._replace(upkeep=each.upkeep * share)
+                each._replace(base_ration=each.base_ration * share)
                 for each, share in zip(biologies, fed.clip(max=1), strict=True)
             ]
         runs = zip(biologies, self.quarterly_state, self.diet, strict=True)
@@ -252,24 +256,24 @@ class Year(Census):
             [Stomachs(self._structure, each, state).by_length(diet) for each, state, diet in runs]
         )
 
-    def _of_hunger(self, name: str) -> np.ndarray:
+    def _mean_of_limitation(self, name: str) -> np.ndarray:
         """The mean over the year's fish, by length. It is empty where no growth depends on food."""
-        if self._hunger is None:
+        if self._limitation is None:
             return np.empty((len(self._runs), self._structure.sizes.species, 0))
-        mean = getattr(self._hunger, name) / self._hunger.present_sum
+        mean = getattr(self._limitation, name) / self._limitation.number_sum
         return self._spread(np.where(self._structure.settled, mean, np.nan))
 
     @_variable("1", "feeding level", "species", "length_class")
     def feeding_level(self) -> np.ndarray:
-        return self._of_hunger("level_sum")
+        return self._mean_of_limitation("feeding_level_sum")
 
     @_variable("1", "share of full growth and spawning that the food allows", "species", "length_class")
     def growth_share(self) -> np.ndarray:
-        return self._of_hunger("thriving_sum")
+        return self._mean_of_limitation("growth_share_sum")
 
     @_variable("year-1", "the part of background mortality that is starvation", "species", "length_class")
     def starvation_mortality(self) -> np.ndarray:
-        return self._of_hunger("starving_sum") * self._structure.steps_per_year
+        return self._mean_of_limitation("starvation_sum") * self._structure.steps_per_year
 
     @_variable("1", "number of fish, averaged over the year", "species", "length_class")
     def mean_numbers_at_length(self) -> np.ndarray:
@@ -292,7 +296,7 @@ class Year(Census):
         """
         deaths = self._deaths.copy()
         if not self._structure.has_stage:
-            deaths[:, 2, self._structure.stocks.first_settled] -= self._totals.turned_away
+            deaths[:, 2, self._structure.stocks.first_settled] -= self._totals.lost_at_settlement
         by_age = np.array([self._by_age(each, self.age_shares.mean) for each in deaths.swapaxes(0, 1)])
         survivors = self._by_age(self._count(self.survivors), self.age_shares.last)
         total = np.log(ratio(self.numbers_at_age + 1e-300, survivors)).clip(min=0)
@@ -343,4 +347,4 @@ class Year(Census):
 BY_AGE = frozenset(name for name, variable in VARIABLES.items() if "age_group" in variable.dims)
 BY_QUARTER = frozenset({"diet_by_length", "quarterly_state"})
 OF_DIET = frozenset({"consumption", "unmet_demand", "diet", "outside_diet", "diet_by_length"})
-OF_HUNGER = frozenset({"feeding_level", "growth_share", "starvation_mortality"})
+OF_FOOD_LIMITATION = frozenset({"feeding_level", "growth_share", "starvation_mortality"})

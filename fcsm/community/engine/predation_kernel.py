@@ -1,22 +1,39 @@
-"""Predation, where a step spends most of its time: two passes over the preferences."""
+"""Predation, where a step spends most of its time.
+
+The paper shares the demand C_i of each consumer i among the prey classes k by `predation.diet_shares`. With
+B for biomass, O for other food and ψ_ik = Z f_ik, the share of class k that is demanded is
+
+    U_k / B_k = Σ_i ψ_ik C_i / food_i,    where    food_i = Σ_k ψ_ik B_k + O_i
+
+So no matrix of diet shares is needed, but only two products of the fixed matrix f with a vector:
+
+1. `sum_available_prey` puts Z B in each slot.
+2. `share_demand` computes food_i, and then the pressure Σ_i f_ik C_i / food_i on each slot.
+3. `demanded_share` sums Z × pressure over the slots in which a row appears.
+
+Z stays outside the matrix, so that runs with different diet weights can share one f.
+"""
 
 from typing import Any
 
 import numpy as np
 
+from fcsm.community.engine.fast_maths import add_to, at_least
 from fcsm.community.engine.kernel_arrays import (
     BLOCK_ROWS,
     Blocks,
     Entries,
-    Hunger,
+    FoodLimitation,
     PreyLists,
     Rates,
     Scratch,
     YearTotals,
 )
-from fcsm.community.engine.lane_maths import add, at_least
-from fcsm.community.engine.lanes import (
+from fcsm.community.equations.feeding_level import food_for_full_ration
+from fcsm.core.compiler import compiled, subroutine
+from fcsm.core.vectors import (
     any_above,
+    every,
     if_below,
     load,
     load_chunk,
@@ -27,128 +44,136 @@ from fcsm.community.engine.lanes import (
     store_chunk,
     sum_rows,
     zero,
-    zero_chunk,
 )
-from fcsm.community.equations.feeding_level import food_for_full_ration
-from fcsm.core.compiler import compiled, subroutine
 
-# Less available food than this is none, which keeps demand / food finite.
+# Less food than this counts as none, which keeps demand / food finite.
 _NO_FOOD = 1e-200
-_ONE = np.uint32(1)
-_for_full_ration = compiled(food_for_full_ration)
+_ONE = np.uint32(1)  # Adding a plain 1 would make an index signed, and slower.
+_food_for_full_ration = compiled(food_for_full_ration)
 
 
 @compiled
-def _sum_over(entries: Entries, group: int, one: np.ndarray, other: np.ndarray) -> Any:
-    total = zero(one)
+def _sum_over(entries: Entries, group: int, first: np.ndarray, second: np.ndarray) -> Any:
+    """Σ share × first[first_index] × second[second_index], over the entries of one group."""
+    total = zero(first)
     entry, end = entries.start[group], entries.start[group + 1]
-    while entry < end:  # LLVM would unroll a `for`, which costs more than these few passes.
-        product = load(one, entries.one[entry]) * entries.share[entry]
-        total = multiply_add(product, load(other, entries.other[entry]), total)
+    while entry < end:  # LLVM would unroll a `for` loop, which is slower for so few entries.
+        product = load(first, entries.first_index[entry]) * entries.share[entry]
+        total = multiply_add(product, load(second, entries.second_index[entry]), total)
         entry += _ONE
     return total
 
 
 @compiled
-def offer_prey(prey_lists: PreyLists, rates: Rates, scratch: Scratch) -> None:
-    """Put Z times the biomass of each prey class in its slots, and clear their pressure."""
-    for link in range(len(scratch.appeal)):
-        sought = load(scratch.sought, prey_lists.link_prey[link])
-        store(scratch.appeal, link, load(rates.diet_weight, link) * sought)
-    for slot in range(len(scratch.offered)):
-        store(scratch.offered, slot, _sum_over(prey_lists.by_slot, slot, scratch.biomass, scratch.appeal))
+def sum_available_prey(prey_lists: PreyLists, rates: Rates, scratch: Scratch) -> None:
+    """Put Z × biomass in each slot, summed over the prey classes in it, and set its pressure to 0."""
+    for link in range(len(scratch.link_weight)):
+        switching = load(scratch.switching, prey_lists.link_prey[link])
+        store(scratch.link_weight, link, load(rates.diet_weight, link) * switching)
+    for slot in range(len(scratch.available)):
+        available = _sum_over(prey_lists.by_slot, slot, scratch.biomass, scratch.link_weight)
+        store(scratch.available, slot, available)
         store(scratch.pressure, slot, 0.0)
 
 
 @compiled
-def _per_unit_of_food(
-    eater: int, food_chunk: Any, other_food: np.ndarray, scratch: Scratch, hunger: Hunger
+def _demand_per_food(
+    consumer: int, food_chunk: Any, other_food: np.ndarray, scratch: Scratch, limitation: FoodLimitation
 ) -> Any:
-    food = sum_rows(food_chunk, other_food) + load(other_food, eater)
-    store(scratch.food, eater, food)
-    if len(hunger.thriving):
-        food = at_least(
-            _for_full_ration(food, load(hunger.half_food, eater), load(hunger.full_level, eater)), food
-        )
-    return if_below(food, _NO_FOOD, 0.0, load(scratch.demand, eater) / food)
+    """C_i / food_i, from the partial sums of food_i in `food_chunk`. It is 0 where there is no food."""
+    food = sum_rows(food_chunk, other_food) + load(other_food, consumer)
+    store(scratch.food, consumer, food)
+    if len(limitation.growth_share):
+        # Dividing by this larger amount is the same as multiplying C_i by `feeding_level.ration_share`.
+        half, full = load(limitation.half_saturation, consumer), load(limitation.full_feeding_level, consumer)
+        food = at_least(_food_for_full_ration(food, half, full), food)
+    return if_below(food, _NO_FOOD, 0.0, load(scratch.demand, consumer) / food)
 
 
 @compiled
-def share_demand(tier: int, blocks: Blocks, other_food: np.ndarray, scratch: Scratch, hunger: Hunger) -> None:
-    """Share the demand of one tier's predators among their prey, in proportion to ψ times biomass.
+def share_demand(
+    tier: int, blocks: Blocks, other_food: np.ndarray, scratch: Scratch, limitation: FoodLimitation
+) -> None:
+    """Add the demand of one tier's consumers to the pressure on their prey.
 
-    This equals `predation.diet_shares` times the demand, summed over predators and divided by the biomass.
-    The six rows of a block are written out so that their sums stay in registers.
+    The six consumers of a block are written out one by one. Their sums then stay in the processor's
+    registers, and each value of the prey is loaded once for all six. Both passes over a block are made
+    together, while it is still in the cache.
+
+    The loops go by chunks, so that every operation fills a vector: a chunk is one slot of all the runs of a
+    batch, or several slots of a single run.
     """
-    psi, biomass, pressure = blocks.preference, scratch.offered, scratch.pressure
-    width = rows_per_chunk(biomass)
+    psi, available, pressure = blocks.preference, scratch.available, scratch.pressure
+    width = rows_per_chunk(available)
     for block in range(blocks.tier_blocks[tier], blocks.tier_blocks[tier + 1]):
         slots = range(blocks.first_slot[block], blocks.last_slot[block], width)
-        food0 = food1 = food2 = food3 = food4 = food5 = zero_chunk()
+        # First pass: the food that each consumer finds, Σ_k f_ik Z B_k.
+        food0 = food1 = food2 = food3 = food4 = food5 = every(0.0)
         at = blocks.offset[block]
         for slot in slots:
-            prey = load_chunk(biomass, slot)
-            food0 = multiply_add(load_shared_chunk(psi, at, biomass), prey, food0)
-            food1 = multiply_add(load_shared_chunk(psi, at + width, biomass), prey, food1)
-            food2 = multiply_add(load_shared_chunk(psi, at + 2 * width, biomass), prey, food2)
-            food3 = multiply_add(load_shared_chunk(psi, at + 3 * width, biomass), prey, food3)
-            food4 = multiply_add(load_shared_chunk(psi, at + 4 * width, biomass), prey, food4)
-            food5 = multiply_add(load_shared_chunk(psi, at + 5 * width, biomass), prey, food5)
+            prey = load_chunk(available, slot)
+            food0 = multiply_add(load_shared_chunk(psi, at, available), prey, food0)
+            food1 = multiply_add(load_shared_chunk(psi, at + width, available), prey, food1)
+            food2 = multiply_add(load_shared_chunk(psi, at + 2 * width, available), prey, food2)
+            food3 = multiply_add(load_shared_chunk(psi, at + 3 * width, available), prey, food3)
+            food4 = multiply_add(load_shared_chunk(psi, at + 4 * width, available), prey, food4)
+            food5 = multiply_add(load_shared_chunk(psi, at + 5 * width, available), prey, food5)
             at += BLOCK_ROWS * width
-        need0 = _per_unit_of_food(blocks.rows[block, 0], food0, other_food, scratch, hunger)
-        need1 = _per_unit_of_food(blocks.rows[block, 1], food1, other_food, scratch, hunger)
-        need2 = _per_unit_of_food(blocks.rows[block, 2], food2, other_food, scratch, hunger)
-        need3 = _per_unit_of_food(blocks.rows[block, 3], food3, other_food, scratch, hunger)
-        need4 = _per_unit_of_food(blocks.rows[block, 4], food4, other_food, scratch, hunger)
-        need5 = _per_unit_of_food(blocks.rows[block, 5], food5, other_food, scratch, hunger)
+        need0 = _demand_per_food(blocks.rows[block, 0], food0, other_food, scratch, limitation)
+        need1 = _demand_per_food(blocks.rows[block, 1], food1, other_food, scratch, limitation)
+        need2 = _demand_per_food(blocks.rows[block, 2], food2, other_food, scratch, limitation)
+        need3 = _demand_per_food(blocks.rows[block, 3], food3, other_food, scratch, limitation)
+        need4 = _demand_per_food(blocks.rows[block, 4], food4, other_food, scratch, limitation)
+        need5 = _demand_per_food(blocks.rows[block, 5], food5, other_food, scratch, limitation)
+        # Second pass: add Σ_i f_ik C_i / food_i to the pressure on each slot.
         at = blocks.offset[block]
         for slot in slots:
             total = load_chunk(pressure, slot)
-            total = multiply_add(load_shared_chunk(psi, at, biomass), need0, total)
-            total = multiply_add(load_shared_chunk(psi, at + width, biomass), need1, total)
-            total = multiply_add(load_shared_chunk(psi, at + 2 * width, biomass), need2, total)
-            total = multiply_add(load_shared_chunk(psi, at + 3 * width, biomass), need3, total)
-            total = multiply_add(load_shared_chunk(psi, at + 4 * width, biomass), need4, total)
-            total = multiply_add(load_shared_chunk(psi, at + 5 * width, biomass), need5, total)
+            total = multiply_add(load_shared_chunk(psi, at, available), need0, total)
+            total = multiply_add(load_shared_chunk(psi, at + width, available), need1, total)
+            total = multiply_add(load_shared_chunk(psi, at + 2 * width, available), need2, total)
+            total = multiply_add(load_shared_chunk(psi, at + 3 * width, available), need3, total)
+            total = multiply_add(load_shared_chunk(psi, at + 4 * width, available), need4, total)
+            total = multiply_add(load_shared_chunk(psi, at + 5 * width, available), need5, total)
             store_chunk(pressure, slot, total)
             at += BLOCK_ROWS * width
 
 
 @compiled
 def demanded_share(row: int, prey_lists: PreyLists, scratch: Scratch) -> Any:
-    """U / (w n), which is also left in the scratch. `predation.share_eaten` is this, up to 1."""
-    demanded = _sum_over(prey_lists.by_row, row, scratch.pressure, scratch.appeal)
+    """U / (w n) of one row, which is also written to `scratch`. All of its predators must have fed."""
+    demanded = _sum_over(prey_lists.by_row, row, scratch.pressure, scratch.link_weight)
     store(scratch.demanded, row, demanded)
     return demanded
 
 
 @subroutine
-def add_up_diets(
+def record_diets(
     steps: int, prey_lists: PreyLists, rates: Rates, scratch: Scratch, totals: YearTotals
 ) -> None:
-    """Book what was eaten in a long step, and what was wanted in vain."""
-    for link in range(len(scratch.appeal)):
-        eaten = _sum_over(prey_lists.by_link, link, scratch.pressure, scratch.taken)
-        add(totals.eaten, link, eaten * load(scratch.appeal, link))
-    for eater in range(len(prey_lists.predator)):
-        predator = prey_lists.predator[eater]
-        demand, other = load(scratch.demand, eater) * float(steps), load(rates.other_food, eater)
-        food = at_least(load(scratch.food, eater), other)  # One with no prey in range is in no block.
-        add(totals.demand, predator, demand)
+    """Add to the year's totals the food that was eaten in a long step, and the demand that was not met."""
+    # The biomass that a row lost to predation is shared among its links by their parts of the demand on it.
+    for link in range(len(scratch.link_weight)):
+        eaten = _sum_over(prey_lists.by_link, link, scratch.pressure, scratch.eaten_per_demand)
+        add_to(totals.eaten, link, eaten * load(scratch.link_weight, link))
+    # Each consumer's demand. It is all unmet if there is no food; otherwise other food meets its share.
+    for consumer in range(len(prey_lists.predator)):
+        predator = prey_lists.predator[consumer]
+        demand, other = load(scratch.demand, consumer) * float(steps), load(rates.other_food, consumer)
+        # A consumer with no prey in its range is in no block, so its `food` was never set.
+        food = at_least(load(scratch.food, consumer), other)
+        add_to(totals.demand, predator, demand)
         if any_above(_NO_FOOD - food, 0.0):
-            add(totals.unmet, predator, if_below(food, _NO_FOOD, demand, 0.0))
+            add_to(totals.unmet, predator, if_below(food, _NO_FOOD, demand, 0.0))
         if any_above(other, 0.0):
-            add(totals.other_food, predator, if_below(food, _NO_FOOD, 0.0, demand * other / food))
-    # If more than all of a class is wanted, each of its predators gets less in proportion.
+            add_to(totals.other_food, predator, if_below(food, _NO_FOOD, 0.0, demand * other / food))
+    # If the demand on a row is above its biomass, each of its predators misses the same share of its part.
     entries = prey_lists.by_row
     for row in range(len(entries.start) - 1):
         if any_above(load(scratch.demanded, row), 1.0):
             missing = (1.0 - 1.0 / at_least(load(scratch.demanded, row), 1.0)) * load(scratch.biomass, row)
             for entry in range(entries.start[row], entries.start[row + 1]):
-                link = entries.other[entry]
-                wanted = load(scratch.pressure, entries.one[entry]) * load(scratch.appeal, link)
-                add(
-                    totals.unmet,
-                    prey_lists.link_predator[link],
-                    wanted * missing * (entries.share[entry] * steps),
-                )
+                slot, link = entries.first_index[entry], entries.second_index[entry]
+                wanted = load(scratch.pressure, slot) * load(scratch.link_weight, link)
+                unmet = wanted * missing * (entries.share[entry] * steps)
+                add_to(totals.unmet, prey_lists.link_predator[link], unmet)

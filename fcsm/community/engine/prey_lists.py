@@ -1,4 +1,4 @@
-"""Who eats whom: the links of the food web, and each predator's preferences for the rows of the state."""
+"""The links of the food web, and each predator's preferences. `kernel_arrays` defines the words used here."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -13,7 +13,7 @@ from fcsm.community.parameters import classes
 from fcsm.community.parameters.organisms import OutsidePredator, Species
 from fcsm.community.parameters.parameter_set import Parameters
 
-# With spaces, which no species' name has.
+# These contain a space, so they cannot be the name of a species.
 EGGS, OTHER_FOOD = "fish eggs", "other food"
 # The width of a bin of prey, in the natural logarithm of length.
 PREY_BIN = 0.07
@@ -21,7 +21,7 @@ _MOST_CLASSES_UNBINNED = 2500
 
 
 def diet_names(params: Parameters) -> tuple[str, ...]:
-    """What a diet is made of. Eggs stand apart, so that a species' tonnes are its deaths by predation."""
+    """The kinds of prey in a diet. Eggs are a kind of their own, so that a species' tonnes are only fish."""
     other = any(params[name].other_food for name in params.species_names + params.outside_predator_names)
     return params.prey_names + (EGGS,) * bool(params.settings.egg_feeders) + (OTHER_FOOD,) * other
 
@@ -36,36 +36,43 @@ def bins_prey(params: Parameters) -> bool:
 
 
 class Link(NamedTuple):
+    """A predator and one of its prey."""
+
     predator: int  # a species or, after those, an outside predator
-    kind: int  # of `diet_names`
-    switches: int  # the species whose scarcity lowers Z, or one past the last
-    diet_row: int  # of the set's diet; one past the last for larvae, whose Z is 1
+    kind: int  # the index of the prey in `diet_names`
+    switches: int  # the species whose scarcity lowers Z, or the number of species for none
+    diet_row: int  # the row of the set's diet table; one past the last row for larvae, whose Z is 1
 
 
 @dataclass(frozen=True)
 class PreyList:
-    """ψ / Z by (eater, slot) for some eaters of one predator, and the share of each row in each slot."""
+    """The prey of the unsettled or the settled classes of a species, or of an outside predator.
+
+    An *entry* puts a share of one row's biomass in one slot. Without bins, each row has a slot of its own.
+    """
 
     predator: int
-    eaters: np.ndarray
-    preference: np.ndarray
-    row: np.ndarray  # by entry
+    consumers: np.ndarray
+    preference: np.ndarray  # ψ / Z, by (consumer, slot)
+    # By entry.
+    row: np.ndarray
     link: np.ndarray
     slot: np.ndarray
     share: np.ndarray
 
     @cached_property
     def by_entry(self) -> np.ndarray:
-        """The preference by (eater, entry)."""
+        """The preference by (consumer, entry)."""
         return self.preference[:, self.slot]
 
 
 class PreyListMaker:
-    """Makes the prey lists of a parameter set. Rows and eaters are numbered as in kernel_arrays.py."""
+    """Makes the prey lists of a parameter set. Rows and consumers are numbered as in `kernel_arrays`."""
 
     def __init__(self, params: Parameters) -> None:
         self._params = params
         count = len(params.species)
+        # The edges of all rows: fish classes, eggs (which have one length), and resource classes.
         edges = [classes.class_edges(species) for species in params.species]
         eggs = [egg_diameter(float(classes.weight_at(s, s.hatchling_length))) for s in params.species]
         edges += [np.array([length, length]) for length in eggs]
@@ -78,6 +85,7 @@ class PreyListMaker:
         self.upper = np.concatenate([each[1:] for each in edges])
         self._binned = bins_prey(params)
         self.links: list[Link] = []
+        # Each species has two lists: larvae eat only the larval food, and settled fish follow the diet table.
         lists = []
         for index, species in enumerate(params.species):
             settled = self._start[index] + classes.first_settled_class(species)
@@ -90,12 +98,13 @@ class PreyListMaker:
             lists.append(
                 self._prey_list(index, species, adults, self.lower[adults], self._diet(index, species))
             )
-        for index, outsider in enumerate(params.outside_predators):
-            eater, diet = np.array([self.fish_count + index]), self._diet(count + index, outsider)
-            lists.append(self._prey_list(count + index, outsider, eater, np.ones(1), diet))
+        for index, outside_predator in enumerate(params.outside_predators):
+            consumer, diet = np.array([self.fish_count + index]), self._diet(count + index, outside_predator)
+            lists.append(self._prey_list(count + index, outside_predator, consumer, np.ones(1), diet))
         self.prey_lists = [each for each in lists if each is not None]
 
     def _diet(self, index: int, predator: Species | OutsidePredator) -> list[tuple[int, np.ndarray]]:
+        """The links to all of a predator's prey in the diet table, each with its rows."""
         eats_eggs = predator.name in self._params.settings.egg_feeders
         return [
             pair
@@ -105,7 +114,7 @@ class PreyListMaker:
         ]
 
     def _link(self, predator: int, prey: str, diet_row: int, eats_eggs: bool) -> list[tuple[int, np.ndarray]]:
-        """Add the links to one prey, and return each with its rows. An egg feeder spares settled fish."""
+        """Add the links to one prey, and return each with its rows. An egg feeder eats no settled fish."""
         params = self._params
         count, kind = len(params.species), params.prey_names.index(prey)
         if kind >= count:
@@ -126,15 +135,17 @@ class PreyListMaker:
         self,
         index: int,
         predator: Species | OutsidePredator,
-        eaters: np.ndarray,
+        consumers: np.ndarray,
         lengths: np.ndarray,
         food: list[tuple[int, np.ndarray]],
     ) -> PreyList | None:
-        if not food or not eaters.size:
+        """The list of consumers of these `lengths`, whose `food` is links with their rows. None if empty."""
+        if not food or not consumers.size:
             return None
         smallest, _, largest = classes.prey_ratios(predator)
         rows = np.concatenate([rows for _, rows in food])
         links = np.concatenate([np.full(len(rows), link) for link, rows in food])
+        # Keep the rows that are within the size range of any of the consumers, in order of length.
         near = np.flatnonzero(
             (self.upper[rows] > smallest * lengths[0]) & (self.lower[rows] < largest * lengths[-1])
         )
@@ -144,7 +155,7 @@ class PreyListMaker:
         rows, links = rows[near], links[near]
         lower, upper = self.lower[rows], self.upper[rows]
         edges = _grid(max(lower[0], smallest * lengths[0]), min(upper.max(), largest * lengths[-1]))
-        # A bin must never hold a fish as long as its predator.
+        # Use bins only if they are fewer than the rows, and none can hold a fish as long as its predator.
         if (
             self._binned
             and len(rows) > len(edges)
@@ -152,8 +163,9 @@ class PreyListMaker:
         ):
             preference = mean_preference(*classes.preference_curve(predator, lengths, edges))
             entry, slot, share = _overlaps(lower, upper, edges)
-            return PreyList(index, eaters, preference, rows[entry], links[entry], slot, share)
-        preference = np.empty((len(eaters), len(rows)))
+            return PreyList(index, consumers, preference, rows[entry], links[entry], slot, share)
+        # Without bins, a class has the mean preference over its width, and an egg that at its one length.
+        preference = np.empty((len(consumers), len(rows)))
         for link in np.unique(links):
             own = links == link
             if lower[own][0] == upper[own][0]:
@@ -161,17 +173,18 @@ class PreyListMaker:
             else:
                 edges = np.append(lower[own], upper[own][-1])
                 preference[:, own] = mean_preference(*classes.preference_curve(predator, lengths, edges))
-        return PreyList(index, eaters, preference, rows, links, np.arange(len(rows)), np.ones(len(rows)))
+        return PreyList(index, consumers, preference, rows, links, np.arange(len(rows)), np.ones(len(rows)))
 
 
 def _grid(shortest: float, longest: float) -> np.ndarray:
-    """The edges, in cm, of those bins of the one grid that cover these lengths."""
+    """The edges, in cm, of the bins that cover these lengths. All predators use the same grid."""
     first, last = np.floor(np.log(shortest) / PREY_BIN), np.floor(np.log(longest) / PREY_BIN) + 1
     return np.exp(PREY_BIN * np.arange(first, last + 1))
 
 
 def _overlaps(lower: np.ndarray, upper: np.ndarray, edges: np.ndarray) -> tuple[np.ndarray, ...]:
-    """Each class, bin and share of the class's width in that bin, where there is any. Eggs have no width."""
+    """For each overlap of a class and a bin: the class, the bin and the share of the class's width in it."""
+    # An egg has no width, so it gets a tiny one.
     width = np.maximum(upper - lower, 1e-12 * lower)[:, np.newaxis]
     shares = np.diff(((edges - lower[:, np.newaxis]) / width).clip(0, 1))
     prey, bins = np.nonzero(shares)

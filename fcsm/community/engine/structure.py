@@ -10,58 +10,26 @@ import numpy as np
 
 from fcsm.community.engine.food_web import FoodWeb, indices
 from fcsm.community.engine.kernel_arrays import Blocks, Classes, Resources, Sizes, Stocks
-from fcsm.community.engine.lanes import LANES
 from fcsm.community.engine.prey_lists import diet_names
 from fcsm.community.equations import chemostats, early_life, predation, spawning
 from fcsm.community.parameters import classes
-from fcsm.community.parameters.organisms import Resource, Species
+from fcsm.community.parameters.organisms import OutsidePredator, Resource, Species
 from fcsm.community.parameters.parameter_set import Parameters
 from fcsm.community.parameters.settings import DAYS_PER_YEAR
+from fcsm.core.vectors import LANES
 
-# These may differ between the runs of one batch.
-PER_RUN_PARAMETERS = frozenset(
-    {
-        "egg_mortality",
-        "larval_mortality",
-        "settled_mortality",
-        "larval_crowding",
-        "settled_crowding",
-        "fecundity",
-        "catchability",
-        "catchability_length",
-        "catchability_spread",
-        "f_msy_change",
-        "larval_survival",
-        "half_survival_hatchlings",
-        "reproduction_level",
-        "target_biomass",
-        "target_ssb",
-        "mortality_exponent",
-        "ration_multiplier",
-        "ration_exponent",
-        "other_food",
-        "other_food_exponent",
-        "switching_biomass",
-        "consumption",
-        "growth_crowding",
-        "asymptotic_length_sd",
-        "growth_autocorrelation",
-        "growth_q10",
-        "length_per_degree",
-        "metabolism_q10",
-        "half_saturation_food",
-        "half_saturation_exponent",
-        "full_feeding_level",
-        "starvation_coefficient",
-    }
-)
-RESOURCE_FLOOR = 1e-9  # as a share of the biomass without predation
+PER_RUN_PARAMETERS = Species.per_run_parameters() | OutsidePredator.per_run_parameters()
 _STARTING_BIOMASS = 0.5  # g/m² of each species, before the spin-up
-_SEED_BIOMASS = 1e-9  # the same where settlers are held, and fill the sea by themselves
+_SEED_BIOMASS = 1e-9  # the same with a stage, where fixed recruitment fills the classes in the spin-up
 _STRUCTURES_KEPT = 8
 
 
 class Structure:
+    """The arrays of a parameter set that do not depend on its `per_run` parameters. Get it by `structure_of`.
+
+    Arrays are by fish class, with the species end to end, unless their name or type says otherwise.
+    """
+
     def __init__(self, params: Parameters) -> None:
         settings, species = params.settings, params.species
         self._params = params
@@ -76,6 +44,7 @@ class Structure:
         def by_class(values: Callable[[Species], np.ndarray]) -> np.ndarray:
             return np.concatenate([values(each) for each in species])
 
+        # The classes.
         start = np.cumsum([0] + [each.class_count for each in species])
         self.fish_count = int(start[-1])
         self.length = by_class(classes.class_lengths)
@@ -86,8 +55,8 @@ class Structure:
                 classes.class_lengths(each), each.maturity_length, each.maturity_sd
             )
         )
-        owner = np.repeat(np.arange(len(species)), np.diff(start))
-        self.class_within_species = np.arange(self.fish_count) - start[owner]
+        species_of_class = np.repeat(np.arange(len(species)), np.diff(start))
+        self.class_within_species = np.arange(self.fish_count) - start[species_of_class]
         recruited = [
             np.searchsorted(classes.class_ages(each), settings.stock_min_age_years) for each in species
         ]
@@ -111,37 +80,57 @@ class Structure:
         self.in_stock = by_class(lambda each: classes.in_stock(each, settings.stock_min_age_years))
         self.ages = by_class(classes.class_ages)
         self.progression = by_class(lambda each: classes.class_progression(each, self.step_days))
-        self._capacity = np.concatenate(
-            [np.full(each.class_count, each.total_biomass / each.class_count) for each in params.resources]
-        )
-        efficiency = np.array([each.assimilation_efficiency for each in species])
-        egg_mass = predation.reproductive_cost(1, maturity * self.weight, egg_weight[owner])
         self.classes = Classes(
             weight=self.weight,
-            species=indices(owner),
-            phase=indices(2 * owner + (np.arange(self.fish_count) >= self.stocks.first_settled[owner])),
+            species=indices(species_of_class),
+            phase=indices(
+                2 * species_of_class
+                + (np.arange(self.fish_count) >= self.stocks.first_settled[species_of_class])
+            ),
             mature_weight=maturity * self.weight,
         )
         self.settled = self.classes.phase % 2 == 1
-        self.relative_length = self.length / np.array([each.maturity_length for each in species])[owner]
-        self.upkeep = by_class(lambda each: _upkeep(each, self.step_days))
-        respired = np.array([each.metabolic_cost for each in species])[owner]
+        self.relative_length = (
+            self.length / np.array([each.maturity_length for each in species])[species_of_class]
+        )
+        self.asymptotic_length = np.array([each.asymptotic_length for each in species])[species_of_class]
+
+        # The parts of the ration, in g of food per fish and step.
+        self.base_ration = by_class(lambda each: _base_ration(each, self.step_days))
+        efficiency = np.array([each.assimilation_efficiency for each in species])[species_of_class]
+        respired = np.array([each.metabolic_cost for each in species])[species_of_class]
         metabolism = predation.metabolic_cost(self.weight, respired, self.step_days)
-        self.maintenance = predation.ration(metabolism, 0, 0, efficiency[owner])
-        self.asymptotic_length = np.array([each.asymptotic_length for each in species])[owner]
-        self.egg_cost = predation.ration(0, 0, egg_mass, efficiency[owner])
-        self.resources = _chemostats(params.resources, self._capacity, self.step_days)
+        self.maintenance = predation.ration(metabolism, 0, 0, efficiency)
+        egg_mass = predation.reproductive_cost(1, maturity * self.weight, egg_weight[species_of_class])
+        self.egg_cost = predation.ration(0, 0, egg_mass, efficiency)
+
+        # The resources, by resource class: K in g/m², and P Δt.
+        self.capacity = np.concatenate(
+            [np.full(each.class_count, each.total_biomass / each.class_count) for each in params.resources]
+        )
+        self.turnover = (
+            np.concatenate([_turnover(each) for each in params.resources]) * self.step_days / DAYS_PER_YEAR
+        )
+        renewal = chemostats.chemostat_terms(self.capacity, self.turnover)
+        self.resources = Resources(*renewal, floor=self.capacity * chemostats.FLOOR)
+
         self.food_web = FoodWeb(params)
-        self.row_weight = np.concatenate([self.weight, egg_weight, np.ones_like(self._capacity)])
+        # What turns each row of the state into biomass.
+        self.row_weight = np.concatenate([self.weight, egg_weight, np.ones_like(self.capacity)])
         self.sizes = Sizes(
             species=len(species),
+            species_and_none=len(species) + 1,
+            phases=2 * len(species),
             classes=self.fish_count,
-            outsiders=len(params.outside_predators),
+            resource_classes=len(self.capacity),
+            outside_predators=len(params.outside_predators),
+            predators=self.food_web.predator_count,
+            consumers=self.food_web.consumer_count + 1,
             rows=len(self.row_weight),
             state=len(self.starting_state()),
             links=len(self.food_web.link_kind),
             slots=self.food_web.slot_count,
-            steps=self.steps_per_year,
+            steps_and_species=self.steps_per_year * len(species),
         )
         self._blocks: dict[int, Blocks] = {}
         self._at_step: dict[float, Structure] = {}
@@ -163,24 +152,27 @@ class Structure:
         return self._blocks[lanes]
 
     def calendar_of(self, steps: float) -> np.ndarray:
-        """The first step of each part of the year, and its end: parts of about `steps`, cut at the census."""
+        """Divide the year into parts of about so many `steps`, of which one begins at the census.
+
+        Returns the first step of each part, and then the number of steps in the year.
+        """
         spans = (0, self.census_step), (self.census_step, self.steps_per_year)
         cuts = [np.linspace(first, last, max(1, round((last - first) / steps)) + 1) for first, last in spans]
         return np.unique(np.concatenate(cuts).round().astype(np.int64))
 
     def starting_state(self) -> np.ndarray:
-        """Equal biomass in each settled class, no eggs or larvae, and untouched resources."""
+        """Equal biomass in each settled class, no eggs or larvae, and resources at their capacity."""
         settled_classes = self.stocks.start[1:] - self.stocks.first_settled
         total = _SEED_BIOMASS if self.has_stage else _STARTING_BIOMASS
         biomass, eggs = total * self.settled / settled_classes[self.classes.species], 0 * settled_classes
-        return np.concatenate([biomass / self.weight, eggs, self._capacity, *[eggs] * self.has_stage])
+        return np.concatenate([biomass / self.weight, eggs, self.capacity, *[eggs] * self.has_stage])
 
     def by_species(self, values: np.ndarray) -> np.ndarray:
         """Sums over each species' classes, which are on the last axis."""
         return np.add.reduceat(values, self.stocks.start[:-1], axis=-1)
 
 
-def _upkeep(species: Species, step_days: float) -> np.ndarray:
+def _base_ration(species: Species, step_days: float) -> np.ndarray:
     """The ration of each class outside the spawning season, in g."""
     weight = classes.weight_at(species, classes.class_lengths(species))
     metabolism = predation.metabolic_cost(weight, species.metabolic_cost, step_days)
@@ -188,19 +180,15 @@ def _upkeep(species: Species, step_days: float) -> np.ndarray:
     return predation.ration(metabolism, growth, 0, species.assimilation_efficiency)
 
 
-def _chemostats(resources: tuple[Resource, ...], capacity: np.ndarray, step_days: float) -> Resources:
-    def turnover(each: Resource) -> np.ndarray:
-        lengths = chemostats.spectrum_edges(each.min_length, each.max_length, each.class_count)[:-1]
-        return chemostats.turnover(
-            classes.weight_at(each, lengths), each.turnover_slope, each.turnover_intercept
-        )
-
-    rate = np.concatenate([turnover(each) for each in resources]) * step_days / DAYS_PER_YEAR
-    return Resources(*chemostats.chemostat_terms(capacity, rate), capacity * RESOURCE_FLOOR)
+def _turnover(resource: Resource) -> np.ndarray:
+    """P of each class, per year."""
+    lengths = chemostats.spectrum_edges(resource.min_length, resource.max_length, resource.class_count)[:-1]
+    weights = classes.weight_at(resource, lengths)
+    return chemostats.turnover(weights, resource.turnover_slope, resource.turnover_intercept)
 
 
 def structure_key(params: Parameters) -> str:
-    """Equal for parameter sets whose runs can share a batch."""
+    """A text that is equal for parameter sets whose runs can share a batch."""
     settings = {"time_step_days", "census_day", "stock_min_age_years", "larval_food", "egg_feeders"}
     settings |= {"long_step_days", "early_life", "bin_prey"}
     shared = [
@@ -222,7 +210,7 @@ _lock = Lock()
 
 
 def structure_of(params: Parameters) -> Structure:
-    """The structure of a parameter set, built once for as long as it is in use."""
+    """The structure of a parameter set, which is kept for the next set that has the same one."""
     key = structure_key(params)
     with _lock:
         _recent[key] = structure = _recent.pop(key, None) or Structure(params)

@@ -21,11 +21,11 @@ class Pace(NamedTuple):
 
     def applied_to(self, biology: Biology) -> Biology:
         """The rates with these factors, and with the rations that they need."""
-        for_growth = biology.upkeep - biology.maintenance
+        for_growth = biology.base_ration - biology.maintenance
         more = for_growth * (self.growth - 1) + biology.maintenance * (self.metabolism - 1)
         return biology._replace(
             progression=biology.progression * self.growth,
-            upkeep=biology.upkeep + more,
+            base_ration=biology.base_ration + more,
             maintenance=biology.maintenance * self.metabolism,
         )
 

@@ -1,8 +1,9 @@
-"""Early life as a stage, which is ours and not the paper's: survival to settlement is solved, not stepped.
+"""Early life as a stage: a stock-recruit curve sets the survival to settlement. Not in the paper.
 
-    settlers = a E v(E / E_half) × exp(-predation on the cohort) × year-class strength
+    settlers = a_E E v(E / E_half) × exp(-predation on the cohort) × year-class strength
 
-E is the year's hatchlings per m². Each form of v is 1 for few hatchlings, and 1/2 at E = E_half.
+E is the year's hatchlings per m². Their *load* is x = E / E_half. The *viable* share v(x) is the share that
+survives density-dependent mortality, or crowding. Each form of v is 1 for few hatchlings, and 1/2 at x = 1.
 """
 
 import numpy as np
@@ -10,7 +11,7 @@ import numpy as np
 from fcsm.core.variables import Numbers
 
 FORMS = ("beverton_holt", "ricker", "hockey_stick")
-# Enough to give larvae a size as prey. It is fixed, so that the time to settle does not hang on j_max.
+# Enough classes to give larvae a size as prey. A fixed number keeps the time to settle independent of j_max.
 LARVAL_CLASSES = 6
 
 
@@ -22,7 +23,7 @@ def hatching_share(egg_duration: Numbers, egg_mortality: Numbers) -> Numbers:
 def viable_share(form: str, load: Numbers) -> Numbers:
     """v(x) for the `load` x = E / E_half: 1 / (1 + x), 2^-x, or min(1, 1 / (2 x)).
 
-    Beverton and Holt's is what the paper's linear crowding within a cohort integrates to.
+    Integrating the paper's linear crowding over a cohort's larval life gives the first, Beverton and Holt's.
     """
     if form == "ricker":
         return 0.5**load
@@ -32,7 +33,7 @@ def viable_share(form: str, load: Numbers) -> Numbers:
 def steady_load(form: str, reproduction_level: Numbers) -> Numbers:
     """The x at which crowding takes this share of the hatchlings: v(x) = 1 - level.
 
-    In Beverton and Holt's form, settlers are then at that share of their ceiling.
+    In Beverton and Holt's form, settlers are then at that share of their maximum.
     """
     viable = 1 - reproduction_level
     if form == "ricker":
@@ -41,5 +42,5 @@ def steady_load(form: str, reproduction_level: Numbers) -> Numbers:
 
 
 def survival_per_move(larval_survival: Numbers, multiplier: Numbers) -> Numbers:
-    """a^(m / 6), on leaving each larval class. The `multiplier` m is on the mortality, -ln a."""
+    """a_E^(m / 6), survival on leaving each larval class. The `multiplier` m scales mortality, -ln a_E."""
     return larval_survival ** (multiplier / LARVAL_CLASSES)

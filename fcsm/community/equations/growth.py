@@ -26,13 +26,13 @@ def mean_length(age: Numbers, growth_rate: Numbers, hatchling: Numbers, asymptot
 def progression(growth_rate: float, step_days: float, spacing: float) -> float:
     """p = γ Δt / (365 Δq), the share of a class that moves up in one step (section 2.2).
 
-    The print has no 365, though γ is per year and Δt in days.
+    The paper has no 365, though γ is per year and Δt in days.
     """
     return growth_rate * step_days / (DAYS_PER_YEAR * spacing)
 
 
 def class_age(number: Numbers, spacing: float, growth_rate: float) -> Numbers:
-    """a_j = -ln((L_∞ - L_j) / (L_∞ - L_0)) / γ = j Δq / γ, in years (section 2.3). The print lacks γ."""
+    """a_j = -ln((L_∞ - L_j) / (L_∞ - L_0)) / γ = j Δq / γ, in years (section 2.3). The paper omits γ."""
     return number * spacing / growth_rate
 
 
@@ -44,8 +44,8 @@ def weight(length: Numbers, coefficient: float, exponent: float) -> Numbers:
 def numbers_after_growth(survivors: Numbers, progression: float, arriving: Numbers) -> Numbers:
     """n_j' = (1 - p) σ_j n_j + p σ_(j-1) n_(j-1), the update rule (section 2.2).
 
-    `survivors` is σ_j n_j. `arriving` is the last term, or for j = 0 the hatchlings h. The print starts its
-    second case at j > 1, and lets fish grow out of the last class; ours has p = 0 there.
+    `survivors` is σ_j n_j. `arriving` is the last term, or for j = 0 the hatchlings h. The paper starts its
+    second case at j > 1, and lets fish grow out of the last class; here p is 0 in that class.
     """
     return survivors - survivors * progression + arriving
 

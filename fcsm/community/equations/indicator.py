@@ -1,4 +1,4 @@
-"""The survey, the large fish indicator, and the scenarios' métiers (sections 2.3 and 2.4)."""
+"""The survey and the large fish indicator (sections 2.3 and 2.4)."""
 
 import numpy as np
 from scipy.special import expit
@@ -20,8 +20,3 @@ def large_fish_indicator(large: np.ndarray, total: np.ndarray) -> np.ndarray:
     """Σ B(L > 40 cm) / Σ B, from survey biomass by species on the last axis; NaN if there is none."""
     total = total.sum(axis=-1)
     return large.sum(axis=-1) / np.where(total > 0, total, np.nan)
-
-
-def metier_multiplier(effort: np.ndarray, shares: np.ndarray) -> np.ndarray:
-    """1 + Σ share (effort - 1), on each species' F, with Table 5's `shares` by (métier, species)."""
-    return (1 + (effort - 1) @ shares).clip(min=0)

@@ -1,4 +1,4 @@
-"""What a fish needs to eat, and whom it takes that from (section 2.2)."""
+"""The food that a fish needs, and how that demand is shared among its prey (section 2.2)."""
 
 import numpy as np
 
@@ -18,7 +18,7 @@ def growth_cost(weights: np.ndarray) -> np.ndarray:
 def reproductive_cost(eggs_per_gram: Numbers, mature_weight: Numbers, egg_weight: Numbers) -> Numbers:
     """R_j = ρ m_j w_j w_0 Δt / (2 (d_1 - d_0)) in the season: the weight of the eggs laid, in g.
 
-    The print lacks w_j and the season's length.
+    The printed formula lacks w_j and the season's length.
     """
     return eggs_per_gram * mature_weight * egg_weight
 
@@ -28,19 +28,22 @@ def ration(metabolism: Numbers, growth: Numbers, reproduction: Numbers, efficien
     return (metabolism + growth + reproduction) / efficiency
 
 
-def diet_shares(preference: np.ndarray, biomass: np.ndarray) -> np.ndarray:
-    """π = ψ n w / Σ ψ n w, over the prey classes on the last axis; 0 where there is no prey in range."""
-    offered = preference * biomass
-    total = offered.sum(axis=-1, keepdims=True)
-    return offered / np.where(total > 0, total, np.inf)
+def diet_shares(preference: np.ndarray, biomass: np.ndarray, other_food: Numbers) -> np.ndarray:
+    """π = ψ n w / (Σ ψ n w + O), over the prey classes on the last axis; 0 where there is no food.
+
+    The paper has no other food O.
+    """
+    available = preference * biomass
+    food = available.sum(axis=-1) + other_food
+    return available / np.where(food > 0, food, np.inf)[..., np.newaxis]
 
 
 def share_eaten(demanded: Numbers, biomass: Numbers) -> Numbers:
     """U / (w n) = 1 - σ^p, where U = Σ C π is `demanded` by all predators, in g/m².
 
-    Beyond the print, it stops at 1. What is missing is reported as unmet demand.
+    Unlike in the paper, it stops at 1, and the rest is reported as unmet demand. It is 0 for an empty class.
     """
-    return np.minimum(demanded / biomass, 1.0)
+    return np.minimum(demanded / np.where(biomass > 0, biomass, np.inf), 1.0)
 
 
 def length_scaling(relative_length: Numbers, exponent: Numbers) -> Numbers:
@@ -49,7 +52,7 @@ def length_scaling(relative_length: Numbers, exponent: Numbers) -> Numbers:
 
 
 def switching(biomass: Numbers, half_biomass: Numbers) -> Numbers:
-    """W / (W + W_half), a factor on Z, so that a scarce prey is sought less. Not in the paper.
+    """W / (W + W_half), a factor on Z, so that predators turn away from a scarce prey. Not in the paper.
 
     W is the prey's settled biomass in g/m². It is 1 where W_half is 0.
     """

@@ -15,7 +15,7 @@ def mature_share(length: Numbers, maturity_length: float, maturity_sd: float) ->
 def season_by_step(start: float, end: float, step_days: float) -> np.ndarray:
     """Δt / (d_1 - d_0) for each step with d_0 ≤ day < d_1, else 0: its share of the year's spawning.
 
-    Days count from 0. Beyond the print, a step may be partly in season, and a season may span the new year.
+    Days count from 0. Unlike in the paper, a step may be partly in season, and a season may span 1 January.
     """
     days = np.arange(round(DAYS_PER_YEAR / step_days) + 1) * step_days
     seasons = [(start, end)] if start < end else [(0.0, end), (start, float(DAYS_PER_YEAR))]
@@ -46,6 +46,6 @@ def eggs_remaining(eggs: Numbers, steady: Numbers, survival: Numbers) -> Numbers
 def hatchlings(eggs: Numbers, steady: Numbers, mean_survival: Numbers, hatching: float) -> Numbers:
     """h = [θ/λ + (n_e - θ/λ) (1 - exp(-λ Δt)) / (λ Δt)] Δt / τ_e, where `hatching` is Δt / τ_e.
 
-    This is the integral of n_e / τ_e over the step. The printed formula is garbled.
+    This is the integral of n_e / τ_e over the step. The paper misprints it.
     """
     return (steady + (eggs - steady) * mean_survival) * hatching

@@ -11,7 +11,7 @@ from fcsm.community.engine.batch_queue import execute
 from fcsm.community.engine.changes import Changes
 from fcsm.community.engine.hindcast import hindcast
 from fcsm.community.engine.model_run import Model, Run
-from fcsm.community.engine.outputs import OF_HUNGER, VARIABLES, is_detailed
+from fcsm.community.engine.outputs import OF_FOOD_LIMITATION, VARIABLES, is_detailed
 from fcsm.community.parameters.parameter_set import Parameters
 from fcsm.community.results.dataset import dimension_sizes
 from fcsm.core.errors import InputError
@@ -60,7 +60,7 @@ def check_result_size(params: Parameters, runs: int, end_year: int, variables: l
     """Refuse, before any work, a result that would not fit in memory."""
     sizes = dimension_sizes(params)
     if not any(each.half_saturation_food for each in params.species):
-        variables = [name for name in variables if name not in OF_HUNGER]
+        variables = [name for name in variables if name not in OF_FOOD_LIMITATION]
     if not params.prices:
         variables = [name for name in variables if name != "value_by_metier"]
     per_year = sum(np.prod([sizes[dim] for dim in VARIABLES[name].dims], dtype=float) for name in variables)

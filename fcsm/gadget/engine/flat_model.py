@@ -7,9 +7,9 @@ import numpy as np
 from numpy import ndarray as Array
 
 from fcsm.core.errors import InputError
+from fcsm.core.vectors import LANES, padded
 from fcsm.gadget.engine.lookup_tables import CohortTable, GrowthTable, Tables, given, link_table, ogive_table
 from fcsm.gadget.kernel import state_arrays as arrays
-from fcsm.gadget.kernel.vectors import LANES, padded
 from fcsm.gadget.model.gadget_model import AT_START, Fleet, Model, Receiver, Stock, Suitability
 from fcsm.gadget.model.grids import Grid
 

@@ -6,10 +6,10 @@ from functools import cached_property
 import numpy as np
 from numpy import ndarray as Array
 
+from fcsm.core.vectors import aligned
 from fcsm.gadget.engine.flat_model import FlatModel
 from fcsm.gadget.equations.near_zero import TINY
 from fcsm.gadget.kernel.state_arrays import NUMBER_FLEET, TOTAL_FLEET, State
-from fcsm.gadget.kernel.vectors import aligned
 
 
 @dataclass

@@ -7,13 +7,13 @@ import numpy as np
 from numpy import ndarray as Array
 
 from fcsm.core.errors import InputError, SimulationError
+from fcsm.core.vectors import padded
 from fcsm.gadget.engine.flat_model import FlatModel
 from fcsm.gadget.engine.interludes import interludes
 from fcsm.gadget.engine.run_state import Run
 from fcsm.gadget.equations.near_zero import ratio
 from fcsm.gadget.kernel.state_arrays import BEGINNING, END, GROW, PHASES
 from fcsm.gadget.kernel.step import advance
-from fcsm.gadget.kernel.vectors import padded
 from fcsm.gadget.model.gadget_model import Model
 
 MAX_RECORDED_CELLS = 100_000_000  # 3.2 GB

@@ -8,11 +8,11 @@ from typing import Any
 
 from numpy import ndarray as Array
 
+from fcsm.core.vectors import LANES, Pointer, after, every, if_below, load, multiply_add, store, total
 from fcsm.gadget.equations import stock_growth
 from fcsm.gadget.equations.near_zero import TINY
 from fcsm.gadget.kernel import state_arrays as arrays
 from fcsm.gadget.kernel.state_arrays import GAIN, GAIN_PER_JUMP, MEAN_JUMP, WEIGHT, State, part
-from fcsm.gadget.kernel.vectors import LANES, Pointer, after, every, if_below, load, store, total
 
 weight_gain, length_gain = part(stock_growth.weight_gain), part(stock_growth.length_gain)
 
@@ -120,11 +120,11 @@ def grow(stock: Any, jumps: Pointer, weights: Pointer, matures: bool, state: Sta
             fish = kilos = gained = leaving = every(0.0)
             for jump in range(count):
                 share, before = load(shares, jump * span), load(state.number, cell - jump)
-                fish = fish + share * before
-                kilos = kilos + share * load(state.biomass, cell - jump)
-                gained = gained + load(shares, size + jump * span) * before
+                fish = multiply_add(share, before, fish)
+                kilos = multiply_add(share, load(state.biomass, cell - jump), kilos)
+                gained = multiply_add(load(shares, size + jump * span), before, gained)
                 if matures:
-                    leaving = leaving + load(shares, (2 + age) * size + jump * span) * before
+                    leaving = multiply_add(load(shares, (2 + age) * size + jump * span), before, leaving)
             if stock.growth == arrays.FIXED_WEIGHTS:
                 kilos = fish * load(weights, at)
             else:

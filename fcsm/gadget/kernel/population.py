@@ -4,9 +4,9 @@ from typing import Any
 
 from numpy import ndarray as Array
 
+from fcsm.core.vectors import LANES, Pointer, after, load, store
 from fcsm.gadget.equations import stock_losses
 from fcsm.gadget.kernel.state_arrays import State, part
-from fcsm.gadget.kernel.vectors import LANES, Pointer, after, load, store
 
 residual_survival = part(stock_losses.residual_survival)
 

@@ -4,8 +4,8 @@ from typing import Any
 
 from numpy import ndarray as Array
 
+from fcsm.core.vectors import LANES, Pointer, after, every, load, multiply_add, store, total
 from fcsm.gadget.kernel.state_arrays import State, part
-from fcsm.gadget.kernel.vectors import LANES, Pointer, after, every, load, store, total
 
 
 @part
@@ -64,5 +64,5 @@ def weigh_stomachs(
     for row in range(probe.first_row, probe.last_row, 2):
         meal = every(0.0)
         for at in range(0, link.span, LANES):
-            meal = meal + load(food, at) * load(suitability, places[row] * link.span + at)
+            meal = multiply_add(load(food, at), load(suitability, places[row] * link.span + at), meal)
         state.observed[probe.first + places[row + 1]] += total(meal) * state.intake[probe.stock + places[row]]

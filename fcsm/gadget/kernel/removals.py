@@ -4,10 +4,10 @@ from typing import Any
 
 from numpy import ndarray as Array
 
+from fcsm.core.vectors import LANES, Pointer, after, every, if_below, load, multiply_add, store, total
 from fcsm.gadget.equations import stock_losses
 from fcsm.gadget.equations.near_zero import TINY
 from fcsm.gadget.kernel.state_arrays import LINEAR_FLEET, NUMBER_FLEET, State, part
-from fcsm.gadget.kernel.vectors import LANES, Pointer, after, every, if_below, load, store, total
 
 maximum_consumption = part(stock_losses.maximum_consumption)
 
@@ -47,7 +47,8 @@ def fleet_rate(
     for index in range(fleet.first_link, fleet.last_link):
         link = links[index]
         for at in range(0, link.span, LANES):
-            available = available + load(tables, table_of[index] + at) * load(counted, link.first_prey + at)
+            suitability = load(tables, table_of[index] + at)
+            available = multiply_add(suitability, load(counted, link.first_prey + at), available)
     return 0.0 if total(available) < TINY else amount / total(available)
 
 
@@ -94,7 +95,7 @@ def forage(
             link = links[index]
             row = after(tables, table_of[index] + group * link.span)
             for at in range(0, link.span, LANES):
-                suitable = suitable + load(row, at) * load(state.seen, link.first_take + at)
+                suitable = multiply_add(load(row, at), load(state.seen, link.first_take + at), suitable)
         food = total(suitable)
         if food < TINY:
             continue
@@ -107,7 +108,7 @@ def forage(
                 after(state.wanted, link.first_take),
             )
             for at in range(0, link.span, LANES):
-                store(sums, at, load(sums, at) + intake * load(row, at))
+                store(sums, at, multiply_add(intake, load(row, at), load(sums, at)))
 
 
 @part

@@ -7,19 +7,19 @@ import numpy as np
 from numpy import ndarray as Array
 
 from fcsm.core.compiler import kernel
+from fcsm.core.vectors import LANES, after, named_pointers, pointer, store
 from fcsm.gadget.kernel import state_arrays as arrays
 from fcsm.gadget.kernel.length_growth import grow, grow_by_weight, make_jumps, make_maturing
 from fcsm.gadget.kernel.population import arrive, end_step, enter, survive
 from fcsm.gadget.kernel.probe_sums import count_fish, share_taken, weigh_stomachs
 from fcsm.gadget.kernel.removals import add_up, ask, cap, fleet_rate, forage, see_food, settle
 from fcsm.gadget.kernel.state_arrays import ARRIVE, EAT, END, GROW, PHASES, Layout
-from fcsm.gadget.kernel.vectors import LANES, after, carve, pointer, store
 
 
 @kernel
 def advance(layout: Layout, inputs: Array, all_tables: Array, memory: Array, start: int, stop: int) -> None:
     """Run the moments from `start` to before `stop`."""
-    state, tables, places = carve(memory, layout.starts), pointer(all_tables), pointer(layout.places)
+    state, tables, places = named_pointers(memory, layout.starts), pointer(all_tables), pointer(layout.places)
     stocks, lengths, links, pairs = layout.stocks, layout.lengths, layout.links, layout.pairs
     for moment in range(start, stop):
         time, phase = max(moment, 0) // PHASES, moment % PHASES if moment >= 0 else -1

@@ -106,7 +106,7 @@ def test_the_energy_books_balance(half, starves):
     respired = 0.001 * before @ weight - lacking
     assert 0.6 * diet_of(batch).sum() == pytest.approx(respired + grown + eggs, rel=2e-3)
     assert (lacking > 1e-9) == starves
-    assert (batch.hunger.thriving.min() < 1) == (half > 1)
+    assert (batch.limitation.growth_share.min() < 1) == (half > 1)
 
 
 def test_hunger_slows_growth_and_is_reported(plain):

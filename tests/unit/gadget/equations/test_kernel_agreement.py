@@ -5,11 +5,11 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy.stats import betabinom
 
+from fcsm.core.vectors import LANES
 from fcsm.gadget.engine.simulator import Simulator
 from fcsm.gadget.equations import stock_growth, stock_losses
 from fcsm.gadget.equations.suitability import FUNCTIONS
 from fcsm.gadget.files.main_file import load_model
-from fcsm.gadget.kernel.vectors import LANES
 
 
 class FirstStep:
