@@ -41,7 +41,8 @@ def year_coordinate(years: Sequence[int]) -> xr.Variable:
     return xr.Variable("year", np.array(years, np.int32), {"long_name": "calendar year", "units": "1"})
 
 
-def _length_coordinates(params: Parameters) -> dict[str, xr.Variable]:
+def length_coordinates(params: Parameters) -> dict[str, xr.Variable]:
+    """The edges, weight and age of each length class, by (species, length_class) and padded with NaN."""
     count = dimension_sizes(params)["length_class"]
     lower, upper, weight, age = np.full((4, len(params.species), count), np.nan)
     for row, species in enumerate(params.species):
@@ -127,7 +128,7 @@ def trajectories(params: Parameters, names: Sequence[str], arrays: Mapping[str, 
             coordinates["outside_predator"] = labels(
                 "outside_predator", params.outside_predator_names, "outside predator"
             )
-        coordinates.update(_length_coordinates(params))
+        coordinates.update(length_coordinates(params))
     attributes = result_attributes(
         "scenarios", f"Fishing scenarios for the parameter set {params.settings.name}"
     )
