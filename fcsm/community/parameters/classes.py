@@ -16,7 +16,7 @@ def class_spacing(species: Species) -> float:
 
 
 def _in_spacings(species: Species) -> np.ndarray:
-    """How many Δq each edge lies above L_0. That is j, but a stage's larval classes have their own width."""
+    """Each edge's distance from L_0 in units of Δq. It is j, unless a stage gives larvae their own Δq."""
     if not species.has_stage:
         return np.arange(species.class_count + 1)
     lengths = species.hatchling_length, species.settlement_length, species.asymptotic_length
@@ -26,7 +26,7 @@ def _in_spacings(species: Species) -> np.ndarray:
 
 
 def _larval_delay(species: Species) -> float:
-    """The years by which `larval_duration` exceeds the growth curve's. It does the work of t0."""
+    """The years by which `larval_duration` exceeds the growth curve's. It acts like von Bertalanffy's t0."""
     if not (species.has_stage and species.larval_duration):
         return 0.0
     on_curve = _in_spacings(species)[LARVAL_CLASSES] * class_spacing(species) / species.growth_rate
@@ -34,7 +34,7 @@ def _larval_delay(species: Species) -> float:
 
 
 def _in_time(species: Species) -> np.ndarray:
-    """The age of each edge, in the time that a settled class takes."""
+    """The age at each edge, in units of the time that a fish takes to pass one settled class."""
     edges, delay = _in_spacings(species), _larval_delay(species)
     passed = np.minimum(np.arange(len(edges)) / LARVAL_CLASSES, 1)
     return edges + passed * delay * species.growth_rate / class_spacing(species) if delay else edges
@@ -81,7 +81,10 @@ def class_progression(species: Species, step_days: float) -> np.ndarray:
 
 
 def share_from(values: np.ndarray, start: np.ndarray | float) -> np.ndarray:
-    """Of each class, the share from a length or age on, if it stands for those that are nearest its own."""
+    """The share of each class that is above the length or age `start`.
+
+    A class is taken to cover the range from halfway to the one below it to halfway to the one above it.
+    """
     bounds = np.concatenate(
         [values[:1], (values[1:] + values[:-1]) / 2, [1.5 * values[-1] - 0.5 * values[-2]]]
     )
@@ -95,7 +98,7 @@ def in_stock(species: Species, youngest: float) -> np.ndarray:
 
 
 def weight_at(organism: Species | Resource, length: np.ndarray | float) -> np.ndarray:
-    """In g, for lengths in cm."""
+    """The weight in g, for lengths in cm."""
     return growth.weight(np.asarray(length), organism.weight_coefficient, organism.weight_exponent)
 
 

@@ -19,7 +19,7 @@ class Estimate(Validated):
     """A value that a fit may move: `cod.larval_mortality`, `cod.reference_f` or `cod.diet.herring`.
 
     `moves` names parameters of the same species that keep their ratio to it. `covariances` is its row of
-    the matrix, each estimate being on its own `scale`.
+    the covariance matrix, in which each estimate is on its own `scale`.
     """
 
     name: Name
@@ -36,10 +36,12 @@ class Estimate(Validated):
 
     @property
     def parameter(self) -> str:
+        """The name of the parameter, which is "diet" for a diet weight."""
         return "diet" if ".diet." in self.name else self.name.rpartition(".")[2]
 
 
 def check_covariance(estimates: Sequence[Estimate], names: Collection[str]) -> None:
+    """Refuse estimates of organisms that are not in `names`, and a matrix that is no covariance."""
     for estimate in estimates:
         for name in estimate.organisms:
             if name not in names:
@@ -58,6 +60,7 @@ def check_covariance(estimates: Sequence[Estimate], names: Collection[str]) -> N
 
 
 def without(estimates: Sequence[Estimate], dropped: set[str]) -> list[Estimate]:
+    """The estimates and their covariances, without those of the `dropped` species."""
     kept = [index for index, estimate in enumerate(estimates) if dropped.isdisjoint(estimate.organisms)]
     return [
         estimates[row].changed(covariances=[estimates[row].covariances[column] for column in kept])
@@ -66,11 +69,12 @@ def without(estimates: Sequence[Estimate], dropped: set[str]) -> list[Estimate]:
 
 
 def parse_covariance(text: str, source: str) -> list[Estimate]:
+    """The estimates in the text of `covariance.csv`. Messages name the file as `source`."""
     table = parse_table(text, source, _COLUMNS, None)
     names = [normalise(row.cells["estimate"]) for row in table.rows]
     if sorted(names) != sorted(set(table.columns) - set(_COLUMNS)):
         raise FieldError(
-            "needs one row and one column for each estimate; mend it, or remove the file", (source,)
+            "needs one row and one column for each estimate; correct it, or remove the file", (source,)
         )
     estimates = []
     for name, row in zip(names, table.rows, strict=True):
@@ -88,6 +92,7 @@ def parse_covariance(text: str, source: str) -> list[Estimate]:
 
 
 def format_covariance(estimates: Sequence[Estimate]) -> str:
+    """The text of `covariance.csv`."""
     rows = [
         (each.name, each.scale, each.lower, each.upper, " ".join(each.moves), *each.covariances)
         for each in estimates

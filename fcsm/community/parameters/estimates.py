@@ -24,11 +24,12 @@ FREEABLE += ["reference_f", "diet"]
 
 
 def rounded(value: float, digits: int = 4) -> float:
-    """To that many significant digits, so that a written set is short and the same on any machine."""
+    """Round to significant digits, so that a written set is short and the same on any machine."""
     return float(f"{value:.{digits}g}")
 
 
 def reference_f(params: Parameters, name: str) -> float:
+    """A species' F in the reference year, from `fishing.csv`. Refuses a species that has none."""
     match("species", name, params.species_names)
     levels = [
         row.f for row in params.fishing if (row.species, row.year) == (name, params.settings.reference_year)
@@ -80,12 +81,12 @@ def owners_of(params: Parameters, parameter: str, wanted: Sequence[str]) -> list
 
 
 def estimate_name(owner: str, parameter: str) -> str:
-    """As `covariance.csv` has it: `cod.fecundity`, or `cod.diet.herring`."""
+    """The name of an estimate in `covariance.csv`: `cod.fecundity`, or `cod.diet.herring`."""
     return owner.replace("/", ".diet.") if parameter == "diet" else f"{owner}.{parameter}"
 
 
 def value_of(params: Parameters, estimate: Estimate) -> float | None:
-    """What the set has for an estimate, in the unit of its tables; None if it has nothing."""
+    """The set's value of an estimate, in the unit of its tables, or None if it has no value."""
     name = estimate.organisms[0]
     if estimate.parameter == "reference_f":
         return reference_f(params, name)
@@ -133,7 +134,7 @@ def with_estimates(
 
 
 def to_scale(estimates: Sequence[Estimate], values: Sequence[float] | np.ndarray) -> np.ndarray:
-    """Values as their covariance has them: logarithms, except for estimates on the linear scale."""
+    """Values on the scale of their covariance: logarithms, except for estimates on the linear scale."""
     with np.errstate(divide="ignore"):
         pairs = zip(estimates, values, strict=True)
         return np.array(

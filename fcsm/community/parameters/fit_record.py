@@ -1,4 +1,4 @@
-"""What a set was like when it was fitted, `fit_record.csv`, so that a run can say what has changed since."""
+"""`fit_record.csv`: a set's values when it was fitted, so that a run can report what has changed since."""
 
 from collections.abc import Sequence
 
@@ -13,9 +13,10 @@ RECORD_FILE = "fit_record.csv"
 
 
 class FitRecord(Validated):
-    """One species or resource. `biomass_t` is the fitted model's mean from `from_year` to `to_year`.
+    """The record of one species or resource.
 
-    `reference_f` is the F to which its `f_msy_change` belongs.
+    `biomass_t` is the fitted model's mean from `from_year` to `to_year`. `f_msy_change` is relative to
+    `reference_f`.
     """
 
     name: Name
@@ -32,6 +33,7 @@ _NUMBERS = tuple(FitRecord.model_fields)[1:]
 
 
 def parse_record(text: str, source: str) -> list[FitRecord]:
+    """The records in the text of `fit_record.csv`. Messages name the file as `source`."""
     try:
         table = parse_table(text, source, ("name",), _NUMBERS)
         records = []
@@ -40,16 +42,17 @@ def parse_record(text: str, source: str) -> list[FitRecord]:
             with located(table.place(row)):
                 records.append(FitRecord.parse({"name": row.cells["name"], **numbers}))
     except InputError as error:
-        raise InputError(f"{error}. Mend the file, or remove it") from None
+        raise InputError(f"{error}. Correct the file, or remove it") from None
     return records
 
 
 def format_record(records: Sequence[FitRecord]) -> str:
+    """The text of `fit_record.csv`."""
     return format_table(tuple(FitRecord.model_fields), [list(dict(each).values()) for each in records])
 
 
 def record_of_earlier_copy(species: Sequence[Species]) -> list[FitRecord]:
-    """Copies of the built-in sets that were made without a record are known by their recipe's name."""
+    """The record for an old copy of a built-in set that has none. The notes of its values identify it."""
     notes = {source.note for each in species for source in each.sources if source.origin == "fitted"}
     for path in (builtin.folder("parameters") / "earlier_fits").glob("*.csv"):
         if notes == {f"recipe {path.stem}"}:

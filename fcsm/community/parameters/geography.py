@@ -11,11 +11,12 @@ SHARES_FILE = "shares.csv"
 
 
 def builtin_folder() -> Path:
-    """It holds a folder for each built-in geography, beside the recipe that made it."""
+    """The folder that holds a subfolder and a recipe for each built-in geography."""
     return builtin.folder("parameters") / "geography"
 
 
 def builtin_geographies() -> dict[str, Path]:
+    """The folder of each built-in geography, by name."""
     folders = builtin_folder().glob(f"*/{OUTLINE_FILE}")
     return {path.parent.name: path.parent for path in sorted(folders)}
 

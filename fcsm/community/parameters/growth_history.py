@@ -52,7 +52,7 @@ class GrowthHistory:
         self.changes = bool(params.growth or params.temperature or varies)
         self._response = np.array([own_response(each) or USUAL_RESPONSE for each in params.species]).T
         self.ratios = self._thermal(temperature_anomaly(params, years)[:, np.newaxis])
-        # A value by year already holds what the temperature of that year did.
+        # A value given for a year already includes the effect of temperature, so it replaces the ratio.
         for ratios, column, own in zip(
             self.ratios, ("k_per_year", "linf_cm"), ("growth_rate", "asymptotic_length"), strict=False
         ):

@@ -18,7 +18,7 @@ _OLDEST = 40
 
 
 def _in_force(starts: Iterable[int], years: np.ndarray) -> np.ndarray:
-    """For each year, the latest of `starts` that has come; the earliest also serves the years before it."""
+    """For each year, the latest of `starts` up to it. Years before all of them get the earliest."""
     ordered = np.array(sorted(set(starts)))
     return ordered[np.maximum(np.searchsorted(ordered, years, side="right") - 1, 0)]
 
@@ -30,13 +30,13 @@ def _steps(points: Iterable[tuple[float, float]], at: np.ndarray) -> np.ndarray:
 
 
 def last_fishing_year(params: Parameters) -> int:
-    """The reference year, or a later one that the tables of fishing name. Its F holds from then on."""
+    """The reference year, or a later one that the tables of fishing name. Its F is used from then on."""
     named = [row.year for row in params.fishing] + [row.year for row in params.f_at_age]
     return max([params.settings.reference_year, *named, *(row.from_year for row in params.selection)])
 
 
 def _split_steps(points: Iterable[tuple[float, float]], at: np.ndarray) -> np.ndarray:
-    """The same, with a step shared among the classes on its two sides, so that it converges with j_max."""
+    """Like `_steps`, but a class near a step gets a part of it, so that results converge as j_max grows."""
     starts, values = np.array(sorted(points)).T
     return (np.diff(values, prepend=0) @ classes.share_from(at, starts[:, np.newaxis])).clip(min=0)
 
@@ -75,7 +75,7 @@ def fishing_level(params: Parameters, species: Species, years: Sequence[int] | N
 
 
 def f_msy_base(params: Parameters, species: Species) -> float:
-    """The F to which `f_msy_change` belongs, so that F_MSY stays what it was when the history is edited."""
+    """The F that `f_msy_change` is relative to. It is the recorded F, so editing the history keeps F_MSY."""
     record = params.as_fitted(species.name)
     if record.reference_f and record.f_msy_change == species.f_msy_change:
         return record.reference_f
@@ -83,7 +83,7 @@ def f_msy_base(params: Parameters, species: Species) -> float:
 
 
 def selection_at_length(params: Parameters, species: Species, years: Sequence[int] | None) -> np.ndarray:
-    """F at a level of 1, by year and length class. A closed year of F at age keeps the last open one's."""
+    """F at a level of 1, by year and length class. A year with no F at age takes the last fished year's."""
     steps = [
         (row.from_year, row.from_length_cm, row.selection)
         for row in params.selection
@@ -118,7 +118,7 @@ def mean_f_ages(params: Parameters, species: Species) -> range | None:
 
 
 def mean_f_weights(params: Parameters, species: Species) -> tuple[float, ...] | None:
-    """Each class's part in the mean over `mean_f_ages`, in which every age counts the same."""
+    """Each class's weight in the mean over `mean_f_ages`, in which every age counts the same."""
     span = mean_f_ages(params, species)
     if span is None:
         return None
@@ -128,7 +128,7 @@ def mean_f_weights(params: Parameters, species: Species) -> tuple[float, ...] | 
 
 
 def landing_size(params: Parameters, species: Species, years: np.ndarray) -> np.ndarray:
-    """In cm, by year; 0 for a species that has none. One that begins in the history serves all of it."""
+    """The landing size by year, in cm, or 0. A first one within the history also applies before it."""
     sizes = {row.from_year: row.length for row in params.landing_sizes if row.species == species.name}
     if min(sizes, default=np.inf) > params.settings.reference_year:
         sizes[0] = 0.0
@@ -136,7 +136,7 @@ def landing_size(params: Parameters, species: Species, years: np.ndarray) -> np.
 
 
 def gears_in_force(params: Parameters, species: Species, year: int) -> dict[str, Gear]:
-    """By métier, for those that have one. One that begins in the history serves all of it."""
+    """Each métier's gear in a year, if any. A first one within the history also applies before it."""
     gears: dict[str, Gear] = {}
     rows = [row for row in params.gears if row.species == species.name]
     for row in sorted(rows, key=lambda row: row.from_year):
@@ -148,7 +148,7 @@ def gears_in_force(params: Parameters, species: Species, year: int) -> dict[str,
 
 
 def price_at_length(params: Parameters, species: Species, metier: str) -> np.ndarray:
-    """Per tonne, by class; 0 for a species that has none. The first price also serves smaller fish."""
+    """The price per tonne by class, or 0 if there is none. The first price also applies to smaller fish."""
     rows = [row for row in params.prices if row.species == species.name]
     rows = [row for row in rows if row.metier == metier] or [row for row in rows if row.metier is None]
     starts, prices = np.array(sorted((row.from_length_cm, row.price_per_t) for row in rows) or [(0, 0)]).T
@@ -159,7 +159,7 @@ def price_at_length(params: Parameters, species: Species, metier: str) -> np.nda
 def period_multipliers(
     rows: Iterable[PeriodMultiplier], names: tuple[str, ...], years: np.ndarray
 ) -> np.ndarray:
-    """By year and species. Periods that overlap multiply."""
+    """The multiplier by (year, species). Where periods overlap, it is their product."""
     multipliers = np.ones((len(years), len(names)))
     for row in rows:
         within = (years >= row.from_year) & (years <= (row.to_year or years.max(initial=0)))
@@ -168,7 +168,7 @@ def period_multipliers(
 
 
 def outside_abundance(params: Parameters, years: np.ndarray) -> np.ndarray:
-    """By year and outside predator. It is 1 for one with no rows, and holds before and after its rows."""
+    """Abundance by (year, outside predator): interpolated, constant beyond its rows, and 1 with no rows."""
     abundance = np.ones((len(years), len(params.outside_predators)))
     for index, name in enumerate(params.outside_predator_names):
         if rows := sorted(

@@ -115,22 +115,27 @@ class Parameters(Validated):
 
     @property
     def species_names(self) -> tuple[str, ...]:
+        """The names of the species, in the order of the set's table."""
         return tuple(species.name for species in self.species)
 
     @property
     def prey_names(self) -> tuple[str, ...]:
+        """The names of the species, and then of the resources."""
         return self.species_names + tuple(resource.name for resource in self.resources)
 
     @property
     def outside_predator_names(self) -> tuple[str, ...]:
+        """The names of the predators whose numbers are given and not modelled."""
         return tuple(predator.name for predator in self.outside_predators)
 
     @property
     def organism_names(self) -> tuple[str, ...]:
+        """The names of the species, the resources and the outside predators, in that order."""
         return self.prey_names + self.outside_predator_names
 
     @property
     def metier_names(self) -> tuple[str, ...]:
+        """The names of the métiers, in the order in which they first appear."""
         return tuple(dict.fromkeys(row.metier for row in self.metiers))
 
     def __getitem__(self, name: str) -> Any:
@@ -140,7 +145,7 @@ class Parameters(Validated):
         return (*self.species, *self.resources, *self.outside_predators)[index]
 
     def as_fitted(self, name: str) -> FitRecord:
-        """What is on record of a species or resource as it was fitted, which may be nothing."""
+        """The record of a species or resource from when the set was fitted. It is empty if there is none."""
         return next((each for each in self.fit_record if each.name == name), None) or FitRecord(name=name)
 
     def with_values(
@@ -181,7 +186,7 @@ class Parameters(Validated):
         return self.changed(settings=self.settings.changed(**{"origins": origins, **settings}))
 
     def with_step(self, days: float | None) -> Self:
-        """A copy that works out feeding once in so many days. Below `time_step_days`, it shortens that."""
+        """A copy that computes feeding once in so many days. Fewer than `time_step_days` shorten that too."""
         if days is None:
             return self
         with located("the step"):
@@ -231,7 +236,7 @@ class Parameters(Validated):
 
 
 def with_stage(species: Species) -> Species:
-    """The species with early life as a stage. What it lacks for that is a start for the steady solve."""
+    """The species with early life as a stage. Missing values get starting values for the steady solve."""
     sources = [source for source in species.sources if source.parameter not in CLASS_PARAMETERS]
     lacking = {name: value for name, value in UNSOLVED.items() if getattr(species, name) is None}
     with located(species.name):

@@ -33,9 +33,11 @@ class TableRow(Validated):
     note: str = ""
 
     def key_values(self) -> tuple[Any, ...]:
+        """The row's values in its `key` columns."""
         return tuple(map(vars(self).__getitem__, self.key))
 
     def species_named(self) -> tuple[str, ...]:
+        """The names in the row's key that can be those of species."""
         return tuple(
             getattr(self, column) for column in ("species", "predator", "prey") if column in self.key
         )
@@ -52,7 +54,7 @@ class DietWeight(TableRow):
 
 
 class OutsideAbundance(TableRow):
-    """A multiplier on what an outside predator eats. It goes in a straight line from one year to the next."""
+    """A multiplier on what an outside predator eats. It is interpolated linearly between years."""
 
     key = ("outside_predator", "year")
 
@@ -72,7 +74,7 @@ class MetierShare(TableRow):
 
 
 class Gear(Validated):
-    """How a métier catches and keeps a species. A range, from 25% to 75%, is by default a knife edge."""
+    """How a métier catches and keeps a species. A range is from 25% to 75%; the default is a knife edge."""
 
     l50_cm: Positive | None = None
     range_cm: NonNegative | None = None
@@ -83,9 +85,11 @@ class Gear(Validated):
     discard_survival: NonNegative | None = Field(default=None, le=1)
 
     def given(self) -> dict[str, float]:
+        """The values that are given, by name."""
         return {key: value for key in Gear.model_fields if (value := getattr(self, key)) is not None}
 
     def check_curves(self) -> None:
+        """Refuse a range without its L50, and an upper L50 that is not above the lower one."""
         for curve in ("", "upper_", "discard_"):
             if getattr(self, f"{curve}range_cm") and getattr(self, f"{curve}l50_cm") is None:
                 raise FieldError(f"has no effect without {curve}l50_cm; add that", (f"{curve}range_cm",))
@@ -103,7 +107,7 @@ class _OfMetier(TableRow):
 
 
 class MetierGear(Gear, _OfMetier):
-    """A métier's own curves for a species, from a year onwards. What it leaves out is the species' own."""
+    """A métier's own curves for a species, from a year onwards. A curve left out is the species' own."""
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -112,7 +116,7 @@ class MetierGear(Gear, _OfMetier):
 
 
 class Price(TableRow):
-    """What a tonne of landings fetches, from a length upwards. A métier's own rows replace the others."""
+    """The price of a tonne of landings, from a length upwards. A métier's own rows replace the others."""
 
     key = ("species", "metier", "from_length_cm")
     unit = ""
@@ -124,7 +128,7 @@ class Price(TableRow):
 
 
 class YearlyGrowth(TableRow):
-    """γ and L_∞ of settled fish in a year. Each goes in a straight line from one year to the next."""
+    """γ and L_∞ of settled fish in a year. Each is interpolated linearly between years."""
 
     key = ("species", "year")
     unit = ""
@@ -135,14 +139,14 @@ class YearlyGrowth(TableRow):
     linf_cm: Positive | None = None
 
     @model_validator(mode="after")
-    def _says_something(self) -> Self:
+    def _has_a_value(self) -> Self:
         if self.k_per_year is None and self.linf_cm is None:
             raise FieldError("has neither k_per_year nor linf_cm; give one or remove the row")
         return self
 
 
 class Temperature(TableRow):
-    """The sea's temperature in a year. It goes in a straight line from one year to the next."""
+    """The sea's temperature in a year. It is interpolated linearly between years."""
 
     key = ("year",)
     unit = ""
