@@ -29,6 +29,7 @@ MAX_DRAWN_VALUES = 50_000_000
 
 
 def model_of(stock: Stock, settings: Settings) -> Model:
+    """Coleraine's model of a stock. Refuses one with too many parameters or MCMC draws."""
     model = Model(stock, settings)
     count = len(model.entries)
     if count > MAX_PARAMETERS:
@@ -67,6 +68,7 @@ def _fits(models: dict[Any, Model], what: str, near: Fit | None = None) -> dict[
 
 
 def analysed(models: dict[str, Model], main: str, folder: DataFolder) -> xr.Dataset:
+    """Fit every run, add the further analyses of the `main` one, and return the result."""
     model, settings = models[main], models[main].settings
     cuts = _peels(model, folder)
     runs = _fits(models, "Runs")

@@ -21,12 +21,14 @@ _LIKENESS = 0.8
 
 
 def check_metabolism(source: str, metabolism: Metabolism) -> None:
+    """Raise cautions for an implausible metabolic exponent or conversion efficiency."""
     units.METABOLIC_EXPONENT.check(source, [("exponent", metabolism.exponent)])
     ends = [("efficiency_range", end) for end in metabolism.efficiency_range]
     units.CONVERSION_EFFICIENCY.check(source, [("efficiency", metabolism.efficiency), *ends])
 
 
 def check_study(path: Path, study: Study) -> None:
+    """Raise cautions for implausible settings of a study's predators and prey."""
     for name, predator in study.predator.items():
         source = f"{path}, predator {name}"
         check_metabolism(source, predator)
@@ -45,6 +47,7 @@ def check_study(path: Path, study: Study) -> None:
 
 
 def check_years(path: Path, study: Study, years: xr.DataArray) -> None:
+    """Raise a caution if the study's first or last year is outside the years of its data."""
     first, last = int(years.min()), int(years.max())
     for key, year in (("first_year", study.first_year), ("last_year", study.last_year)):
         if year is not None and not first <= year <= last:
@@ -63,6 +66,7 @@ def _check_each(
 
 
 def check_weights(path: Path, column: str, rows: pd.DataFrame, predator: Predator) -> None:
+    """Raise cautions for weights that do not suit their age or the asymptotic weight."""
     in_kg = column.endswith("kg")
     quantity, grams = (units.FISH_WEIGHT_KG, 1000) if in_kg else (units.FISH_WEIGHT_G, 1)
     quantity = replace(quantity, slips=(*quantity.slips, units.THOUSANDS_MARK, units.LOST_DECIMAL))
@@ -101,6 +105,7 @@ def check_numbers(path: Path, column: str, rows: pd.DataFrame, per_unit: float) 
 
 
 def check_ages(path: Path, rows: pd.DataFrame, predator: Predator, marked: int | None) -> None:
+    """Raise cautions for a conflicting plus group, and for missing years and ages."""
     if marked and predator.plus_group and marked != predator.plus_group:
         caution(
             f"{path}: marks {marked}+ as its plus group, but plus_group is {predator.plus_group};"

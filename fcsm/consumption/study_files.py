@@ -33,6 +33,8 @@ _MAYBE_THOUSANDS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 
 
 class AtAge(NamedTuple):
+    """A predator's weights and numbers at age, with the names of the columns that held them."""
+
     rows: pd.DataFrame  # year, age, weight (g), numbers, line, and plus if the age is written as `8+`
     weight_column: str
     numbers_column: str
@@ -123,6 +125,7 @@ def _check_thousands_marks(table: Table, column: str) -> None:
 
 
 def read_at_age(path: Path) -> AtAge:
+    """Read a table of weights and numbers by year and age. One error names all its faults."""
     table, faults = read_table(path, ("year", "age")), _Faults()
     weight = _column(table, _GRAMS, "weight_kg or weight_g")
     numbers = _column(table, _FISH, "numbers, numbers_thousands or numbers_millions")

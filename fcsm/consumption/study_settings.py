@@ -54,6 +54,8 @@ class Metabolism(Validated):
 
 
 class Predator(Metabolism):
+    """The settings of one predator: its files, its growth and its metabolism."""
+
     at_age: str
     diet: str | None = None
     preset: Name | None = None
@@ -83,6 +85,8 @@ class Prey(Validated):
 
 
 class Study(Validated):
+    """The contents of a study's TOML file."""
+
     format_version: Annotated[int, Field(ge=1, le=FORMAT_VERSION)] = FORMAT_VERSION
     description: str = ""
     first_year: Year | None = None

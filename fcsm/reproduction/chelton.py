@@ -7,6 +7,8 @@ from scipy.special import stdtr
 
 
 class Correlation(NamedTuple):
+    """A correlation, its effective number of independent years, and its p-value."""
+
     r: float
     effective_years: float
     p: float

@@ -22,6 +22,7 @@ def _with_difference(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def table6(paper: Paper, result: xr.Dataset, uses: Uses) -> pd.DataFrame:
+    """Each cell of Table 6: the published LFI, ours, the difference, and whether it was fitted to."""
     published = {("all", 1.0): paper.status_quo} | {
         (lever, multiplier): lfi
         for lever, row in paper.table6.lfi.items()
@@ -34,6 +35,7 @@ def table6(paper: Paper, result: xr.Dataset, uses: Uses) -> pd.DataFrame:
 
 
 def table7(paper: Paper, result: xr.Dataset, uses: Uses) -> pd.DataFrame:
+    """Each row of Table 7: the published LFI, ours, the difference, and whether it was fitted to."""
     ours = result.lfi.isel(year=-1).sel(scenario=list(paper.table7)).values
     table = pd.DataFrame(
         {"at_f_msy": list(paper.table7), "published": list(paper.table7.values()), "fcsm": ours}
@@ -45,6 +47,7 @@ def table7(paper: Paper, result: xr.Dataset, uses: Uses) -> pd.DataFrame:
 
 
 def table6_lines(table: pd.DataFrame) -> Iterator[Line]:
+    """The summary's lines for Table 6: the status quo, and the errors of the other cells."""
     status_quo, cells = table.iloc[0], table.iloc[1:]
     yield "Status quo LFI", f"{status_quo.published:.3f}", f"{status_quo.fcsm:.3f}", status_quo.use
     for use, part in cells.groupby("use", sort=False):
@@ -75,6 +78,7 @@ def table6_lines(table: pd.DataFrame) -> Iterator[Line]:
 
 
 def table7_lines(table: pd.DataFrame) -> Iterator[Line]:
+    """The summary's lines for Table 7: its first three rows, and the largest error of the rest."""
     for row in table.iloc[:3].itertuples():
         yield f"Table 7: F_MSY for {row.at_f_msy}", f"{row.published:.3f}", f"{row.fcsm:.3f}", str(row.use)
     rest = table.difference.iloc[3:].abs()
@@ -82,6 +86,7 @@ def table7_lines(table: pd.DataFrame) -> Iterator[Line]:
 
 
 def figure4_lines(paper: Paper, result: xr.Dataset, uses: Uses) -> Iterator[Line]:
+    """The summary's lines for Figure 4: the years that each scenario takes to reach the target."""
     reference_year = result.attrs["reference_year"]
     years = dict(zip(result.scenario.values, on_target_from(result) - reference_year, strict=True))
     published = {**paper.figure4.years_to_target, **dict.fromkeys(paper.figure4.never_on_target, "never")}
@@ -104,6 +109,7 @@ def multiplier_on_target(result: xr.Dataset, lever: str) -> float:
 
 
 def figure5_lines(paper: Paper, result: xr.Dataset, uses: Uses) -> Iterator[Line]:
+    """The summary's lines for Figure 5: the peak of landings, and the cuts that meet the target."""
     published = paper.figure5
     landings = lever_response(result, published.species).landings.sel(species=published.species) / 1000
     cut = 100 * (1 - float(landings.idxmax()))
@@ -122,11 +128,13 @@ def figure5_lines(paper: Paper, result: xr.Dataset, uses: Uses) -> Iterator[Line
 
 
 def lfi_correlation(history: xr.Dataset, observed: xr.Dataset) -> Correlation:
+    """The correlation of the modelled with the observed LFI, allowing for autocorrelation."""
     surveyed = observed.lfi.dropna("year")
     return modified_chelton(history.lfi.sel(year=surveyed.year).values, surveyed.values)
 
 
 def hindcast_lines(paper: Paper, histories: dict[str, xr.Dataset], observed: xr.Dataset) -> Iterator[Line]:
+    """The summary's lines for Figures 2 and 3: the history's biomass and LFI against the data."""
     for name, history in histories.items():
         test = lfi_correlation(history, observed)
         ours = f"r = {test.r:.2f}, p = {test.p:.2g} (N* = {test.effective_years:.1f})"

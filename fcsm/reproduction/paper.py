@@ -6,17 +6,23 @@ from fcsm.io.toml import read_toml
 
 
 class Table6(Validated):
+    """The published LFI for each lever, at each multiplier on F."""
+
     multipliers: tuple[float, ...]
     lfi: dict[str, tuple[float, ...]]
 
 
 class Figure4(Validated):
+    """The published years to the target by scenario, and the scenarios in each panel."""
+
     years_to_target: dict[str, int]
     never_on_target: tuple[str, ...]
     panels: dict[str, dict[str, str]]
 
 
 class Figure5(Validated):
+    """The published peak of one species' landings, and the cuts that meet the target."""
+
     species: str
     peak_cut_percent: float
     peak_landings_kt: float
@@ -24,6 +30,8 @@ class Figure5(Validated):
 
 
 class Paper(Validated):
+    """All the published results that are compared, and the settings of their figures."""
+
     recipe: str
     status_quo: float
     figure1: str
@@ -36,4 +44,5 @@ class Paper(Validated):
 
 
 def load_paper() -> Paper:
+    """The published results of Speirs et al. (2016)."""
     return Paper.parse(read_toml(builtin.folder("scenarios") / "paper" / "speirs2016.toml"))

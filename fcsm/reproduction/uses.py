@@ -16,6 +16,8 @@ _NOTABLE_SHARE = 0.05
 
 @dataclass(frozen=True)
 class Uses:
+    """The levers of Table 6 that a set was fitted to, and those that the fit largely decides."""
+
     fitted: frozenset[str] = frozenset()
     constrained: frozenset[str] = frozenset()
 

@@ -33,6 +33,8 @@ _USUAL_JITTER = 0.6
 
 @dataclass(frozen=True)
 class Fit:
+    """A model at its best parameters `x`, with the objective that each start reached."""
+
     model: Model
     x: np.ndarray
     objective: float
@@ -42,6 +44,7 @@ class Fit:
 
     @property
     def converged(self) -> bool:
+        """Whether the fit is at a minimum, with small slopes and with the landings matched."""
         still = self.curvature.largest_slope < SLOPE_TOLERANCE and self.misfit < MISFIT_TOLERANCE
         return still and self.curvature.is_minimum
 

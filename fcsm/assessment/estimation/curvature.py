@@ -26,14 +26,17 @@ class Curvature:
 
     @property
     def flat(self) -> np.ndarray:
+        """For each direction, whether the objective curves too little to determine it."""
         return self.eigenvalues < FLAT_CURVATURE
 
     @property
     def is_minimum(self) -> bool:
+        """Whether the objective curves clearly downwards in no direction."""
         return bool((self.eigenvalues > -FLAT_CURVATURE).all())
 
     @property
     def largest_slope(self) -> float:
+        """The largest absolute slope of the objective in any parameter."""
         return float(np.abs(self.directions @ self.slopes).max(initial=0))
 
 

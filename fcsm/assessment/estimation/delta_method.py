@@ -56,5 +56,6 @@ def standard_errors(fit: Fit, function: Callable[[np.ndarray], np.ndarray]) -> n
 
 
 def interval(estimate: np.ndarray, error: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The lower and upper limits of the normal confidence interval."""
     lower, upper = (estimate + ndtri(level) * error for level in LEVELS)
     return lower, upper

@@ -23,11 +23,14 @@ _STEP = 1e-6
 
 @dataclass(frozen=True)
 class Posterior:
+    """The draws of the chains, and the number of divergent transitions among them."""
+
     draws: np.ndarray  # x, by chain and draw
     divergences: int
 
 
 def sampled_landings_sigma(model: Model) -> float:
+    """The sigma of log landings in MCMC, which cannot take the landings as exact."""
     return model.settings.landings_sigma or _LANDINGS_SIGMA
 
 

@@ -136,6 +136,8 @@ class Data(Validated):
 
 
 class Survey(Validated):
+    """The settings of one survey: where its data are, and how they are fitted."""
+
     index: Series | None = None
     at_age: Series | None = None
     ages: tuple[Age, Age] | None = None
@@ -155,6 +157,8 @@ class Survey(Validated):
 
 
 class Parameter(Validated):
+    """The settings of one parameter: a fixed value, or its start, bounds and prior."""
+
     fixed: Number | None = None
     start: Number | None = None
     min: Number | None = None
@@ -172,6 +176,8 @@ class Parameter(Validated):
 
 
 class Projection(Validated):
+    """The length of a projection, and the constant catches and harvest rates to try."""
+
     years: int = Field(10, ge=1, le=200)
     catch: Annotated[tuple[NonNegative, ...], BeforeValidator(_as_list), Field(max_length=50)] = ()
     harvest_rate: Annotated[
@@ -218,6 +224,7 @@ class Settings(Validated):
 
     @property
     def state_space(self) -> bool:
+        """Whether the model is the state-space one, and not Coleraine."""
         return self.model == "state_space"
 
     @property
@@ -258,6 +265,7 @@ class Settings(Validated):
 
 
 def merged(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+    """The `base` settings with `changes` applied. Tables are merged key by key."""
     result = normalise_keys(base)
     for key, value in normalise_keys(changes).items():
         if key in _TABLES and isinstance(value, Mapping) and isinstance(result.get(key), Mapping):
@@ -307,6 +315,7 @@ def parse_runs(content: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[s
 
 
 def chosen_run(runs: Mapping[str, Any], name: str | None) -> str:
+    """The name of the run to report: the one asked for, or else the first."""
     if name is not None and "" in runs:
         raise InputError(f"has no [[run]] tables, so there is no run '{name}' to choose")
     return next(iter(runs)) if name is None else match("run", name, runs)

@@ -32,6 +32,7 @@ class Gear:
 def fleet_gear(
     catch: np.ndarray, landings: np.ndarray, years: np.ndarray, settings: Settings, folder: DataFolder
 ) -> Gear:
+    """The fleet as a gear: the catch's proportions at age, with their sample sizes."""
     proportions = proportions_of(catch)
     sampled = np.isfinite(proportions).any(axis=1)
     sizes = read_given(folder, settings.catch_sample_size, "catch_sample_size")
@@ -43,6 +44,7 @@ def fleet_gear(
 
 
 def interpolated(landings: np.ndarray, years: np.ndarray, notes: list[str]) -> np.ndarray:
+    """The landings with missing years interpolated, in place. Adds a note that says which."""
     known = np.isfinite(landings)
     if not known.all():
         landings[~known] = np.interp(years[~known], years[known], landings[known])

@@ -23,6 +23,7 @@ from fcsm.io.series import DataFolder, Series
 
 
 def read_given(folder: DataFolder, value: Any, key: str, by_age: bool = False) -> Given:
+    """The value of one setting. If it names a column of a file, that column is read."""
     if not isinstance(value, Series):
         return Given(value, key)
     with located(key):
@@ -34,6 +35,7 @@ def read_given(folder: DataFolder, value: Any, key: str, by_age: bool = False) -
 
 
 def read_sources(settings: Settings, folder: DataFolder) -> Sources:
+    """Read all the tables and surveys that the settings name, and convert their units."""
     sources = Sources()
     if settings.data.lowestoft is not None:
         read_stock_folder(folder.folder / settings.data.lowestoft, settings, sources)

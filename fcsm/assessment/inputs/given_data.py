@@ -23,6 +23,7 @@ class Given:
     from_lowestoft: bool = False
 
     def times(self, factor: float) -> "Given":
+        """A copy with every value multiplied by a factor."""
         values = self.values
         scaled = tuple(factor * each for each in values) if isinstance(values, tuple) else factor * values
         return replace(self, values=scaled)
@@ -34,6 +35,8 @@ class Surprise(str):
 
 @dataclass
 class GivenSurvey:
+    """One survey's data as they were given, with its settings."""
+
     settings: Survey
     at_age: Given | None = None
     index: Given | None = None
@@ -44,6 +47,8 @@ class GivenSurvey:
 
 @dataclass
 class Sources:
+    """All the data that were read, by name, with notes on how they were read."""
+
     tables: dict[str, Given] = field(default_factory=dict)
     surveys: dict[str, GivenSurvey] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)

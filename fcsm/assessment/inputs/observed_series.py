@@ -30,6 +30,7 @@ class ObservedSeries:
 
     @property
     def by_age(self) -> bool:
+        """Whether the series has numbers at age, and not one index a year."""
         return self.kind in ("catch", "numbers")
 
 

@@ -49,10 +49,12 @@ class Stock:
 
     @property
     def years_and_next(self) -> np.ndarray:
+        """The years of the catch, and the year after them."""
         return np.append(self.years, self.years[-1] + 1)
 
     @property
     def spawning_weight(self) -> np.ndarray:
+        """Stock weight times maturity, by year and age."""
         return self.stock_weight * self.maturity
 
     @property
@@ -66,6 +68,7 @@ class Stock:
         return np.exp(-self.by_gear("timing")[:, None, None] * self.natural_mortality[:-1])
 
     def by_gear(self, field: str) -> np.ndarray:
+        """One field of every gear, stacked with the gear as the first axis."""
         return np.array([getattr(gear, field) for gear in self.gears], float)
 
 

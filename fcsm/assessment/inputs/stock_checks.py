@@ -107,6 +107,7 @@ def _heaviest(age: int) -> float:
 def check_weights(
     tables: Tables, biology: dict[str, np.ndarray], years: np.ndarray, ages: np.ndarray
 ) -> None:
+    """Raise cautions for implausible weights, and for catch and stock weights in different units."""
     for key in ("stock_weight", "catch_weight"):
         if key == "stock_weight" or tables[key] is not tables["stock_weight"]:
             _check_weight_table(tables[key], biology[key][:-1], years, ages)
@@ -125,6 +126,7 @@ def check_weights(
 
 
 def check_mortality(given: Given, mortality: np.ndarray, years: np.ndarray, ages: np.ndarray) -> None:
+    """Raise a caution for an implausible natural mortality. Age 0 is allowed a higher one."""
     cells = list(_cells(given, mortality, years, ages))
     OLDER_MORTALITY.check(given.place, ((place, value) for place, age, value in cells if age))
     NATURAL_MORTALITY.check(given.place, ((place, value) for place, age, value in cells if not age))
@@ -251,6 +253,7 @@ def check_plus_group(given: Given, catch: np.ndarray, years: np.ndarray, ages: n
 
 
 def check_jumps(place: str, values: np.ndarray, years: np.ndarray, most: float = _INDEX_JUMP) -> None:
+    """Raise a caution where a series changes by over `most` times from one value to the next."""
     values, years = values[values > 0], years[values > 0]
     jumps = np.flatnonzero(np.abs(np.diff(np.log(values))) > np.log(most))
     if len(jumps):

@@ -17,6 +17,7 @@ _LARGEST_OBSERVATION = 1e18
 
 
 def stock_years(given: Given, settings: Settings) -> np.ndarray:
+    """The years of the assessment: those of this table, within any limits in the settings."""
     present = given.values.dropna(how="all").index
     if present.empty:
         raise InputError(f"{given.place}: has no values")
@@ -97,12 +98,14 @@ def left_out(sources: Sources, years: np.ndarray, settings: Settings) -> list[st
 
 
 def in_years(given: Given, years: np.ndarray) -> Any:
+    """The table's values in these years, with NaN for a year that it lacks."""
     if (given.values.to_numpy() > _LARGEST_OBSERVATION).any():
         raise InputError(f"{given.place}: has a value above {_LARGEST_OBSERVATION:g}; check its unit")
     return given.values.reindex(years)
 
 
 def at_age(given: Given, years: np.ndarray, ages: np.ndarray, notes: list[str]) -> np.ndarray:
+    """The table's numbers by (year, age). Older ages are added to the plus group."""
     table = in_years(given, years)
     if table.columns.min() < ages[0]:
         notes.append(f"{given.place}: ages below {ages[0]} left out, as the stock has none.")
@@ -120,6 +123,7 @@ def proportions_of(numbers: np.ndarray) -> np.ndarray:
 def landings_of(
     given: Given | None, products: np.ndarray, years: np.ndarray, settings: Settings, notes: list[str]
 ) -> np.ndarray:
+    """Landings by year: those given, or else the sum of the `products` of catch and weight at age."""
     if given:
         landings = in_years(given, years).to_numpy(float, copy=True)
     else:
@@ -159,6 +163,7 @@ def closed_years(
 
 
 def check_peels(years: np.ndarray, count: int) -> None:
+    """Refuse a retrospective analysis whose peels would leave too few years."""
     if len(years) - count < MIN_YEARS:
         most = len(years) - MIN_YEARS
         raise InputError(

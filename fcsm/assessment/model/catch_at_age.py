@@ -61,6 +61,7 @@ class Model:
         return State(selectivity.reshape(gears, ages), numbers.reshape(-1, ages), *yearly), memory
 
     def run(self, x: np.ndarray) -> State:
+        """The population for these parameters. The next call overwrites its arrays."""
         self.vector[self._free] = x
         forward(self.population, self.values, self.state)
         return self.state
@@ -95,6 +96,7 @@ class Model:
         return np.log(self.state.landed_share[self.fished] / self.state.harvest_rate[self.fished])
 
     def components(self, x: np.ndarray) -> dict[str, float]:
+        """The parts of the objective, by name."""
         self.objective(x)
         parts = {"landings": float(self._terms[0, 0])} if self.settings.landings_sigma else {}
         for gear, (index, proportions) in zip(self.stock.gears, self._terms, strict=True):

@@ -26,6 +26,8 @@ _beverton_holt = compiled(equations.beverton_holt)
 
 
 class Population(NamedTuple):
+    """The kernel's inputs that do not depend on the estimated parameters."""
+
     ages: np.ndarray
     landings: np.ndarray  # by year
     survival: np.ndarray  # exp(-M), by year and age

@@ -77,6 +77,7 @@ def parameter_entries(stock: Stock, settings: Settings) -> list[Entry]:
 
 
 def rate_entries(stock: Stock) -> list[Entry]:
+    """An entry for each year's harvest rate. It is fixed in a year without landings."""
     start, lower, upper = np.log([_NEUTRAL_HARVEST_RATE, 1e-20, 1e6])
     return [
         Entry(f"harvest_rate_{year}", "harvest_rate", start, lower, upper, logged=True, fixed=landings == 0)

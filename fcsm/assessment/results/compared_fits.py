@@ -51,6 +51,7 @@ def retrospective_values(base: History, peels: Sequence[History]) -> dict[str, A
 
 
 def leave_out_values(base: History, fits: Mapping[str, History]) -> dict[str, Any]:
+    """The result's values for the fits that each leave out one survey."""
     if not fits:
         return {}
     others = list(fits.values())
@@ -59,6 +60,7 @@ def leave_out_values(base: History, fits: Mapping[str, History]) -> dict[str, An
 
 
 def run_values(base: History, fits: Mapping[str, History]) -> dict[str, Any]:
+    """The result's values that compare the runs, if there is more than one."""
     if len(fits) < 2:
         return {}
     values = _compared(base, list(fits.values()), "run")

@@ -45,6 +45,7 @@ def as_dataset(stock: Stock, values: Mapping[str, Any]) -> xr.Dataset:
 
 
 def with_limits(name: str, estimate: Any, lower: Any, upper: Any) -> dict[str, Any]:
+    """An estimate and its limits, under `name`, `name_lower` and `name_upper`."""
     return {name: estimate, f"{name}_lower": lower, f"{name}_upper": upper}
 
 

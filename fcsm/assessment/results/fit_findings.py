@@ -31,6 +31,7 @@ def _range(values: np.ndarray) -> str:
 
 
 def extent(stock: Stock) -> str:
+    """A sentence that gives the stock's years, ages, M and the ages of Fbar."""
     return (
         f"Years {spans(stock.years)}; ages {spans(stock.ages)}+; M {_range(stock.natural_mortality)}; "
         f"Fbar over ages {spans(stock.ages[stock.fbar_ages])}."
@@ -38,10 +39,12 @@ def extent(stock: Stock) -> str:
 
 
 def coverage(settings: Settings) -> str:
+    """A sentence on how often the model's intervals held the truth in simulations."""
     return f"In simulations its 95% intervals cover {_COVERAGE[settings.age_likelihood]}."
 
 
 def assumptions(model: Model) -> Iterator[str]:
+    """Sentences that say what the model assumes."""
     stock, settings = model.stock, model.settings
     yield f"Model: Coleraine, with one selectivity for all years. {coverage(model.settings)}"
     yield extent(stock)
@@ -74,6 +77,7 @@ def starts_at_best(result: xr.Dataset) -> int:
 
 
 def warnings(result: xr.Dataset) -> Iterator[str]:
+    """Sentences on the problems of a fit, its parameters and its further analyses."""
     yield from _of_the_fit(result)
     yield from _of_the_parameters(result)
     yield from _of_further_analyses(result)

@@ -21,6 +21,7 @@ from fcsm.assessment.results.stock_quantities import quantities, yearly_table
 
 
 def posterior_values(model: Model, posterior: Posterior) -> dict[str, Any]:
+    """The result's values from MCMC: medians and limits, the draws, and their diagnostics."""
     yearly = np.array([yearly_table(model, x) for x in np.concatenate(posterior.draws)])
     values: dict[str, Any] = {}
     for name, draws in zip(YEARLY, yearly.swapaxes(0, 1), strict=True):
@@ -46,4 +47,5 @@ def future_values(fit: Fit, posterior: Posterior | None, determined: bool) -> di
 
 
 def history_of(fit: Fit) -> History:
+    """The yearly quantities of a fit, for comparison with other fits."""
     return History(fit.model.stock.years, quantities(fit.model, fit.x), fit.converged, fit.objective)

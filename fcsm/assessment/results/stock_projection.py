@@ -22,15 +22,19 @@ States = dict[str, np.ndarray]
 
 
 class Policy(NamedTuple):
+    """A constant catch in tonnes, or a constant harvest rate."""
+
     catch: float
     harvest_rate: float  # One of the two is NaN.
 
     @property
     def name(self) -> str:
+        """The policy's label in a result."""
         return f"harvest rate {self.harvest_rate:g}" if np.isnan(self.catch) else f"catch {self.catch:.10g} t"
 
 
 def policies(projection: Projection) -> list[Policy]:
+    """Each catch and harvest rate of the settings as a policy, without repeats."""
     by_catch = [Policy(catch, np.nan) for catch in dict.fromkeys(projection.catch)]
     return by_catch + [Policy(np.nan, rate) for rate in dict.fromkeys(projection.harvest_rate)]
 

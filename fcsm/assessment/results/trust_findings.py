@@ -18,6 +18,7 @@ _NOTABLE_RISK = 0.05
 
 
 def distrust(result: xr.Dataset) -> Iterator[str]:
+    """Sentences on each diagnostic that gives a reason to doubt the result."""
     yield from _of_the_size(result)
     yield from _of_residuals(result)
     yield from _of_other_fits(result)
@@ -25,6 +26,7 @@ def distrust(result: xr.Dataset) -> Iterator[str]:
 
 
 def gear_words(gear: str) -> str:
+    """How a sentence refers to a gear: as the catch, or as a named survey."""
     return "the catch" if gear == "fleet" else f"the survey {gear}"
 
 

@@ -29,6 +29,7 @@ class PerRecruit:
 
     @classmethod
     def of(cls, stock: Stock, selectivity: np.ndarray) -> "PerRecruit":
+        """A recruit with this selectivity, and with the stock's recent mortality and weights."""
         tables = (stock.natural_mortality, stock.catch_weight, stock.weight_at_spawning)
         mortality, catch_weight, spawning_weight = map(recent, tables)
         return cls(
@@ -63,6 +64,7 @@ class PerRecruit:
 
 
 def per_recruit_values(life: PerRecruit) -> dict[str, Any]:
+    """The result's curves of yield and SSB per recruit, with F_0.1 and F_max."""
     names = ("equilibrium_fbar", "yield_per_recruit", "ssb_per_recruit")
     values: dict[str, Any] = dict(zip(names, life.at(RATES), strict=True))
     for point, share in (("0_1", 0.1), ("max", 0.0)):

@@ -51,6 +51,7 @@ class Laplace:
         self._years, self._size = model.start_states.shape
 
     def arguments(self, states: Array, theta: Array) -> tuple[Array, Array, Array]:
+        """The arguments of the yearly density: last and this year's states, parameters and data."""
         return np.hstack([earlier(states), states]), np.tile(theta, (self._years, 1)), self._data
 
     def linearised(self, states: Array, theta: Array) -> tuple[Array, Array]:

@@ -48,6 +48,7 @@ def _without_each_survey(model: StateModel) -> dict[str, np.ndarray]:
 
 
 def analysed(models: dict[str, StateModel], main: str, folder: DataFolder) -> xr.Dataset:
+    """Fit every run, add the further analyses of the `main` one, and return the result."""
     model, runs, peels, left_out = models[main], {}, [], {}
     cuts, omissions = _peeled(model), _without_each_survey(model)
     with progress_bar("Fitting", 3 * len(models) + len(cuts) + len(omissions)) as advance:

@@ -44,6 +44,7 @@ def fleet_selectivity(model: StateModel, state: Array) -> Array:
 
 
 def history_of(fit: StateFit, peel: int = 0) -> History:
+    """The yearly quantities of a fit without its last `peel` years, for comparison with others."""
     model = fit.laplace.model
     years, found = model.stock.years[: len(model.stock.years) - peel], _quantities(model, fit.mode.states)
     cut = {name: found[name][: len(years) + (name not in _OF_FISHING)] for name in YEARLY}
@@ -51,6 +52,7 @@ def history_of(fit: StateFit, peel: int = 0) -> History:
 
 
 def estimate_values(fit: StateFit) -> dict[str, Any]:
+    """The result's values for the stock, the parameters and the reference points."""
     model, states = fit.laplace.model, fit.mode.states
     stock, found = model.stock, _quantities(model, states)
     catch = np.exp(equations.log_catch(*model.split(states), stock.natural_mortality)) * (

@@ -25,6 +25,7 @@ _HIDDEN_SHARE = 0.25
 
 
 def assumptions(model: StateModel) -> Iterator[str]:
+    """Sentences that say what the model assumes."""
     stock = model.stock
     yield "Model: state-space. Recruits and F at age are random walks; survival and the catch have errors."
     yield extent(stock)
@@ -44,6 +45,7 @@ def assumptions(model: StateModel) -> Iterator[str]:
 
 
 def warnings(fit: StateFit, result: xr.Dataset) -> Iterator[str]:
+    """Sentences on the problems of a fit and of its match to the observations."""
     yield from _of_the_fit(fit, result)
     yield from _of_hidden_fish(fit.laplace.model, result)
     yield from _of_the_catch(fit.laplace.model, result)

@@ -27,6 +27,8 @@ _START_SHIFTS = (0.0, -1.5, 1.0)
 
 @dataclass(frozen=True)
 class StateFit:
+    """The state-space model at its best parameters, with the most likely states there."""
+
     laplace: Laplace
     mode: Mode
     converged: bool

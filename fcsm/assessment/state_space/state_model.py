@@ -40,6 +40,7 @@ class SeriesLayout:
 
     @property
     def parameters(self) -> Array:
+        """The indices of all the series' parameters."""
         return np.concatenate([self.log_q, self.log_sigma, self.correlation])
 
 
@@ -114,6 +115,7 @@ class StateModel:
         return states[..., :count], states[..., count + np.maximum(self.f_state, 0)]
 
     def f_at_age(self, states: Array, is_open: Array) -> Array:
+        """F by year and age. It is 0 at unfished ages, and in years when the fishery is closed."""
         return np.exp(self.split(states)[1]) * self.fished.astype(float) * is_open
 
     def log_expected(self, series: ObservedSeries, states: Array, biology: dict[str, Array]) -> Array:

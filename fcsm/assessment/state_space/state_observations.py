@@ -25,6 +25,7 @@ _AT_AGE = (
 
 
 def observation_values(fit: StateFit) -> dict[str, Any]:
+    """The result's observed and predicted values and residuals, for each series."""
     model, residuals = fit.laplace.model, one_step_residuals(fit)
     layouts = [layout for layout in model.layouts if layout.series.kind != "landings"]
     shape = (len(layouts), len(model.open), len(model.stock.ages))

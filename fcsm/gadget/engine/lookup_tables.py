@@ -67,6 +67,7 @@ class Tables:
         return self._size
 
     def evaluate(self, values: Array) -> Array:
+        """All tables for these values of the slots. A table with unchanged inputs is reused."""
         parts = [np.zeros(0)]
         with np.errstate(all="ignore"):
             for table in self._tables.values():
@@ -78,6 +79,7 @@ class Tables:
 
 
 def given(table: Array, values: Array) -> Array:
+    """The table itself, for one that does not depend on any `values`."""
     return table
 
 
@@ -98,6 +100,7 @@ class CohortTable:
             self._shapes = np.unique(self._which, return_index=True)[1]
 
     def __call__(self, values: Array) -> Array:
+        """The numbers and biomass at length of each cohort, for these values of its parameters."""
         cohorts, size = self._cohorts, 2 * self._shares.shape[1]
         if cohorts.form == "numberfile":
             number = np.where(abs(values[:, :1]) < TINY, 0, values[:, :1])
@@ -136,6 +139,7 @@ class GrowthTable:
         return below + self.along * (coarse[:, self.above] - below)
 
     def __call__(self, values: Array) -> Array:
+        """A table of growth for each row of `values`, which holds the growth function's parameters."""
         grid, coarse, function = self._stock.grid, self._stock.coarse_grid, self._growth.function
         rows, p = np.zeros((len(values), arrays.GROWTH_ROWS, self.span)), values.T[:, :, None]
         if function == "weightvb":  # The kernel fills in the rows.

@@ -25,6 +25,8 @@ class Record:
 
 
 class Run:
+    """The arrays of one run, which the kernel changes in place."""
+
     def __init__(self, flat: FlatModel, slots: Array, inputs: Array) -> None:
         self.flat, self.slots, self.inputs = flat, slots, inputs  # every formula; and (time, series)
         self.tables, self.memory = flat.tables.evaluate(slots), aligned(flat.memory_size)
@@ -40,6 +42,7 @@ class Run:
 
     @cached_property
     def observed(self) -> Array:
+        """The sums that the probes of the likelihood components have made."""
         return self.part("observed")
 
     def has_prey(self) -> Array:
@@ -58,6 +61,7 @@ class Run:
 
     @property
     def recorded(self) -> Record:
+        """The record of the population at every step. The run must have been recorded."""
         assert self.record
         return self.record
 
@@ -69,6 +73,7 @@ class Run:
         ]
 
     def start_recording(self) -> None:
+        """Allocate the record of the population at every step."""
         starts, steps = self.flat.layout.starts, self.flat.model.clock.count
         cells = np.zeros((steps, 2, *self.cells.shape))
         unmigrated = cells[:, 0].copy() if self.flat.model.migrations else cells[:, 0]

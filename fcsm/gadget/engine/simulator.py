@@ -71,10 +71,12 @@ class Simulator(FlatModel):
         return run
 
     def run(self, values: Array | None = None, record: bool = False) -> Run:
+        """Simulate all steps for these values of the switches. With `record`, keep every step."""
         return self.advance(self.prepare(values, record))
 
     @property
     def can_record(self) -> bool:
+        """Whether a record of every step is within the limit on memory."""
         return bool(self.model.clock.count * self.layout.starts.number_at_length / 2 <= MAX_RECORDED_CELLS)
 
     def by_prey_group(self, run: Run, name: str, link: int) -> Array:

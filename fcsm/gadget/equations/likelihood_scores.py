@@ -17,6 +17,7 @@ _NO_FISH = 1e10  # Gadget's score for a survey that finds none
 
 
 def by_sample(values: Array) -> Array:
+    """The sum over all axes but the first, which is the sample."""
     return values.sum(axis=tuple(range(1, values.ndim)))
 
 
@@ -93,6 +94,7 @@ class Multinomial:
         return np.append(counts, 0 * rest), np.append(expected, rest)
 
     def __call__(self, modelled: Array) -> Array:
+        """The score of each sample, for the model's numbers."""
         cells, draws, counts = self._counted
         totals = np.einsum(self._summing, modelled).reshape(self._constants.shape)
         shares = np.maximum(modelled.take(cells) * ratio(np.ones(1), totals).take(draws), self._least)

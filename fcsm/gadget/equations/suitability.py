@@ -69,6 +69,8 @@ def gamma(prey: Array, predator: Array, alpha: Array, beta: Array, scale: Array)
 
 
 class Function(NamedTuple):
+    """A suitability function: its curve, its number of parameters, and its upper limit."""
+
     curve: Callable[..., Array]
     parameter_count: int
     highest: float = 1.0

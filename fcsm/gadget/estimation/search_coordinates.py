@@ -21,6 +21,7 @@ class Space:
         self.lower, self.upper = self.point(switches.lower), self.point(switches.upper)
 
     def point(self, values: Array) -> Array:
+        """The coordinates of the free switches, from the values of all switches."""
         free = values[self.free]
         logarithm = np.log(np.where(self._logarithmic, free, 1))
         return np.where(self._logarithmic, logarithm, np.arcsinh(free / self._scale))

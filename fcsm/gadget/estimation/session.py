@@ -22,6 +22,8 @@ _RUNNING, _SETTLED, _OUT_OF_SIMULATIONS = range(3)
 
 
 class Outcome(NamedTuple):
+    """What one search did: its simulations, its final score, and whether it converged."""
+
     name: str
     simulations: int
     score: float
@@ -30,6 +32,8 @@ class Outcome(NamedTuple):
 
 @dataclass
 class Session:
+    """The searches of one fit, with the outcome of each."""
+
     objective: SquaredObjective
     threads: Map
     seed: int

@@ -25,6 +25,7 @@ _SPELLINGS = {"initstockfile": "normalcondfile", "renewaldatafile": "normalparam
 def read_initial(
     words: Words, context: Context, ages: range, stock_grid: Grid, weights: ReferenceWeights
 ) -> Cohorts:
+    """Read the initial conditions of a stock."""
     words.accept("numbers")
     given = read_ages(words)
     ages = range(max(ages.start, given.start), min(ages.stop, given.stop))
@@ -72,6 +73,7 @@ def read_initial(
 def read_renewal(
     words: Words, context: Context, ages: range, stock_grid: Grid, weights: ReferenceWeights
 ) -> Cohorts:
+    """Read the recruits that a stock receives, by time and age."""
     grid = _own_grid(words, context, stock_grid)
     form = _form(words)
     table = context.open(words)

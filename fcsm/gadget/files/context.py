@@ -85,6 +85,7 @@ class Context:
             note_read(path)
 
     def slot(self, words: Words, text: str | None = None) -> Slot:
+        """The slot of a number, switch or formula: that of `text`, or else of the next word."""
         text = text or words.word("a number, a switch or a formula")
         try:
             return self.formulas.parse(text)
@@ -95,6 +96,7 @@ class Context:
             return self.formulas.constant(1)
 
     def series_of(self, slots: Iterable[Slot]) -> Series:
+        """The series that has these slots, one for each step. Equal series are stored once."""
         row = tuple(slots)
         if self._series.setdefault(row, len(self.series)) == len(self.series):
             self.series.append(row)
@@ -106,11 +108,13 @@ class Context:
         return len(self.series) - 1
 
     def steady(self, slot: Slot) -> Series:
+        """The series that has the same slot in every step."""
         if slot not in self._steady:
             self._steady[slot] = self.series_of([slot] * self.clock.count)
         return self._steady[slot]
 
     def constant(self, value: float) -> Series:
+        """The series that has this number in every step."""
         return self.steady(self.formulas.constant(value))
 
     def variable(self, words: Words, wanted: str = "a value") -> Series:
@@ -126,6 +130,7 @@ class Context:
             return self.steady(self.slot(words, text))
 
     def variables(self, words: Words, count: int, what: str) -> tuple[Series, ...]:
+        """Read `count` values, each of which may vary over time. `what` names them in errors."""
         return tuple(self.variable(words, f"value {n + 1} of {count} for {what}") for n in range(count))
 
     def _time_variable(self, words: Words) -> Series:
@@ -157,6 +162,7 @@ class Context:
         return self.series_of(np.array(slots)[latest].tolist())
 
     def time(self, words: Words, year: str, step: str) -> int:
+        """The number of steps since the model's first, or NEVER for a step that a year lacks."""
         if (year, step) not in self._times:
             if not 1 <= words.integer(step) <= len(self.clock.months):
                 self.notes.append(f"{words.path}: a year has no step {step}, so its rows are not used")
@@ -240,6 +246,7 @@ class Context:
             yield self.area
 
     def local(self, name: str) -> str:
+        """The name of a stock or fleet in the area that is being read."""
         return local_name(name, self.area, self.areas)
 
     def length_groups(self, words: Words) -> tuple[tuple[str, ...], Grid]:
@@ -285,6 +292,7 @@ def _length_groups(words: Words) -> tuple[tuple[str, ...], Grid]:
 
 
 def read_ages(words: Words) -> range:
+    """Read `minage` and `maxage`."""
     youngest = words.expect("minage").integer(most=MAX_AGE)
     return range(youngest, words.expect("maxage").integer(None, youngest, MAX_AGE) + 1)
 

@@ -27,12 +27,15 @@ class Fields:
         self.words, self.context, self.model = words, context, model
 
     def data_file(self) -> Words:
+        """Read the line `datafile`, and open that file."""
         return self.context.open(self.words.expect("datafile"))
 
     def option(self, *keywords: str) -> bool:
+        """Read an optional line of 0 or 1. It is False if the line is absent."""
         return self.words.accept(*keywords) and bool(self.words.integer(most=1))
 
     def epsilon(self, usual: float = 10.0) -> float:
+        """Read the optional `epsilon`. As in Gadget, `usual` replaces one that is not above 0."""
         given = self.words.number() if self.words.accept("epsilon", "minimumprobability") else usual
         if given <= 0:
             self.context.notes.append(
@@ -41,6 +44,7 @@ class Fields:
         return given if given > 0 else usual
 
     def areas(self) -> Labelled:
+        """Read the area aggregation file: the areas under each label."""
         groups = self.context.groups(self.words.expect("areaaggfile"))
         if strangers := {area for group in groups.values() for area in group} - set(self.context.areas):
             self.context.notes.append(
@@ -49,15 +53,18 @@ class Fields:
         return groups
 
     def ages(self) -> tuple[list[str], Groups]:
+        """Read the age aggregation file: the labels, and the ages under each."""
         groups = self.context.groups(self.words.expect("ageaggfile"))
         return list(groups), tuple(groups.values())
 
     def lengths(self, keyword: str = "lenaggfile") -> tuple[Sequence[str], Grid]:
+        """Read a length aggregation file: the labels, and their length groups."""
         return self.context.length_groups(self.words.expect(keyword))
 
     def names(
         self, kind: str, parts: Iterable[Any], *closing: str, words: Words | None = None
     ) -> tuple[str, ...]:
+        """Read a list of names, up to a `closing` keyword. Each must be that of one of the `parts`."""
         words, known = words or self.words, dict.fromkeys(given_name(part.name).lower() for part in parts)
         names: list[str] = []
         for name in words.until(NEXT, *closing):
@@ -102,6 +109,7 @@ class Fields:
         return Sample(tuple(areas.values()), stocks, ages, grid, fleets, after_cap)
 
     def check_grid(self, name: str, own: Grid, grid: Grid) -> None:
+        """Note where length groups are finer than a stock's `own`, or cut through them."""
         start = f"{self.words.place}: these length groups"
         if own.is_coarser_than(grid):
             self.context.notes.append(

@@ -25,6 +25,7 @@ def _steps(words: Words, context: Context, keyword: str) -> tuple[int, ...]:
 
 
 def read_maturation(stock: Words, context: Context) -> Maturation | None:
+    """Read a stock's maturation. Returns None for a function that is not supported."""
     function = stock.expect("maturityfunction").choice("maturity function", _MATURITY)
     if function.endswith("weight"):
         context.refuse(stock, f"the maturity function '{function}'", "doesmove")
@@ -46,11 +47,13 @@ def read_maturation(stock: Words, context: Context) -> Maturation | None:
 
 
 def read_move(words: Words, context: Context) -> Move:
+    """Read where and when a stock's oldest fish move."""
     receivers = _receivers(words.expect("transitionstocksandratios"), context, "transitionstep")
     return Move(receivers, words.expect("transitionstep").integer(None, 1, len(context.clock.months)))
 
 
 def read_selection(words: Words, context: Context, keyword: str) -> Selection:
+    """Read a function of length that follows `keyword`, with its parameters."""
     function = words.expect(keyword).choice(keyword, SELECTIONS)
     return Selection(function, context.variables(words, SELECTIONS[function], function))
 

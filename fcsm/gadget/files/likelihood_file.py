@@ -265,6 +265,7 @@ _READERS: dict[str, Callable[[Fields, str, float], Component]] = {
 
 
 def read_components(files: Iterable[Words], context: Context, model: Model) -> tuple[Component, ...]:
+    """Read the components of all likelihood files. Their names must differ."""
     components: dict[str, Component] = {}
     for words in files:
         fields = Fields(words, context, model)

@@ -13,6 +13,7 @@ _NEXT = "[migrationmatrix]"
 
 
 def read_migration(words: Words, context: Context, stock: str) -> Migration | None:
+    """Read a stock's migration matrices. Returns None for diffusion, which is not supported."""
     if words.accept("diffusion"):
         context.refuse(words, "migration by 'diffusion'", "doesmature")
         return None

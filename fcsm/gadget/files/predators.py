@@ -17,6 +17,7 @@ _QUOTAS = ("simple", "simplesum", "simpleselect", "annual", "annualsum", "annual
 
 
 def read_suitability(words: Words, context: Context) -> tuple[str, tuple[Series, ...]]:
+    """Read a suitability function: its name and its parameters."""
     name = words.expect("function").choice("suitability function", [*FUNCTIONS, *SPELLINGS])
     name = SPELLINGS.get(name, name)
     return name, context.variables(words, FUNCTIONS[name].parameter_count, name)
@@ -57,6 +58,7 @@ def _with_factors(
 
 
 def read_feeding(words: Words, context: Context) -> Feeding | None:
+    """Read a predator's prey and consumption. Returns None for a form that is not supported."""
     listed = _suitabilities(words, context, "preference")
     listed = _with_factors(words, context, listed, "preference", "maxconsumption", "whaleconsumption")
     if words.accept("whaleconsumption"):
@@ -68,6 +70,7 @@ def read_feeding(words: Words, context: Context) -> Feeding | None:
 
 
 def read_energy(words: Words, context: Context) -> Series:
+    """Read a prey's optional energy content, which is 1 by default."""
     return context.variable(words) if words.accept("energycontent") else context.constant(1)
 
 
@@ -111,6 +114,7 @@ def _fleet(words: Words, context: Context, kind: str, name: str) -> Fleet:
 
 
 def read_fleets(words: Words, context: Context) -> Iterator[Fleet]:
+    """Read a fleet file. A fleet is given once for each of its areas."""
     while words.peek():
         words.expect("[component]", "[fleetcomponent]")
         kind, name = words.choice("kind of fleet", _FLEETS), words.word("the fleet's name")
@@ -118,6 +122,7 @@ def read_fleets(words: Words, context: Context) -> Iterator[Fleet]:
 
 
 def read_other_food(words: Words, context: Context) -> Iterator[Prey]:
+    """Read a file of other food. A food is given once for each of its areas."""
     while words.peek():
         name = words.expect("[component]", "[foodcomponent]").expect("foodname").word("the food's name")
         yield from (_food(words, context, name) for _ in context.each_home(words))

@@ -30,6 +30,7 @@ _MOST_DIGITS = 30
 
 
 def read_printers(words: Words, context: Context, model: LoadedModel) -> Iterator[Printer]:
+    """Read each printer of a print file."""
     fields = Fields(words, context, model)
     while words.peek():
         kind, given = words.expect(NEXT).expect("type").choice("printer", _LINES), dict[str, Any]()

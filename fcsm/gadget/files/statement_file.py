@@ -17,6 +17,7 @@ _NONE = "-"
 
 
 def read_statements(fields: Fields, name: str, weight: float) -> Component:
+    """Read a `statements` component, with the rows of its data file."""
     table, clock = fields.data_file(), fields.model.clock
     listed = tuple(_statement(table, fields.model, *map(str.lower, row)) for row in table.rows(_COLUMNS))
     if not listed:

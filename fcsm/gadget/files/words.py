@@ -52,10 +52,12 @@ class Words:
 
     @property
     def place(self) -> str:
+        """The file and the line of the last word read, for messages."""
         return f"{self.path}, line {self.line}"
 
     @property
     def next_line(self) -> int:
+        """The number of the line that holds the next word."""
         return self._lines[self._row][0]
 
     @property
@@ -64,9 +66,11 @@ class Words:
         return len(self._lines[self._row][1]) if self._row < len(self._lines) else 0
 
     def fail(self, message: str) -> NoReturn:
+        """Raise an InputError that names the place of the last word read."""
         raise InputError(f"{self.place}: {message}") from None
 
     def refuse(self, feature: str, remedy: str = "remove it, or run this model in Gadget") -> NoReturn:
+        """Raise an InputError for a feature of Gadget that is not supported."""
         self.fail(f"{feature} is not supported; {remedy}")
 
     def repeated(self, count: int) -> Iterator[int]:
@@ -81,6 +85,7 @@ class Words:
         return self._lines[self._row][1][self._column].lower() if self._row < len(self._lines) else ""
 
     def word(self, wanted: str = "a value") -> str:
+        """Read the next word. `wanted` describes it in the error if the file has ended."""
         if self._row == len(self._lines):
             self.fail(f"the file ends where {wanted} should follow")
         self.line, words = self._lines[self._row]
@@ -102,6 +107,7 @@ class Words:
         return self
 
     def choice(self, kind: str, built: Collection[str], unbuilt: Collection[str] = ()) -> str:
+        """Read one of the `built` keywords, in lower case. The `unbuilt` ones are not supported."""
         word = self.word(f"a {kind}").lower()
         if word in unbuilt:
             self.refuse(f"the {kind} '{word}'", f"choose from: {', '.join(built)}")
@@ -123,6 +129,7 @@ class Words:
             self.fail(str(error))
 
     def integer(self, word: str | None = None, least: int = 0, most: int = _LARGEST_INTEGER) -> int:
+        """A whole number within limits: that in `word`, or else the next word."""
         number = self.number(word)
         if not (number.is_integer() and least <= number <= most):
             limits = f"of at least {least}" if most == _LARGEST_INTEGER else f"from {least} to {most}"
@@ -137,6 +144,7 @@ class Words:
         return numbers
 
     def flag(self, keyword: str) -> bool:
+        """Read a keyword and its number, and say whether that is not 0."""
         return bool(self.expect(keyword).integer())
 
     def rows(self, columns: Sequence[str] | None = None) -> Iterator[list[str]]:
@@ -160,5 +168,6 @@ class Words:
         return [line for line, _ in self._lines], list(zip(*rows, strict=True)) or [()] * len(names)
 
     def finish(self) -> None:
+        """Raise an InputError if any word is left unread."""
         if self.peek():
             self.fail(f"expected the end of the file but found '{self.word()[:80]}'; remove it")

@@ -25,16 +25,19 @@ class CatchInKilos(Fitted):
     yearly: bool  # An observation then stands at the last step of its year.
 
     def attach(self, probes: Probes) -> Array:
+        """A matrix that sums the links of its fleets and stocks, for each group of areas."""
         links = [probes.links(self.sample.fleets, self.sample.stocks, areas) for areas in self.sample.areas]
         return membership(links, len(probes.simulator.links))
 
     def compare(self, run: Run, where: Array) -> tuple[Array, Array]:
+        """The observed and the modelled kg of each sample."""
         by_step, ends = run.part("taken")[:, :, 0] @ where, self.data.times
         years = run.flat.model.clock.years
         sampled = np.equal.outer(years[ends], years) @ by_step if self.yearly else by_step[ends]
         return self.data.values, sampled.ravel()
 
     def parts(self, run: Run, where: Array) -> Array:
+        """The squared difference of the logarithms, for each sample."""
         return scores.log_catch_squares(*self.compare(run, where), self.epsilon)
 
 
@@ -51,6 +54,7 @@ class CatchDistribution(Fitted):
 
     @property
     def yearly(self) -> bool:
+        """Whether the catches of a year's steps are summed before they are compared."""
         return self.members is not None
 
     @property
@@ -61,11 +65,13 @@ class CatchDistribution(Fitted):
         return 1 if self.function == "stratified" else (1, 2)
 
     def attach(self, probes: Probes) -> Array:
+        """Ask for the numbers caught in each sample, and return where those sums lie."""
         where = probes.block(self.by_step.values.size)
         probes.count(self.sample, self.by_step.times, self.by_step.firsts(where[0]))
         return where
 
     def numbers_by_step(self, run: Run, where: Array) -> Array:
+        """The model's numbers in each sample, before any sum over a year."""
         return sums(run, where, self.by_step.values.shape)
 
     @cached_property
@@ -74,9 +80,11 @@ class CatchDistribution(Fitted):
 
     @cached_property
     def multinomial(self) -> scores.Multinomial:
+        """The multinomial score, prepared for these observations."""
         return scores.Multinomial(self.data.values, self.axis, self.epsilon)
 
     def compare(self, run: Run, where: Array) -> tuple[Array, Array]:
+        """Observed and modelled numbers, or proportions if the function compares those."""
         observed, modelled = self.data.values, self.numbers_by_step(run, where)
         if self.members is not None:
             modelled = self.by_step.sum_of(self.members, modelled)
@@ -87,6 +95,7 @@ class CatchDistribution(Fitted):
         return observed, modelled
 
     def parts(self, run: Run, where: Array) -> Array:
+        """The parts of the score, by the function that the likelihood file names."""
         if self.function == "multinomial":
             return self.multinomial(self.numbers_by_step(run, where))
         observed, modelled = self.compare(run, where)
@@ -109,9 +118,11 @@ class StockDistribution(CatchDistribution):
 
     @property
     def axis(self) -> int:
+        """The axis over which proportions are taken, which is that of the stocks."""
         return 1
 
     def attach(self, probes: Probes) -> Array:
+        """Ask for the numbers caught of each stock, and return where those sums lie."""
         data, where = self.by_step, probes.block(self.by_step.values.size)
         for index, stock in enumerate(self.sample.stocks):
             firsts = data.firsts(where[0] + index * np.prod(data.values.shape[2:]))
@@ -129,6 +140,7 @@ class SurveyDistribution(CatchDistribution):
     suitability: str  # or "" for a series at each length
 
     def numbers_by_step(self, run: Run, where: Array) -> Array:
+        """The survey index that the model's numbers give in each sample."""
         assert self.sample.grid
         number, given = (
             super().numbers_by_step(run, where),
@@ -152,6 +164,7 @@ class CatchStatistics(Fitted):
     function: str
 
     def attach(self, probes: Probes) -> Array:
+        """Ask for the catch by age and length, and return where those sums lie."""
         assert self.sample.grid
         count, size = len(self.data.values), self.data.values.shape[1] * len(self.sample.grid)
         measures = 1 + self.function.startswith("weight")
@@ -173,8 +186,10 @@ class CatchStatistics(Fitted):
         return mean, self.data.columns[2] ** 2 if "given" in self.function else np.ones(1)
 
     def compare(self, run: Run, where: Array) -> tuple[Array, Array]:
+        """The observed and the modelled mean sizes."""
         return self.data.columns[1], self.moments(run, where)[0]
 
     def parts(self, run: Run, where: Array) -> Array:
+        """The squared differences of mean size, weighted by sample size over variance."""
         mean, variance = self.moments(run, where)
         return scores.mean_size_squares(self.data.columns[1], mean, self.data.values, variance)

@@ -31,10 +31,12 @@ class Data:
 
     @property
     def values(self) -> Array:
+        """The first column of numbers in the data file."""
         return self.columns[0]
 
     @property
     def sample_times(self) -> Array:
+        """The time of each sample. There is a sample for each time and group of areas."""
         return np.repeat(self.times, len(self.areas))
 
     def firsts(self, start: int) -> Array:
@@ -48,20 +50,22 @@ class Data:
         )
 
     def sum_of(self, members: Array, values: Array) -> Array:
+        """Sum `values` over groups of times. `members` says, by (group, time), which belong to each."""
         shape = values.shape[1:]
         return np.tensordot(members, values.reshape(-1, len(self.areas), *shape), 1).reshape(-1, *shape)
 
 
 @dataclass(frozen=True, eq=False)
 class Component(ABC):
-    """`attach` asks the kernel for the sums that `parts` needs. `where` is its answer: where they lie."""
+    """One weighted term of a model's likelihood score."""
 
     kind: ClassVar[str]
     name: str
     weight: float
 
     @abstractmethod
-    def attach(self, probes: Probes) -> Array: ...
+    def attach(self, probes: Probes) -> Array:
+        """Ask the kernel for the sums that the score needs. The result is passed on as `where`."""
 
     @abstractmethod
     def parts(self, run: Run, where: Array) -> Array:
@@ -76,6 +80,7 @@ class Fitted(Component):
 
     @property
     def data_count(self) -> int:
+        """The number of observations that are not 0."""
         return int(np.count_nonzero(self.data.values))
 
     @abstractmethod
@@ -83,6 +88,7 @@ class Fitted(Component):
         """The observations and the model's values on the same scale, both shaped as the data."""
 
     def parts(self, run: Run, where: Array) -> Array:
+        """The sums of squared differences between the observations and the model."""
         return sum_of_squares(*self.compare(run, where))
 
 

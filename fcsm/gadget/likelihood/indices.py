@@ -43,6 +43,7 @@ class SurveyIndices(Fitted):
     intercept: float | None
 
     def attach(self, probes: Probes) -> Array:
+        """Ask for the numbers or biomass of each sample, and return where those sums lie."""
         where = probes.block(self.data.values.size)
         probes.count(self.sample, self.data.times, self.data.firsts(where[0]), self.weighs)
         return where
@@ -58,6 +59,7 @@ class SurveyIndices(Fitted):
         return _log(y) if self.logarithmic else y, abs(y) >= TINY
 
     def lines(self, run: Run, where: Array) -> Lines:
+        """The regression of the index on the model's values, for each label."""
         y, has_index = self._index
         x, used, shape = self.numbers(run, where).reshape(y.shape), None, y.shape
         if self.logarithmic:
@@ -71,6 +73,7 @@ class SurveyIndices(Fitted):
         return Lines(alpha, beta, y, alpha + beta * x, used * self.data.columns[1].reshape(shape), failed)
 
     def compare(self, run: Run, where: Array) -> tuple[Array, Array]:
+        """The observed index, and the index that the regression lines predict."""
         line = self.lines(run, where).line.reshape(self.data.values.shape)
         return self.data.values, np.exp(line) if self.logarithmic else line
 
@@ -90,6 +93,7 @@ class EffortIndices(SurveyIndices):
     """An index of the share of fully suitable fish that each fleet wants, summed over its stocks."""
 
     def attach(self, probes: Probes) -> Array:
+        """A matrix that sums the links of each fleet, for each group of areas."""
         sample = self.sample
         links = [
             probes.links([fleet], sample.stocks, areas) for areas in sample.areas for fleet in sample.fleets
@@ -97,5 +101,6 @@ class EffortIndices(SurveyIndices):
         return membership(links, len(probes.simulator.links))
 
     def numbers(self, run: Run, where: Array) -> Array:
+        """The model's values on which the index is regressed: the fleets' harvest rates."""
         rates = (run.part("rates") * run.has_prey())[self.data.times]
         return (rates @ where).reshape(self.data.values.shape)

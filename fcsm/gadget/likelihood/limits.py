@@ -44,6 +44,7 @@ class Penalty(Component):
     terms: dict[str, tuple[float, ...]]  # power, lower weight, upper weight; by switch or "default"
 
     def attach(self, probes: Probes) -> Array:
+        """The three terms of the penalty, each by switch. It needs nothing from the kernel."""
         default = self.terms.get("default", (1.0, 0.0, 0.0))
         names = probes.simulator.model.switches.names
         return np.array([self.terms.get(name.lower(), default) for name in names]).reshape(-1, 3).T

@@ -22,9 +22,11 @@ class MigrationPenalty(Component):
     powers: tuple[float, float]
 
     def attach(self, probes: Probes) -> Array:
+        """An empty array, as this component needs nothing from the kernel."""
         return np.zeros(0)
 
     def parts(self, run: Run, where: Array) -> Array:
+        """The penalty as one part, which is 0 for a stock that does not migrate."""
         return np.array(
             [0 if self.matrices is None else migration_penalty(run.slots[self.matrices], *self.powers)]
         )
@@ -39,11 +41,13 @@ class MigrationProportion(Fitted):
     weighs: bool
 
     def attach(self, probes: Probes) -> Array:
+        """Ask for the fish in each group of areas, and return where those sums lie."""
         where = probes.block(self.data.values.size)
         probes.count(self.sample, self.data.times, np.arange(*where), self.weighs)
         return where
 
     def compare(self, run: Run, where: Array) -> tuple[Array, Array]:
+        """The observed and the modelled shares in each group of areas."""
         shape = len(self.data.times), len(self.data.areas)
         observed, modelled = self.data.values.reshape(shape), sums(run, where, shape)
         return proportions(observed, 1).ravel(), proportions(modelled, 1).ravel()

@@ -42,6 +42,7 @@ class Objective:
         return self.scores_of(run, values)
 
     def scores_of(self, run: Run, values: Array) -> Array:
+        """Each component's unweighted score for a run. One that is not finite becomes infinite."""
         excess = values - np.clip(values, self.model.switches.lower, self.model.switches.upper)
         with np.errstate(all="ignore"):
             scores = [

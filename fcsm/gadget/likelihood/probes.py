@@ -96,6 +96,7 @@ class Probes:
                     yield simulator.stock_index[name], simulator.links.get((taker, name), 0)
 
     def links(self, consumers: Sequence[str], prey: Sequence[str], areas: Sequence[int]) -> list[int]:
+        """The indices of the links from these consumers to these prey, in these areas."""
         links, located = self.simulator.links, self.simulator.model.located
         pairs = (
             pair for area in areas for pair in product(located(consumers, [area]), located(prey, [area]))
@@ -103,6 +104,7 @@ class Probes:
         return [links[pair] for pair in pairs if pair in links]
 
     def install(self) -> None:
+        """Put all probes in the simulator's layout, in order of time."""
         layout, moments = self.simulator.layout, np.concatenate(self._moments)
         order, times = np.argsort(moments, kind="stable"), layout.times.copy()
         firsts = np.searchsorted(moments[order], np.arange(2 * len(times) + 1))

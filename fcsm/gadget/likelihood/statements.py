@@ -113,5 +113,6 @@ class Statements(Fitted):
         return modelled.clip(*self.data.columns[1:]), modelled
 
     def parts(self, run: Run, where: Array) -> Array:
+        """The squared logarithm of modelled over stated, for each statement."""
         observed, modelled = self.compare(run, where)
         return np.log(modelled / observed).ravel() ** 2

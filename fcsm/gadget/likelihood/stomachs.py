@@ -18,6 +18,8 @@ from fcsm.gadget.model.grids import Grid
 
 @dataclass(frozen=True)
 class PreyGroup:
+    """Some prey within one range of length, which stomach data count together."""
+
     prey: tuple[str, ...]
     grid: Grid  # of one group
     digestion: tuple[int, ...]  # the slots of d0, d1 and d2; a meal counts d0 + d1 l^d2 times
@@ -36,6 +38,7 @@ class StomachContent(Fitted):
     stomachs: Array | None  # by (sample, predator length), if the data have standard deviations
 
     def attach(self, probes: Probes) -> Array:
+        """Ask for the kg eaten of each group of prey, and return where those sums lie."""
         simulator, where = probes.simulator, probes.block(self.data.values.size)
         layout, names, firsts = simulator.layout, list(simulator.links), self.data.firsts(where[0])
         for (row, areas), (column, group) in product(enumerate(self.areas), enumerate(self.groups)):
@@ -54,6 +57,7 @@ class StomachContent(Fitted):
         return where
 
     def compare(self, run: Run, where: Array) -> tuple[Array, Array]:
+        """Observed and modelled stomach contents, as amounts or as shares over the prey."""
         base, scale, power = run.slots[[group.digestion for group in self.groups]].T
         lengths = np.concatenate([group.grid.midpoints for group in self.groups])
         meals = sums(run, where, self.data.values.shape) * (base + scale * lengths**power)
@@ -69,5 +73,6 @@ class StomachContent(Fitted):
         return ratio(counts[..., None], self.data.columns[1] ** 2)
 
     def parts(self, run: Run, where: Array) -> Array:
+        """The weighted sums of squared differences."""
         observed, modelled = self.compare(run, where)
         return sum_of_squares(observed, modelled, self.weights(modelled))

@@ -88,9 +88,11 @@ class Formulas:
         return self._slots[key]
 
     def constant(self, value: float) -> int:
+        """The slot that holds this number."""
         return self._slot(float(value), value)
 
     def apply(self, operation: str, *operands: int) -> int:
+        """The slot that holds the result of an operation on other slots."""
         key = (operation, *operands)
         if key not in self._slots:
             depth = 1 + max(self._depths[operand] for operand in operands)

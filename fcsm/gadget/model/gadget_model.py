@@ -20,6 +20,7 @@ AT_START = -1  # the time of the initial population
 
 
 def local_name(name: str, area: int, areas: tuple[int, ...]) -> str:
+    """The name of a stock or fleet in one area. A model with one area keeps the plain name."""
     return name if len(areas) == 1 else f"{name} in area {area}"
 
 
@@ -35,6 +36,8 @@ def given_names(parts: Iterable["Stock | Prey | Fleet"]) -> list[str]:
 
 @dataclass(frozen=True)
 class Clock:
+    """The `count` time steps of a model, and their places in the years."""
+
     first_year: int
     first_step: int
     count: int
@@ -45,22 +48,27 @@ class Clock:
         return (year - self.first_year) * len(self.months) + step - self.first_step
 
     def when(self, time: int) -> str:
+        """The year and step of a time, in words."""
         return f"{self.years[time]} step {self.steps[time]}"
 
     @cached_property
     def years(self) -> np.ndarray:
+        """The year of each time."""
         return self.first_year + (np.arange(self.count) + self.first_step - 1) // len(self.months)
 
     @cached_property
     def steps(self) -> np.ndarray:
+        """The step of each time within its year, counted from 1."""
         return (np.arange(self.count) + self.first_step - 1) % len(self.months) + 1
 
     @cached_property
     def step_months(self) -> np.ndarray:
+        """The length of each time step, in months."""
         return np.array(self.months)[self.steps - 1]
 
     @cached_property
     def step_years(self) -> np.ndarray:
+        """The length of each time step, in years."""
         return self.step_months / sum(self.months)
 
 
@@ -79,6 +87,8 @@ class Cohorts:
 
 @dataclass(frozen=True, eq=False)
 class Growth:
+    """A stock's growth function, and the beta-binomial spread of its jumps in length."""
+
     function: str
     parameters: tuple[Series, ...]  # followed by those that its files give for each length group
     beta: Series
@@ -97,6 +107,8 @@ class Receiver:
 
 @dataclass(frozen=True)
 class Maturation:
+    """How and when a stock's fish mature, and which stocks receive them."""
+
     function: str
     receivers: tuple[Receiver, ...]
     steps: tuple[int, ...]
@@ -105,6 +117,8 @@ class Maturation:
 
 @dataclass(frozen=True)
 class Move:
+    """The step in which a stock's oldest fish move, and which stocks receive them."""
+
     receivers: tuple[Receiver, ...]
     step: int
 
@@ -119,6 +133,8 @@ class Selection:
 
 @dataclass(frozen=True)
 class Spawning:
+    """When a stock spawns, what that costs the parents, and the recruits that it gives."""
+
     steps: tuple[int, ...]
     years: range
     proportion: Selection
@@ -132,6 +148,8 @@ class Spawning:
 
 @dataclass(frozen=True)
 class Straying:
+    """When and in what proportion a stock's fish stray, and which stocks receive them."""
+
     steps: tuple[int, ...]
     receivers: tuple[Receiver, ...]
     proportion: Selection
@@ -139,6 +157,8 @@ class Straying:
 
 @dataclass(frozen=True, eq=False)
 class Migration:
+    """The shares of a stock that move between its areas in each step."""
+
     stocks: tuple[str, ...]  # one stock in each of its areas
     shares: np.ndarray  # a series by (to, from)
     matrices: np.ndarray  # the slots of those that are used, by (matrix, to, from)
@@ -146,6 +166,8 @@ class Migration:
 
 @dataclass(frozen=True, eq=False)
 class Suitability:
+    """How well one predator or fleet catches each length of one prey."""
+
     prey: str
     function: str
     parameters: tuple[Series, ...]
@@ -156,6 +178,8 @@ class Suitability:
 
 @dataclass(frozen=True)
 class Feeding:
+    """A predator's prey, its maximum consumption and its half feeding value."""
+
     suitabilities: tuple[Suitability, ...]
     max_consumption: tuple[Series, ...]
     half_feeding: Series
@@ -163,6 +187,8 @@ class Feeding:
 
 @dataclass(frozen=True)
 class Prey:
+    """A stock as it is eaten and caught, or other food, in one area."""
+
     name: str
     grid: Grid
     energy: Series
@@ -173,6 +199,8 @@ class Prey:
 
 @dataclass(frozen=True)
 class Stock:
+    """One substock in one area. A process that it lacks is None."""
+
     name: str
     ages: range
     grid: Grid
@@ -192,6 +220,7 @@ class Stock:
 
     @property
     def suitabilities(self) -> tuple[Suitability, ...]:
+        """Its suitability for each prey, which is empty if it does not eat."""
         return self.feeding.suitabilities if self.feeding else ()
 
     @property
@@ -218,6 +247,8 @@ class Quota:
 
 @dataclass(frozen=True)
 class Fleet:
+    """One fleet in one area. Its `kind` says whether `amount` is a catch or an effort."""
+
     name: str
     kind: str
     suitabilities: tuple[Suitability, ...]
@@ -242,6 +273,8 @@ class Switches:
 
 @dataclass(frozen=True, eq=False)
 class Model:
+    """A whole model: its stocks, other food and fleets, and the formulas of their values."""
+
     path: Path
     clock: Clock
     areas: tuple[int, ...]
@@ -256,17 +289,21 @@ class Model:
 
     @property
     def prey(self) -> tuple[Prey, ...]:
+        """The stocks that are eaten or caught, and then other food."""
         return (*(stock.prey for stock in self.stocks if stock.prey), *self.other_food)
 
     @property
     def predators(self) -> tuple[Stock, ...]:
+        """The stocks that eat."""
         return tuple(stock for stock in self.stocks if stock.feeding)
 
     @property
     def consumers(self) -> tuple[Stock | Fleet, ...]:
+        """The predators, and then the fleets."""
         return (*self.predators, *self.fleets)
 
     def stock_named(self, name: str) -> Stock:
+        """The stock of this name, in any letter case."""
         return next(stock for stock in self.stocks if stock.name.lower() == name.lower())
 
     def located(self, names: Iterable[str], areas: Iterable[int]) -> list[str]:

@@ -12,12 +12,15 @@ _ROUNDING = 1e-10  # of a group
 
 @dataclass(frozen=True)
 class Grid:
+    """Length groups, given by their edges in cm."""
+
     edges: tuple[float, ...]
     step: float | None = None  # dl, if the file gives one; midpoints are then rounded just as Gadget's are
     end: float | None = None  # maxlength, which may lie beyond the last whole group
 
     @classmethod
     def even(cls, low: float, high: float, width: float) -> "Grid":
+        """As many whole groups of one width as fit between `low` and `high`."""
         return cls(
             tuple((low + width * np.arange(int((high - low) / width + _ROUNDING) + 1)).tolist()), width, high
         )
@@ -30,6 +33,7 @@ class Grid:
 
     @cached_property
     def midpoints(self) -> np.ndarray:
+        """The middle of each group, in cm."""
         edges = np.array(self.edges)
         return edges[:-1] + (self.step or np.diff(edges)) / 2
 
@@ -40,6 +44,7 @@ class Grid:
 
     @cached_property
     def is_even(self) -> bool:
+        """Whether all groups have the same width."""
         return bool(np.ptp(np.diff(self.edges)) < TOLERANCE)
 
     def is_coarser_than(self, other: "Grid") -> bool:

@@ -9,6 +9,8 @@ from fcsm.gadget.model.grids import Grid
 
 @dataclass(frozen=True)
 class LengthGroups:
+    """The length groups that a printer sums over, with their labels."""
+
     labels: tuple[str, ...]
     grid: Grid
 

@@ -15,18 +15,22 @@ Column = tuple[Array, int]  # its values, and their significant digits
 
 
 def comments(*lines: str) -> str:
+    """The lines as comments of a Gadget file."""
     return "".join(f"; {line}\n" for line in lines)
 
 
 def when(clock: Clock, times: Array, by_year: bool = False) -> list[str]:
+    """The columns of year and step for each time. With `by_year`, the step is "all"."""
     return [f"{clock.years[time]:4} {'all' if by_year else clock.steps[time]:>4}" for time in times]
 
 
 def wide(labels: Iterable[str], width: int = 10) -> list[str]:
+    """The labels, aligned to the right in a column of this width."""
     return [label.rjust(width) for label in labels]
 
 
 def shown(values: Array) -> Array:
+    """The values as they are printed, with 0 for a negligible one."""
     return np.where(values < NEGLIGIBLE, 0, values)
 
 

@@ -60,6 +60,7 @@ _HEADINGS = {
 
 
 def fish_heading(printer: Printer, spellings: dict[str, str]) -> str:
+    """The comment lines at the top of a printer's file."""
     names, predators = (
         " ".join(map(spellings.__getitem__, each)) for each in (printer.names, printer.predators)
     )
@@ -74,6 +75,7 @@ def fish_heading(printer: Printer, spellings: dict[str, str]) -> str:
 
 
 def fish_rows(printer: Printer, simulator: Simulator, run: Run) -> str:
+    """The rows of numbers that a printer of stocks or predators writes for a run."""
     sums, kind, digits = _Sums(printer, simulator, run), printer.kind, printer.precision
     width = 4 if kind.endswith(("stdprinter", "fullprinter")) else 10
     areas, ages, lengths = (

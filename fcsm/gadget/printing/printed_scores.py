@@ -31,11 +31,13 @@ _COLUMNS = {
 
 
 def component_heading(component: Component) -> str:
+    """The comment lines at the top of a likelihood printer's file."""
     columns = [DATA, f"year step area {_COLUMNS[component.kind]}"] if component.kind in _COLUMNS else []
     return comments(f"Likelihood output file for the likelihood component {component.name}", *columns)
 
 
 def component_rows(component: Component, run: Run, where: Array, spellings: dict[str, str]) -> str:
+    """The rows of the model's values for a component's observations; none if it has no data."""
     if not isinstance(component, Fitted):
         return ""
     data = component.by_step if isinstance(component, CatchDistribution) else component.data
@@ -83,6 +85,7 @@ def _regressions(component: SurveyIndices, run: Run, where: Array) -> str:
 
 
 def summary_rows(component: Component, run: Run, where: Array) -> str:
+    """The rows that one component adds to the likelihood summary."""
     clock, parts = run.flat.model.clock, component.parts(run, where)
     name, scored = [component.name.rjust(12)], abs(parts) >= TINY
     labels = [["all   all"], wide(["all"])]

@@ -13,6 +13,7 @@ _SHORT = 0.01  # of the catch and the food wanted
 
 
 def findings_of(result: xr.Dataset, mean_years: int) -> Iterator[str]:
+    """The text of each caution that a forecast deserves, species by species."""
     for name in result.species.values.tolist():
         one = result.sel(species=name)
         least = DEAD * float(one.past_parent_ssb.fillna(0).max())

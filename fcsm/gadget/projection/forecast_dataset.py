@@ -27,6 +27,7 @@ def _quantities(prefix: str, dims: tuple[str, ...], by_quantity: Array, meaning:
 def forecast_result(
     study: Study, levels: list[Array], predation: bool, short_term: int, floors: Array
 ) -> xr.Dataset:
+    """Run a forecast at all combinations of the species' `levels` of F, and return its Dataset."""
     history = study.history
     rates, values = study.grid(levels, predation)
     means = study.long_term(values)

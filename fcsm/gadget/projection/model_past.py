@@ -47,6 +47,7 @@ class History:
         self.recruits = membership(species) @ accounts.calendar.summed(accounts.recruits(), 1)[:, past]
 
     def times(self, years: tuple[int, int]) -> range:
+        """The time steps from the first of two years to the end of the second."""
         return range(self.model.clock.time(years[0], 1), self.model.clock.time(years[1] + 1, 1))
 
     def mean(self, by_time: Array, years: tuple[int, int] | None = None) -> Array:

@@ -30,6 +30,7 @@ class Recruitment:
     recruit: dict[tuple[int, int, int], Array]  # one fish, spread as (number, biomass) by stock, step and age
 
     def number(self, ssb: float) -> float:
+        """The recruits that the curve gives for this SSB, in kg."""
         return float(CURVES[self.function](*self.parameters, ssb))
 
     def factors(self, draws: Array) -> Array:
@@ -45,6 +46,7 @@ def functions_of(given: Functions, names: list[str]) -> list[str]:
 
 
 def recruitment_of(history: History, index: int, function: str) -> Recruitment:
+    """Fit a recruitment function to the past SSB and recruits of the species with this index."""
     species = history.species[index]
     renewals = history.renewals(species, history.base_years) or history.renewals(species, history.whole_years)
     parents, recruits = np.full(len(history.years), np.nan), history.recruits[index]

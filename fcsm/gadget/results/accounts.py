@@ -21,6 +21,7 @@ class Calendar:
         self.years, self.starts = np.unique(clock.years, return_index=True)
 
     def stepped(self, dims: str, values: Array, units: str, long_name: str) -> xr.Variable:
+        """A variable whose axis "time" in `dims` is split into year and step."""
         axis, steps, before = dims.split().index("time"), len(self.clock.months), self.clock.first_step - 1
         if after_and_before := len(self.years) * steps - self.clock.count:
             widths = [(0, 0)] * values.ndim
@@ -76,6 +77,7 @@ class Accounts:
         return fish
 
     def ages_of(self, stock: Stock) -> slice:
+        """The place of a stock's ages among all ages of the model."""
         return slice(stock.ages.start - self.ages[0], stock.ages.stop - self.ages[0])
 
     def yearly_biomass(self) -> Array:

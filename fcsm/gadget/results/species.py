@@ -24,6 +24,8 @@ Grouping = Mapping[str, str | Sequence[str]] | None
 
 @dataclass(frozen=True)
 class Species:
+    """A species, with the indices of all its substocks and of the mature ones."""
+
     name: str
     stocks: tuple[int, ...]
     mature: tuple[int, ...]
