@@ -1,7 +1,8 @@
 """Running scenarios, sweeps, grids and scenario files."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import nullcontext
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypedDict, Unpack
 
@@ -12,6 +13,7 @@ from fcsm.community.parameters.parameter_set import Parameters
 from fcsm.community.results.dataset import trajectories
 from fcsm.community.results.diagnostics import caution_of_result
 from fcsm.community.results.futures import Member, check_result_size, project, variables_kept
+from fcsm.community.results.processes import ProcessFunction, UserProcesses, process_name, state_labels
 from fcsm.core.cautions import cautious
 from fcsm.core.errors import InputError
 from fcsm.core.fingerprint import fingerprint
@@ -38,6 +40,7 @@ class RunOptions(TypedDict, total=False):
     seed: int | None
     ssb_limits_t: Mapping[str, float] | None
     prices_per_t: Mapping[str, float] | None
+    processes: ProcessFunction | Sequence[ProcessFunction] | None
     threads: int | None
     client: "Client | None"
     checkpoint: str | Path | None
@@ -60,6 +63,8 @@ def run(
     - `seed`: for the members and for errors of observation (default 0).
     - `ssb_limits_t`: by species, the limit of spawning biomass; by default the lowest in the history.
     - `prices_per_t`: by species, prices that replace the set's.
+    - `processes`: your own functions. Each sees the state on 1 January of every projected year, and returns
+      factors on "fishing", "natural_mortality", "growth" or "recruitment". The manual has an example.
     - `threads` (by default one per core), or a dask `client`.
     - `checkpoint`: a folder; a call that was interrupted goes on from its finished batches.
 
@@ -140,21 +145,42 @@ def _carry_out(
     given: dict[str, Any] = {"end_year": end_year}
     for name, value in options.items():
         given[match("option", name, RunOptions.__annotations__)] = value
+    functions = _process_functions(plan, given)
+    given["processes"] = [process_name(each) for each in functions]
     plan = plan.changed(
         **{key: value for key, value in given.items() if key in Plan.model_fields and value is not None}
     )
     with located(source) if source else nullcontext():
-        job = Job(plan, params, given.get("summary", False))
+        job = Job(plan, params, given.get("summary", False), functions)
     scenario_checks.caution_of_scenarios(job.scenarios, job.params, job.years)
     workers = Workers(given.get("threads"), given.get("client"))
     checkpoint = None if given.get("checkpoint") is None else Checkpoint(given["checkpoint"], job.key())
     return job.compute(workers, checkpoint)
 
 
+def _process_functions(plan: Plan, options: Mapping[str, Any]) -> list[ProcessFunction]:
+    given = options.get("processes")
+    if given is None and plan.processes:
+        raise InputError(
+            f"this ran with the Python process {', '.join(plan.processes)}, which no file can hold; "
+            "call fcsm.run_file(..., processes=[...]) with it, or with an empty list to leave it out"
+        )
+    functions = list(given) if isinstance(given, list | tuple) else [given] * (given is not None)
+    if not all(map(callable, functions)):
+        raise InputError(f"processes should be a list of functions, but is {given!r:.80}")
+    if functions and options.get("checkpoint") is not None:
+        raise InputError(
+            "a checkpoint cannot tell whether a process has been edited; leave out one of the two"
+        )
+    return functions
+
+
 class Job:
     """A plan that has been checked against its parameters, and is ready to compute."""
 
-    def __init__(self, plan: Plan, params: Parameters, summary: bool) -> None:
+    def __init__(
+        self, plan: Plan, params: Parameters, summary: bool, processes: Sequence[ProcessFunction] = ()
+    ) -> None:
         self.params = params = plan.applied_to(params)
         self.years = years = projection_years(params, plan.end_year)
         self.end_year = years.stop - 1
@@ -163,12 +189,19 @@ class Job:
         check_result_size(params, plan.size(params) * (plan.ensemble or 1), self.end_year, self.variables)
         self.scenarios = plan.scenarios(params)
         self.futures = {scenario.name: changes_of(scenario, params, years) for scenario in self.scenarios}
+        if processes:
+            # A process can read the scenario's name. So each scenario gets its own, and shares no run.
+            labels = state_labels(params)
+            self.futures = {
+                name: replace(each, process=UserProcesses(processes, labels))
+                for name, each in self.futures.items()
+            }
         with located("ssb_limits_t"):
             self._limits = {
                 match("species", name, params.species_names): t for name, t in plan.ssb_limits_t.items()
             }
         observed = any(rule.observation_cv for each in self.scenarios for rule in each.rules.values())
-        if plan.ensemble and not (has_uncertainty(params) or observed):
+        if plan.ensemble and not (has_uncertainty(params) or observed or processes):
             raise InputError(
                 f"the set {params.settings.name} has no covariance.csv and no year classes in "
                 "recruitment.csv, so all members would be the same; `fcsm calibrate` writes both"
@@ -204,5 +237,7 @@ class Job:
         scenario_checks.caution_of_rules(self.futures, result)
         past = result.ssb.isel(scenario=0).sel(year=self.params.settings.history)
         scenario_checks.caution_of_amounts("ssb_limits_t", self._limits, past)
+        if self.plan.processes:
+            result.attrs["processes"] = ", ".join(self.plan.processes)
         result.attrs["fcsm_scenarios"] = self.plan.to_toml()
         return result.assign_coords(self.plan.sweep.coordinates(self.params)) if self.plan.sweep else result

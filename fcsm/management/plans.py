@@ -54,6 +54,7 @@ class Plan(Validated):
     seed: int = Field(default=0, ge=0, lt=2**63)
     ssb_limits_t: ByName[Positive] = {}
     prices_per_t: ByName[NonNegative] = {}
+    processes: tuple[str, ...] = ()  # only their names, in a saved result
     scenario: Annotated[tuple[Scenario, ...], BeforeValidator(_one_or_many)] = ()
     sweep: Sweep | None = None
 

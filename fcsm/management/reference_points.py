@@ -260,11 +260,12 @@ def msy(
 
 def _caution_of_new_gears(params: Parameters, year: int) -> None:
     reference = params.settings.reference_year
-    rows = [row for row in (*params.gears, *params.selection) if reference < row.from_year <= year]
-    if names := dict.fromkeys(row.species for row in rows):
+    dated = [(row.species, row.from_year) for row in params.gears]
+    dated += [(row.species, row.from_year) for row in params.selection]
+    if new := {name: start for name, start in sorted(dated) if reference < start <= year}:
         caution(
-            f"F and F_MSY of {some_of(names)} are for the new gear, which the set gives from "
-            f"{max(row.from_year for row in rows)} on, and not for that of {reference}"
+            f"F and F_MSY of {some_of(new)} are for the new gear, which the set gives from "
+            f"{max(new.values())} on, and not for that of {reference}"
         )
 
 

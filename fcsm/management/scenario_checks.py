@@ -107,7 +107,8 @@ def _of_years(scenario: Scenario, years: range) -> Iterator[str]:
     numbers = [each.value for each in lever_settings(scenario)]
     numbers += [value for rule in scenario.rules.values() for _, value in rule]
     gears = [each for changes in scenario.gears.values() for each in changes.values()]
-    from_years = [each.from_year for each in (*scenario.rules.values(), *gears) if each.from_year]
+    from_years = [each.from_year for each in scenario.rules.values() if each.from_year]
+    from_years += [each.from_year for each in gears if each.from_year]
     steps = [max(each.by_year) for each in numbers if isinstance(each, Step)]
     if (last := max([*from_years, *steps, scenario.start_year or 0])) >= years.stop:
         yield f"the change in {last} comes after the last year, {years.stop - 1}, and so has no effect"

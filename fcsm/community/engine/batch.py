@@ -81,6 +81,8 @@ class Batch:
         rates.fishing[:] = fishing_rate(met.fishing.by_class, structure.step_days)
         larvae = ~structure.settled
         rates.mortality[:, larvae] *= met.larval_multiplier[:, structure.classes.species[larvae]]
+        if met.mortality_multiplier is not None:
+            rates.mortality[:] *= met.mortality_multiplier
         rates.mortality[:] += met.given_predation / structure.steps_per_year
         total = np.minimum(self._rates.fishing + self._rates.mortality, HIGHEST_RATE)
         np.exp(-total, out=self._rates.fixed_survival)

@@ -1,7 +1,7 @@
 """What a scenario changes in a run, as arrays by year."""
 
 import hashlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, fields, is_dataclass
 from typing import Any, NamedTuple
 
@@ -31,6 +31,19 @@ class Rule(NamedTuple):
     terms: tuple[RuleTerms, ...]
 
 
+class Factors(NamedTuple):
+    """What a user's process does to the rates of one year."""
+
+    fishing: np.ndarray  # by species
+    natural_mortality: np.ndarray  # by class; on the background mortality of settled fish
+    growth: np.ndarray  # by class; on that of settled fish
+    recruitment: np.ndarray  # by species; on the number that settle
+
+
+# It is called with the run, the year, and the fish per m² in each class on 1 January.
+Process = Callable[[Any, int, np.ndarray], Factors]
+
+
 @dataclass(frozen=True, eq=False)
 class Changes:
     """A scenario. Each array is by year first, and None means no change."""
@@ -45,6 +58,7 @@ class Changes:
     warming: np.ndarray | None = None  # °C
     rules: tuple[Rule, ...] = ()
     refits: tuple[Refit, ...] = ()
+    process: Process | None = None
 
     def in_year(self, multipliers: np.ndarray | None, year: int) -> np.ndarray | float:
         """One year's row of one of the arrays of multipliers."""

@@ -58,25 +58,26 @@ def _crowding_factors(runs: Sequence[Run], state: np.ndarray) -> np.ndarray:
     return factors
 
 
-def pace(runs: Sequence[Run], year: int, state: np.ndarray | None = None) -> Pace | None:
+def pace(runs: Sequence[Run], year: int, state: np.ndarray, multiplier: np.ndarray | None) -> Pace | None:
     """The year's factors, or None if every run has its species' own values.
 
-    `state` is that of 1 January, by (run, row). By default it is the one that each run starts from.
+    `state` is that of 1 January, by (run, row). A user's process gives the `multiplier` on growth.
     """
-    if not any(run.model.growth.changes or _warming(run, year) for run in runs):
+    if multiplier is None and not any(run.model.growth.changes or _warming(run, year) for run in runs):
         return None
     structure = runs[0].model.structure
     owner, top = structure.classes.species, structure.asymptotic_length
     ratios = [run.model.growth.in_year(year - run.model.first_year, _warming(run, year)) for run in runs]
     rate, length, metabolism = np.stack(ratios, axis=1)[..., owner]
     growth = np.where(structure.settled, growth_factor(structure.length, top, rate, top * length), 1)
-    growth *= _crowding_factors(runs, np.array([run.state for run in runs]) if state is None else state)
+    growth *= _crowding_factors(runs, state) * (1 if multiplier is None else multiplier)
     moving = growth * structure.progression
     if moving.max() >= 1:
         run, fish = np.unravel_index(moving.argmax(), moving.shape)
         raise InputError(
             f"in {year} of run '{runs[run].name}', {structure.species_names[owner[fish]]} grows too fast "
             f"for the step: a fraction p = {moving.max():.3g} would leave a class in each. Check "
-            "the units in growth.csv, or raise its asymptotic_length, or shorten time_step_days"
+            "the units in growth.csv and any factor on growth, or raise its asymptotic_length, "
+            "or shorten time_step_days"
         )
     return Pace(growth, np.where(structure.settled, metabolism, 1))

@@ -28,6 +28,16 @@ def test_a_cluster_gives_the_local_result(small, client, monkeypatch):
     xr.testing.assert_allclose(fcsm.run(small, SCENARIOS[:20], client=client), local, rtol=1e-9)
 
 
+def test_a_users_process_runs_on_the_cluster(small, client):
+    def fewer_recruits_when_crowded(state):
+        return {"recruitment": 1 / (1 + state.biomass / 1000)}
+
+    options = {"end_year": 2012, "ensemble": 4, "processes": [fewer_recruits_when_crowded]}
+    remote = fcsm.run(small, client=client, **options)
+    xr.testing.assert_allclose(remote.ssb, fcsm.run(small, **options).ssb, rtol=1e-9)
+    assert remote.lfi[0, 0, -1] != pytest.approx(float(fcsm.run(small, None, 2012).lfi[0, -1]))
+
+
 def test_the_command_takes_a_scheduler(folder, client, command, tmp_path):
     (tmp_path / "sweep.toml").write_text('parameters = "pond"\n[sweep]\nmultipliers = [0, 0.5, 2]')
     command("sweep", "sweep.toml", "--csv", "local.csv")
