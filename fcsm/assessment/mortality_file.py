@@ -6,18 +6,26 @@ import numpy as np
 import xarray as xr
 
 from fcsm.assessment.inputs.given_data import spans
-from fcsm.assessment.inputs.stock_folder import lowestoft_files
+from fcsm.assessment.inputs.stock_folder import lowestoft_files, named_content
 from fcsm.core.cautions import caution, repeat_cautions
 from fcsm.core.errors import InputError
 from fcsm.core.names import match
 from fcsm.core.progress import notice
 from fcsm.core.units import NATURAL_MORTALITY
 from fcsm.io.atomic import write_text
+from fcsm.io.formats import Format, check_format
 from fcsm.io.guard import guarding
 from fcsm.io.lowestoft import format_lowestoft, read_lowestoft
 from fcsm.io.netcdf import open_result
 
 _CONTENT_CODE = 5  # Lowestoft's, for natural mortality
+# The second line of a Lowestoft file holds the codes of the sex and of the content.
+_FORMAT = Format(
+    "a Lowestoft file of M",
+    r"(\b|_)(nm|natmor)\b",
+    rb"[^\n]*\n\s*\d+[\s,]+%d\b" % _CONTENT_CODE,
+    "name it nm.dat",
+)
 
 
 def save_natural_mortality(
@@ -49,6 +57,11 @@ def save_natural_mortality(
     if background is not None and not 0 <= background < np.inf:
         raise InputError(f"background: is {background:g}; it should be 0 or more")
     path, source = Path(path).expanduser(), "the result" if isinstance(result, xr.Dataset) else str(result)
+    if (content := named_content(path)) not in (None, "natural_mortality"):
+        raise InputError(
+            f"{path}: is the name of a stock's {str(content).replace('_', ' ')} file; name the output nm.dat"
+        )
+    check_format(path, _FORMAT)
     with guarding(path):
         result = result if isinstance(result, xr.Dataset) else open_result(result)
         variable = "natural_mortality_at_age" if background is None else "predation_mortality_at_age"

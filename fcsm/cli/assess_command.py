@@ -12,6 +12,7 @@ import fcsm
 from fcsm.cli import options
 from fcsm.core.errors import InputError
 from fcsm.core.names import normalise
+from fcsm.io.atomic import all_or_none
 from fcsm.io.exports import declare_in_folders
 from fcsm.io.guard import check_new_folder
 
@@ -137,10 +138,13 @@ def assess(
         check_length_weight(length_weight)
         declare_in_folders(stock_table_paths(tables), output, csv)
     result = fcsm.assess(source, data=data, run=run, **settings)
-    options.save_outputs(result, output, csv)
+    written = []
+    with all_or_none():
+        options.save_outputs(result, output, csv)
+        if tables and species:
+            written = fcsm.save_stock_tables(result, tables, species, length_weight=length_weight)
     print_assessment(result)
-    if tables and species:
-        written = fcsm.save_stock_tables(result, tables, species, length_weight=length_weight)
+    if written:
         print(f"Wrote {', '.join(path.name for path in written)} in {tables}.")
 
 

@@ -10,6 +10,7 @@ import fcsm
 from fcsm.cli import options
 from fcsm.cli.screen_tables import print_table
 from fcsm.core.errors import InputError
+from fcsm.io.atomic import all_or_none
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -81,9 +82,10 @@ def consumption(
         raise InputError(f"{source}: is not a result of `fcsm run`, so it has no scenarios; drop --scenario")
     else:
         result, show = fcsm.estimate_consumption(source, **settings), _print_estimate
-    if figure:
-        save_figure(fcsm.plot(result), figure)
-    options.save_outputs(result, output, csv)
+    with all_or_none():
+        if figure:
+            save_figure(fcsm.plot(result), figure)
+        options.save_outputs(result, output, csv)
     show(result)
 
 

@@ -12,7 +12,7 @@ import fcsm.gadget
 from fcsm.cli import options
 from fcsm.core.cautions import caution, cautious
 from fcsm.core.errors import InputError
-from fcsm.io.atomic import write_text
+from fcsm.io.atomic import all_or_none, write_text
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -74,11 +74,12 @@ def main_file(source: str | None, main: str | None) -> dict[str, Any]:
 def _save(result: "xr.Dataset", output: Path | None, tables: dict[Any, Path | None]) -> None:
     from fcsm.io.tables import format_frame
 
-    if output:
-        fcsm.save_result(result, output)
-    for kind, path in tables.items():
-        if path:
-            write_text(path, format_frame(fcsm.gadget.table(result, kind)))
+    with all_or_none():
+        if output:
+            fcsm.save_result(result, output)
+        for kind, path in tables.items():
+            if path:
+                write_text(path, format_frame(fcsm.gadget.table(result, kind)))
 
 
 @app.command()
@@ -110,17 +111,18 @@ def run(
     from fcsm.cli.gadget_summaries import print_run
 
     options.check_outputs(output, totals, mortality)
-    result = fcsm.gadget.run(
-        **main_file(source, main),
-        parameters=parameters,
-        print_to=print_to,
-        seed=seed,
-        predation=not no_predation,
-        species=assignments("--species", species),
-        max_ratio=max_ratio,
-        by_age_and_length=by_age_and_length,
-    )
-    _save(result, output, {"totals": totals, "mortality": mortality})
+    with all_or_none():
+        result = fcsm.gadget.run(
+            **main_file(source, main),
+            parameters=parameters,
+            print_to=print_to,
+            seed=seed,
+            predation=not no_predation,
+            species=assignments("--species", species),
+            max_ratio=max_ratio,
+            by_age_and_length=by_age_and_length,
+        )
+        _save(result, output, {"totals": totals, "mortality": mortality})
     print_run(result)
 
 

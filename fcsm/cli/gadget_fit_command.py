@@ -16,6 +16,7 @@ from fcsm.cli.gadget_commands import (
     assignments,
     main_file,
 )
+from fcsm.io.atomic import all_or_none
 
 
 def fit(
@@ -83,9 +84,10 @@ def fit(
         checkpoint=checkpoint,
         max_ratio=max_ratio,
     )
-    fcsm.gadget.save_fit(result, output, reweight)
-    if report:
-        fcsm.save_result(result, report)
+    with all_or_none():
+        fcsm.gadget.save_fit(result, output, reweight)
+        if report:
+            fcsm.save_result(result, report)
     print_fit(result)
     advice = f" To use the new weights, name {reweight} in the main file." if reweight else ""
     print(f"Wrote {output}.{advice}")

@@ -9,7 +9,9 @@ import typer
 
 import fcsm
 from fcsm.core.errors import InputError
-from fcsm.io.guard import check_ending, declare_outputs
+from fcsm.io.atomic import all_or_none
+from fcsm.io.formats import CSV, NETCDF, check_format
+from fcsm.io.guard import declare_outputs
 
 Output = Annotated[
     Path | None, typer.Option("--output", "-o", metavar="OUT.nc", help="Write the result as netCDF.")
@@ -48,9 +50,9 @@ _CONNECT_SECONDS = 15
 def check_outputs(netcdf: Path | None, *tables: Path | None, others: Iterable[Path | None] = ()) -> None:
     """Declare all that a command will write, before it reads anything: a result, CSV tables, and the rest."""
     declare_outputs(netcdf, *tables, *others)
-    check_ending(netcdf, "netCDF")
+    check_format(netcdf, NETCDF)
     for table in tables:
-        check_ending(table, "CSV")
+        check_format(table, CSV)
 
 
 def by_species(option: str, entries: list[str] | None) -> dict[str, float] | None:
@@ -68,10 +70,12 @@ def by_species(option: str, entries: list[str] | None) -> dict[str, float] | Non
 
 
 def save_outputs(result: Any, output: Path | None, csv: Path | None) -> None:
-    if output:
-        fcsm.save_result(result, output)
-    if csv:
-        fcsm.save_csv(result, csv)
+    """Write both files or neither. A command with further files puts `all_or_none` around them all."""
+    with all_or_none():
+        if output:
+            fcsm.save_result(result, output)
+        if csv:
+            fcsm.save_csv(result, csv)
 
 
 @contextmanager

@@ -11,7 +11,7 @@ from fcsm.cli import options
 from fcsm.cli.export_commands import Folder, ResultFile
 from fcsm.cli.screen_tables import print_table
 from fcsm.core.errors import InputError
-from fcsm.io.atomic import make_folder
+from fcsm.io.atomic import all_or_none, make_folder
 from fcsm.io.exports import declare_in_folders
 from fcsm.io.guard import is_folder
 
@@ -51,11 +51,11 @@ def plot(
         declare_in_folders(paths.values())
     with suppress(InputError):  # For its cautions; other kinds of result hold all of theirs.
         open_trajectories(result)
-    for name, path in paths.items():
-        figure = fcsm.plot(result, name, scenarios=scenario)
-        make_folder(path.parent)
-        save_figure(figure, path)
-        print(path)
+    with all_or_none():
+        for name, path in paths.items():
+            make_folder(path.parent)
+            save_figure(fcsm.plot(result, name, scenarios=scenario), path)
+    print(*paths.values(), sep="\n")
 
 
 def reproduce(

@@ -8,6 +8,7 @@ import typer
 import fcsm
 from fcsm.cli import options
 from fcsm.cli.screen_tables import print_table
+from fcsm.io.atomic import all_or_none
 from fcsm.io.exports import declare_in_folders
 
 
@@ -37,11 +38,9 @@ def survey(
 
         declare_in_folders(table_paths(tables), output, csv)
     result = fcsm.survey(files, parameters=parameters, design=design, quarter=quarter)
-    written = fcsm.save_survey_tables(result, tables) if tables else []
-    if csv:
-        fcsm.save_csv(result, csv)
-    if output:
-        fcsm.save_result(result, output)
+    with all_or_none():
+        written = fcsm.save_survey_tables(result, tables) if tables else []
+        options.save_outputs(result, output, csv)
     surveys = result[["hauls", "lfi"]].to_dataframe(["year", "quarter"]).query("hauls > 0")
     print_table(
         f"Observed LFI: share of the catch weight in fish over {result.attrs['lfi_threshold_cm']:g} cm",

@@ -12,14 +12,14 @@ from fcsm.core.cautions import ATTRIBUTE, caution, gathering, some_of
 from fcsm.core.errors import InputError
 from fcsm.core.progress import notice, progress_bar
 from fcsm.gis.geopackage import save_geopackage
-from fcsm.gis.layers import layer_names
+from fcsm.gis.layers import ensemble_note, layer_names
 from fcsm.gis.qgis_project import FEATURES_FILE, project_text, save_project
 from fcsm.gis.qgis_styles import polygon_style, raster_style
 from fcsm.gis.raster import grid_dataset, save_grid
 from fcsm.gis.rectangle_values import CAVEAT, Geography, Shares, geography_of
-from fcsm.gis.style_seals import is_edited, is_made_for, sealed, years_of
+from fcsm.gis.user_edits import is_edited, is_made_for, with_checksum, years_of
 from fcsm.gis.vector import area_dataset, area_geojson, rectangles_geojson, save_area
-from fcsm.gis.yearly_features import yearly_tables
+from fcsm.gis.yearly_features import own_tables, yearly_tables
 from fcsm.io.atomic import write_text
 from fcsm.io.exports import Writer, declare_in_folders, write_together
 from fcsm.io.guard import guarding
@@ -34,7 +34,7 @@ _GRID, _GRID_STYLE, _RECTANGLES = "lfi_grid.nc", "lfi_grid.qml", "lfi_rectangles
 
 
 def _style(text: str) -> Writer:
-    return partial(write_text, text=sealed(text))
+    return partial(write_text, text=with_checksum(text))
 
 
 def _grid_writers(
@@ -69,7 +69,8 @@ def _project_writers(result: xr.Dataset, params: Parameters, geography: Geograph
         geography = geography._replace(shares=None)
 
     def save_features(path: Path) -> None:
-        save_geopackage(yearly_tables(result, params, geography, named), CAVEAT, path)
+        tables = yearly_tables(result, params, geography, named)
+        save_geopackage(tables, CAVEAT + ensemble_note(result), path, earlier_tables=own_tables(path))
 
     return {
         FEATURES_FILE: save_features,
@@ -92,7 +93,7 @@ def _writers(result: xr.Dataset, params: Parameters, geography: Geography) -> di
 
 
 def _export(named_writers: dict[str, Writer], folder: Path, result: xr.Dataset) -> list[Path]:
-    """Write the files, but for edited ones. Data of an earlier export that none replaces are named."""
+    """Write the files, except edited styles and projects. Warn of older data files that stay."""
     declare_in_folders([folder / "lfi_area.nc"])
     years = result.year.values.tolist()
     earlier_years = years_of(folder / _GRID) or years
@@ -102,6 +103,7 @@ def _export(named_writers: dict[str, Writer], folder: Path, result: xr.Dataset) 
     ]
     writers = {path: write for path, write in writers.items() if path not in kept}
     declare_in_folders(writers)
+    own_tables(folder / FEATURES_FILE)  # This refuses, before the work, a file that cannot be updated.
     with progress_bar("Files", len(writers)) as advance:
         written = write_together(writers, advance)
     for path in kept:
@@ -150,7 +152,8 @@ def save_gis(
     The layer `lfi` is that of the first of `scenarios` (by default all); of several, each has `lfi_NAME`.
     Biomass and landings are in tonnes, and positions in degrees (EPSG:4326).
     `outline` (GeoJSON) and `shares` (CSV) take the place of those of the result's parameter set.
-    A style or project that was edited since an earlier export is kept.
+    A style or project that was edited since an earlier export is kept, and so are the styles and layers
+    that were saved into `lfi_years.gpkg`.
 
     >>> paths = fcsm.save_gis(fcsm.run("speirs2016", end_year=2010, summary=True), "maps")
     """

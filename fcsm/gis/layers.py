@@ -74,12 +74,25 @@ def time_axis(result: xr.Dataset, dim: str) -> xr.Variable:
 
 
 def grid_mapping() -> xr.Variable:
+    """CF's variable for the coordinate system, WGS 84."""
     return xr.Variable((), np.int32(0), _WGS84)
 
 
+def ensemble_note(result: xr.Dataset) -> str:
+    """Sentences to add to a file's description, which say what it holds of an ensemble. Else empty."""
+    if "member" not in result.lfi.dims:
+        return ""
+    return (
+        f" Values are from an ensemble of {result.sizes['member']} members. Over the whole sea, the LFI, the "
+        "survey biomass of large fish, and each species' biomass and landings are the members' medians. "
+        "Medians do not add up or divide exactly, so the total survey biomass is the median of the large "
+        "fish divided by the median LFI, and may differ from its own median."
+    )
+
+
 def file_attributes(result: xr.Dataset, kind: str, title: str, comment: str) -> dict[str, Any]:
-    if "member" in result.lfi.dims:
-        comment += f" Values are medians of an ensemble of {result.sizes['member']} members."
+    """The global attributes of a netCDF file for a GIS, with the result's set, LFI and cautions."""
+    comment += ensemble_note(result)
     kept = {name: result.attrs[name] for name in (*_KEPT_ATTRIBUTES, ATTRIBUTE) if name in result.attrs}
     scenario = str(result.scenario.values[0])
     return {**result_attributes(kind, title), "comment": comment, "scenario": scenario, **kept}

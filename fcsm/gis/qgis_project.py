@@ -14,8 +14,10 @@ import xarray as xr
 from fcsm.core.cautions import cautions_in
 from fcsm.gis import qgis_styles as styles
 from fcsm.gis.rectangle_values import CAVEAT, Geography
-from fcsm.gis.style_seals import PROJECT_MEMBER, contents_mark, sealed
+from fcsm.gis.user_edits import PROJECT_MEMBER, contents_checksum, with_checksum
 from fcsm.gis.yearly_features import OUTLINE, RECTANGLES, SEA, difference_field, lfi_field
+from fcsm.io.atomic import replacing
+from fcsm.io.interrupts import interrupts_deferred
 
 FEATURES_FILE = "lfi_years.gpkg"
 
@@ -186,7 +188,7 @@ def project_text(result: xr.Dataset, geography: Geography, named: Mapping[str, s
     root.extend([_tree(coast, groups, sea), _canvas(code, bounds)])
     layers = [coast, *(layer for group in groups.values() for layer in group), sea]
     SubElement(root, "projectlayers").extend(_map_layer(layer) for layer in layers)
-    root.extend([_properties("\n".join(heading), contents_mark(result)), _time_settings(years)])
+    root.extend([_properties("\n".join(heading), contents_checksum(result)), _time_settings(years)])
     metadata = SubElement(root, "projectMetadata")
     _text(metadata, "title", title)
     notes = [CAVEAT if geography.shares else caveat, *(f"Caution: {each}" for each in cautions)]
@@ -195,5 +197,7 @@ def project_text(result: xr.Dataset, geography: Geography, named: Mapping[str, s
 
 
 def save_project(text: str, path: Path) -> None:
-    with zipfile.ZipFile(path, "w") as archive:
-        archive.writestr(zipfile.ZipInfo(PROJECT_MEMBER), sealed(text), zipfile.ZIP_DEFLATED)
+    """Write the project's XML as a .qgz file, which is a zip archive."""
+    # Ctrl-C inside zipfile leaves an archive that cannot close.
+    with replacing(path) as partial, interrupts_deferred(), zipfile.ZipFile(partial, "w") as archive:
+        archive.writestr(zipfile.ZipInfo(PROJECT_MEMBER), with_checksum(text), zipfile.ZIP_DEFLATED)

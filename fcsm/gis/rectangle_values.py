@@ -108,7 +108,8 @@ def _gridded(params: Parameters, cells: Cells, source: str, own_shares: bool) ->
 def _survey_totals(result: xr.Dataset, params: Parameters) -> tuple[xr.DataArray, xr.DataArray]:
     """The survey biomass of small and of large fish, for each of the LFI's species.
 
-    Medians do not add up, so those of an ensemble are scaled to give back its median LFI.
+    Medians do not add up, so those of an ensemble's species are scaled: the large fish then sum to the
+    members' median, and their share of all fish is the median LFI.
     """
     counted = result[["survey_biomass", "large_survey_biomass"]]
     counted = counted.sel(species=list(params.settings.lfi_species))
@@ -116,9 +117,12 @@ def _survey_totals(result: xr.Dataset, params: Parameters) -> tuple[xr.DataArray
     small = central(counted.survey_biomass - counted.large_survey_biomass).clip(min=0)
     if "member" not in result.lfi.dims:
         return small, large
-    total, lfi = (small + large).sum("species"), central(result.lfi)
-    small = small / small.sum("species") * (1 - lfi) * total
-    large = large / large.sum("species") * lfi * total
+    lfi, all_large = central(result.lfi), central(counted.large_survey_biomass.sum("species"))
+    total = (all_large / lfi).where(lfi > 0, central(counted.survey_biomass.sum("species")))
+    # If most members have no large fish of each species, though some of any, the medians give no shares.
+    large = large.where(large.sum("species") > 0, counted.large_survey_biomass.mean("member"))
+    small = small / small.sum("species") * (total - all_large)
+    large = large / large.sum("species") * all_large
     return small.fillna(0), large.fillna(0)
 
 

@@ -1,25 +1,33 @@
 """The LFI of each scenario, and its difference from the first, as a feature for each place and year."""
 
+import re
 from collections.abc import Mapping
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
 from fcsm.community.parameters.parameter_set import Parameters
-from fcsm.gis.geopackage import GEOMETRY
-from fcsm.gis.rectangle_values import Geography, Shares, spread_survey
+from fcsm.core.cautions import some_of
+from fcsm.core.errors import InputError
+from fcsm.gis.geopackage import GEOMETRY, read_layers
+from fcsm.gis.rectangle_values import CAVEAT, Geography, Shares, spread_survey
 from fcsm.gis.vector import rectangle_features
 from fcsm.management.result_tables import central
 
 OUTLINE, SEA, RECTANGLES = "outline", "sea", "rectangles"
 
+_OWN_FIELD = re.compile(rf"fid|{GEOMETRY}|name|year|ices_rectangle|lon|lat|(lfi|difference)_[a-z0-9_]+")
+
 
 def lfi_field(layer: str) -> str:
+    """The name of the field that holds a scenario's LFI."""
     return f"lfi_{layer}"
 
 
 def difference_field(layer: str) -> str:
+    """The name of the field that holds a scenario's LFI minus the first scenario's."""
     return f"difference_{layer}"
 
 
@@ -57,3 +65,19 @@ def yearly_tables(
     if geography.shares:
         tables[RECTANGLES] = _rectangles(result, params, geography.shares, named)
     return tables
+
+
+def own_tables(path: Path) -> list[str]:
+    """The tables that an earlier export wrote in this GeoPackage. Refuse if they hold the user's own work."""
+    layers = {
+        name: each for name, each in read_layers(path).items() if name.lower() in (OUTLINE, SEA, RECTANGLES)
+    }
+    for name, layer in layers.items():
+        added = [field for field in layer.fields if not _OWN_FIELD.fullmatch(field)]
+        if added or not layer.description.startswith(CAVEAT.partition(":")[0]):
+            what = f"has fields of your own ({some_of(added)})" if added else "was not written by fcsm"
+            raise InputError(
+                f"{path}: its layer '{name}' {what}, and an export replaces that layer; rename the layer "
+                "in QGIS's Browser panel to keep it, or export to another folder"
+            )
+    return list(layers)

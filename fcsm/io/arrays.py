@@ -7,15 +7,20 @@ from typing import Any
 
 import numpy as np
 
-from fcsm.io.atomic import replacing
+from fcsm.io.atomic import all_or_none, replacing
 from fcsm.io.interrupts import interrupts_deferred
 
 
 def save_arrays(path: Path, key: str, arrays: Mapping[str, np.ndarray]) -> None:
-    """Save arrays with the key of the inputs that they came from."""
+    """Save arrays with the key of the inputs that they came from. They are kept even if the command fails."""
     entries: dict[str, Any] = {"key": np.array(key), **arrays}
     # Ctrl-C inside zipfile leaves an archive that cannot close.
-    with replacing(path) as partial, partial.open("wb") as file, interrupts_deferred():
+    with (
+        all_or_none(at_once=True),
+        replacing(path) as partial,
+        partial.open("wb") as file,
+        interrupts_deferred(),
+    ):
         np.savez(file, **entries)
 
 

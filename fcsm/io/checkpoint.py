@@ -7,7 +7,7 @@ import numpy as np
 
 from fcsm.core.errors import InputError
 from fcsm.io.arrays import load_arrays, save_arrays
-from fcsm.io.atomic import make_folder, write_text
+from fcsm.io.atomic import all_or_none, make_folder, write_text
 from fcsm.io.text import read_text
 
 _KEY_FILE = "fcsm-checkpoint.txt"
@@ -25,7 +25,8 @@ class Checkpoint:
                 raise InputError(
                     f"{folder}: holds other files; give a new or empty folder for the checkpoint"
                 )
-            write_text(marker, key + "\n")
+            with all_or_none(at_once=True):
+                write_text(marker, key + "\n")
         elif read_text(marker).strip() != key:
             raise InputError(
                 f"{folder}: is a checkpoint of other inputs (parameters, scenarios, options or version of "

@@ -2,14 +2,14 @@
 
 import os
 from collections.abc import Callable, Iterable, Mapping
-from contextlib import ExitStack
 from pathlib import Path
 
 from fcsm.core.errors import InputError
 from fcsm.core.progress import Advance
-from fcsm.io.atomic import make_folder, replacing
+from fcsm.io.atomic import all_or_none, make_folder
 from fcsm.io.guard import check_folder_name, check_new_folder, declare_outputs, is_folder
 
+# A function that writes one file through `replacing`.
 Writer = Callable[[Path], object]
 
 
@@ -31,14 +31,10 @@ def _leads_to(path: Path, folder: Path) -> bool:
 
 
 def write_together(writers: Mapping[Path, Writer], advance: Advance = lambda amount: None) -> list[Path]:
-    """Let each writer fill a stand-in for its file. The files are replaced once all have done so."""
-    with ExitStack() as stack:
+    """Call each writer with its path, and make missing folders. All the files appear, or none."""
+    with all_or_none():
         for path, write in writers.items():
             make_folder(path.parent)
-            stand_in = stack.enter_context(replacing(path))
-            try:
-                write(stand_in)
-            except InputError as error:
-                raise InputError(str(error).replace(str(stand_in), str(path))) from None
+            write(path)
             advance(1)
     return list(writers)

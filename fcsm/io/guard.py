@@ -1,4 +1,4 @@
-"""The one guard for outputs: nothing is written over an input or a read-only file, or under a false name.
+"""The checks on every output: nothing is written over an input, a read-only file or an open file.
 
 Every reader calls `note_read`, and every writer `check_destination`. A command declares its outputs before
 it reads anything, so a clash is refused as the file is opened, before any work.
@@ -11,24 +11,15 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Literal
 
 from fcsm.core.errors import InputError
+from fcsm.io.formats import has_file_ending
+from fcsm.io.open_files import check_not_open
+from fcsm.io.partial_files import remove_abandoned
 
-Format = Literal["netCDF", "CSV"]
 # A file is known by its true path, and by its inode, which finds hard links and other letter case. The time
 # tells a new file from a deleted one whose inode it took.
 Identity = str | tuple[int, int, int]
-
-_ENDINGS = {
-    "netCDF": ((".nc", ".nc4", ".cdf"), "netCDF is written by -o, or save_result"),
-    "CSV": ((".csv", ".tsv"), "a table is written by --csv, or save_csv"),
-    "workbook": ((".xlsx", ".xlsm", ".xls", ".ods"), "a workbook is written by `fcsm report`"),
-    "page": ((".html", ".htm"), "a page is written by `fcsm report`"),
-    "figure": ((".png", ".pdf", ".svg", ".jpg", ".jpeg"), "a figure is drawn by `fcsm plot`"),
-    "map": ((".geojson", ".gpkg", ".shp", ".tif", ".tiff"), "maps are written by `fcsm gis`"),
-    "other": ((".toml", ".json", ".zip", ".parquet", ".rds"), "no result is written in that format"),
-}
 
 
 @dataclass
@@ -74,7 +65,7 @@ def note_read(path: Path, *, renewable: bool = False) -> None:
 
 
 def note_written(path: Path) -> None:
-    """What this process wrote it may write again, even if a later call has read it."""
+    """Record a file that this process wrote. It may write it again, even after a later call has read it."""
     _ever_written.update(each for each in _identities(path) if isinstance(each, tuple))
 
 
@@ -101,16 +92,7 @@ def check_destination(path: Path) -> None:
         raise InputError(f"{path}: is read-only; give the output another name, or make the file writable")
     if not os.access(path.resolve().parent, os.W_OK):
         raise InputError(f"{path}: the folder {path.parent} is read-only; write somewhere else")
-
-
-def check_ending(path: Path | None, written: Format) -> None:
-    """Refuse a name whose ending promises another format than the one that is written."""
-    for name, (endings, fix) in _ENDINGS.items():
-        if path is not None and name != written and path.suffix.lower() in endings:
-            raise InputError(
-                f"{path}: would hold {written}, whatever its ending; {fix}. "
-                f"For {written}, end the name in {_ENDINGS[written][0][0]}"
-            )
+    check_not_open(path)
 
 
 def declare_outputs(*paths: Path | None) -> None:
@@ -129,7 +111,7 @@ def declare_outputs(*paths: Path | None) -> None:
 
 @contextmanager
 def guarding(*outputs: Path | None) -> Iterator[None]:
-    """A piece of work that reads files and writes these. Within another, it is part of that one."""
+    """Refuse, within the block, to read these outputs or to write over an input. Blocks may be nested."""
     token = _work.set(_work.get() or _Work())
     try:
         declare_outputs(*outputs)
@@ -144,14 +126,15 @@ def is_folder(path: Path) -> bool:
 
 
 def check_folder_name(folder: Path) -> None:
-    """Refuse to make a folder whose name promises a file."""
-    if any(folder.suffix.lower() in endings for endings, _ in _ENDINGS.values()) and not is_folder(folder):
+    """Refuse to make a folder whose name ends like that of a file."""
+    if has_file_ending(folder) and not is_folder(folder):
         raise InputError(f"{folder}: would be a folder of several files; give a name without {folder.suffix}")
 
 
 def check_new_folder(path: Path) -> None:
     """Refuse a folder that holds anything, or that cannot be made."""
     try:
+        remove_abandoned(path)
         taken = path.exists() and (not path.is_dir() or any(path.iterdir()))
         existing = next(folder for folder in (path.absolute(), *path.absolute().parents) if folder.exists())
     except (OSError, ValueError) as error:

@@ -1,9 +1,11 @@
 """Results as CF netCDF files."""
 
+import re
 from collections.abc import Hashable, Mapping
 from pathlib import Path
 from typing import Any
 
+import netCDF4
 import numpy as np
 import xarray as xr
 
@@ -12,13 +14,15 @@ from fcsm.core import result_kinds
 from fcsm.core.errors import InputError
 from fcsm.core.validation import check_format_version, located
 from fcsm.io.atomic import replacing
-from fcsm.io.guard import check_ending, note_read
+from fcsm.io.formats import NETCDF, check_format
+from fcsm.io.guard import note_read
 from fcsm.io.interrupts import interrupts_deferred
 
 FORMAT_VERSION = 1
 
-_SIGNATURES = (b"\x89HDF", b"CDF\x01", b"CDF\x02", b"CDF\x05")
 _CHUNK_VALUES = 100_000
+_TEXT_KINDS = "UOT"  # of numpy's types
+_IN_MEMORY = "in-memory.nc"  # The library asks for a name, though it makes no file.
 
 
 def result_attributes(kind: str, title: str) -> dict[str, Any]:
@@ -37,13 +41,13 @@ def is_netcdf(path: Path) -> bool:
     """Whether the file begins as netCDF does, whatever its name."""
     try:
         with path.open("rb") as file:
-            return file.read(4) in _SIGNATURES
+            return bool(re.match(NETCDF.start, file.read(4)))
     except OSError:
         return False
 
 
 def _encoding(variable: xr.Variable, has_no_gaps: bool) -> dict[str, Any]:
-    if variable.dtype.kind in "UOT":
+    if variable.dtype.kind in _TEXT_KINDS:
         # CF wants a variable that is named after its one dimension to be numeric and monotonic. As rows of
         # characters, names are CF labels instead, and xarray still reads them back as an index.
         return {"dtype": "S1"}
@@ -56,6 +60,52 @@ def _encoding(variable: xr.Variable, has_no_gaps: bool) -> dict[str, Any]:
     # Whole scenarios to a chunk: that is how results are read, and their shared history compresses well.
     leading = int(np.clip(_CHUNK_VALUES // np.prod(variable.shape[1:]), 1, variable.shape[0]))
     return {"zlib": True, "complevel": 1, "shuffle": True, "chunksizes": (leading, *variable.shape[1:])}
+
+
+def _with_labels_named(dataset: xr.Dataset) -> xr.Dataset:
+    """A copy whose variables name their labels in `coordinates`, as section 6.1 of the CF conventions asks.
+
+    xarray by itself leaves out a label that has the name of its dimension, such as `species`.
+    """
+    dataset = dataset.copy()
+    auxiliary = {
+        str(name): set(each.dims)
+        for name, each in dataset.coords.items()
+        if name not in dataset.dims or each.dtype.kind in _TEXT_KINDS
+    }
+    for name in dataset.data_vars:
+        variable = dataset.variables[name]
+        variable.encoding.pop("coordinates", None)
+        named = [each for each, dims in auxiliary.items() if dims <= set(variable.dims) and " " not in each]
+        if named and "coordinates" not in variable.attrs:
+            variable.encoding["coordinates"] = " ".join(named)
+    return dataset
+
+
+def _write(dataset: xr.Dataset, path: Path, encoding: Mapping[Hashable, Mapping[str, Any]]) -> None:
+    try:
+        dataset.to_netcdf(path, engine="netcdf4", encoding=encoding)
+    except (OSError, UnicodeError):
+        if str(path).isascii():
+            raise
+        # On Windows, the netCDF library cannot open a path with letters such as ø. Python can.
+        file = netCDF4.Dataset(_IN_MEMORY, "w", memory=0)
+        try:
+            dataset.dump_to_store(xr.backends.NetCDF4DataStore(file), encoding=encoding)
+        finally:
+            content = file.close()
+        path.write_bytes(content)
+
+
+def open_netcdf(path: Path, **options: Any) -> xr.Dataset:
+    """`xarray.open_dataset`, for any path: one that the netCDF library cannot open is read through memory."""
+    try:
+        return xr.open_dataset(path, engine="netcdf4", **options)
+    except (OSError, UnicodeError):
+        if str(path.absolute()).isascii():
+            raise
+    file = netCDF4.Dataset(_IN_MEMORY, memory=path.read_bytes())
+    return xr.open_dataset(xr.backends.NetCDF4DataStore(file), **options)
 
 
 def write_netcdf(
@@ -71,7 +121,7 @@ def write_netcdf(
     # Interrupted while it holds its lock, xarray waits for that lock for ever.
     with replacing(path) as partial, interrupts_deferred():
         try:
-            dataset.to_netcdf(partial, engine="netcdf4", encoding=encoding)
+            _write(_with_labels_named(dataset), partial, encoding)
         except RuntimeError as error:
             raise InputError(f"{path}: cannot be written ({error}); is the disk full?") from None
 
@@ -83,7 +133,7 @@ def save_result(result: xr.Dataset, path: str | Path) -> None:
 
     >>> fcsm.save_result(fcsm.run("speirs2016", end_year=2010, summary=True), "result.nc")
     """
-    check_ending(Path(path), "netCDF")
+    check_format(Path(path), NETCDF)
     write_netcdf(result, Path(path))
 
 
@@ -107,12 +157,14 @@ def open_result(path: str | Path) -> xr.Dataset:
     try:
         with (
             interrupts_deferred(),
-            xr.open_dataset(Path(path), engine="netcdf4", decode_timedelta=False) as result,
+            open_netcdf(Path(path), decode_timedelta=False) as result,
         ):
             with located(path):
                 if "fcsm_format_version" not in result.attrs:
                     raise InputError("is netCDF, but was not written by fcsm; give a result of `fcsm run`")
                 check_format_version(result.attrs["fcsm_format_version"], FORMAT_VERSION)
+            for variable in result.variables.values():
+                variable.encoding.pop("coordinates", None)  # It would be wrong once a label is dropped.
             return _with_strings(result.load())
     except (OSError, RuntimeError):
         raise InputError(

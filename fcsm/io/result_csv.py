@@ -7,7 +7,7 @@ import xarray as xr
 from fcsm.core.errors import InputError
 from fcsm.core.result_kinds import kind_of
 from fcsm.io.atomic import write_text
-from fcsm.io.guard import check_ending
+from fcsm.io.formats import CSV, check_format
 from fcsm.io.tables import format_frame
 
 
@@ -20,7 +20,7 @@ def save_csv(result: xr.Dataset, path: str | Path) -> None:
     """
     if not isinstance(result, xr.Dataset):
         raise InputError("only a whole fcsm result can be saved; for one variable use .to_dataframe()")
-    check_ending(Path(path), "CSV")
+    check_format(Path(path), CSV)
     makers = list(kind_of(result).table_makers().values())
     if not makers:
         raise InputError("this result has no one table; take a variable's own .to_dataframe()")

@@ -4,7 +4,7 @@ import csv
 import io
 import warnings
 from collections.abc import Collection, Iterator
-from contextlib import closing
+from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
@@ -14,6 +14,8 @@ from fcsm.core.errors import InputError
 from fcsm.core.names import match, normalise
 from fcsm.core.validation import located
 from fcsm.io.archives import is_archive, open_archive
+from fcsm.io.atomic import replacing
+from fcsm.io.interrupts import interrupts_deferred
 from fcsm.io.numbers import unambiguous
 
 MAX_UNPACKED_BYTES = 100_000_000
@@ -25,11 +27,14 @@ _MAX_ROWS = 1_048_576  # Excel's own
 
 @dataclass(frozen=True)
 class Sheet:
+    """A sheet as CSV `text`. `source` names its file and itself, for messages."""
+
     name: str
     source: str
     text: str
 
     def has_heading(self, among: Collection[str]) -> bool:
+        """Whether one of these headings stands in its first rows."""
         rows = islice(filter(any, csv.reader(io.StringIO(self.text))), ROWS_ABOVE_HEADER)
         return any(normalise(cell) in among for row in rows for cell in row)
 
@@ -107,3 +112,30 @@ def _text(value: object) -> str:
     if isinstance(value, float):
         return unambiguous(value)
     return "" if value is None else " ".join(str(value).splitlines())[:32767]
+
+
+@contextmanager
+def writing_workbook(path: Path) -> Iterator[Any]:
+    """Yield a write-only openpyxl Workbook to fill. It is saved when the block ends, whole or not at all."""
+    from openpyxl import Workbook
+
+    workbook, content = Workbook(write_only=True), io.BytesIO()
+    with replacing(path) as partial:
+        try:
+            yield workbook
+            # Through memory, because openpyxl leaves its zip archive open after an error.
+            with interrupts_deferred():
+                workbook.save(content)
+        except BaseException as error:
+            _close_sheets(workbook)
+            if type(error).__name__ == "SerialisationError":  # openpyxl uses lxml where it is installed.
+                raise OSError(f"{error} in the folder for temporary files") from None
+            raise
+        partial.write_bytes(content.getbuffer())
+
+
+def _close_sheets(workbook: Any) -> None:
+    """Each sheet has a temporary file. Left open on a full disk, it prints a traceback as Python exits."""
+    for sheet in workbook.worksheets * 2:  # The first try may fail before it reaches the file.
+        with suppress(Exception):
+            sheet.close()

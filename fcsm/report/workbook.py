@@ -12,7 +12,7 @@ from openpyxl.styles import Alignment, Font
 from openpyxl.utils import get_column_letter
 
 from fcsm.core.errors import InputError
-from fcsm.io.atomic import replacing
+from fcsm.io.workbooks import writing_workbook
 from fcsm.management.result_tables import central
 from fcsm.report.answer import Answer
 from fcsm.report.report_tables import crossing, input_rows, parameter_table
@@ -70,8 +70,13 @@ def _cell(sheet: Any, value: Any, heading: bool = False) -> Any:
 
 
 def save_workbook(answer: Answer, title: str, cautions: list[str], path: Path) -> None:
+    """Write the report's tables to `path`, a sheet for each."""
     sheets = _sheets(answer, title, cautions)
-    workbook = Workbook(write_only=True)
+    with writing_workbook(path) as workbook:
+        _fill(workbook, sheets)
+
+
+def _fill(workbook: Workbook, sheets: dict[str, pd.DataFrame]) -> None:
     for name, table in sheets.items():
         sheet = workbook.create_sheet(name)
         sheet.freeze_panes = "A2"
@@ -84,5 +89,3 @@ def save_workbook(answer: Answer, title: str, cautions: list[str], path: Path) -
         sheet.append([_cell(sheet, heading, True) for heading in table.columns])
         for row in table.itertuples(index=False, name=None):
             sheet.append([_cell(sheet, value) for value in row])
-    with replacing(path) as partial:
-        workbook.save(partial)

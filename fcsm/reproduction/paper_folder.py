@@ -7,7 +7,7 @@ import pandas as pd
 
 from fcsm.community.parameters.files import as_parameters
 from fcsm.community.parameters.parameter_set import Parameters
-from fcsm.io.atomic import make_folder, write_text
+from fcsm.io.atomic import all_or_none, make_folder, write_text
 from fcsm.io.guard import check_new_folder, guarding
 from fcsm.io.markdown import escaped, markdown_table
 from fcsm.io.tables import format_frame
@@ -50,7 +50,7 @@ def reproduce(
     output = Path(folder)
     if not output.exists():
         check_new_folder(output)
-    with guarding(*(output / name for name in _FILES if output.is_dir())):
+    with guarding(*(output / name for name in _FILES if output.is_dir())), all_or_none():
         return _reproduce(output, data, parameters, step, threads, client)
 
 

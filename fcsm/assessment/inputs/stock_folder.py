@@ -93,6 +93,11 @@ def read_stock_folder(folder: Path, settings: Settings, sources: Sources) -> Non
     _check_unread(strays, lacking, settings)
 
 
+def named_content(path: Path) -> str | None:
+    """What a Lowestoft file of this name would hold, as a key of `lowestoft_files`; None for another name."""
+    return next((key for key, names in _FILE_NAMES.items() if _ending(path) in names), None)
+
+
 def _ending(path: Path) -> str:
     return re.split(r"[-_. ]", path.stem.lower())[-1]
 

@@ -16,11 +16,26 @@ from fcsm.gadget.estimation.switch_profiles import CHANGES, FIXED, verdicts
 from fcsm.gadget.files.switch_file import write_switches
 from fcsm.gadget.likelihood.objective import total
 from fcsm.gadget.model.gadget_model import Switches
-from fcsm.io.atomic import write_text
-from fcsm.io.guard import check_ending, guarding
+from fcsm.io.atomic import all_or_none, write_text
+from fcsm.io.formats import Format, check_format
+from fcsm.io.guard import guarding
 from fcsm.io.netcdf import result_attributes
 
 KIND = "gadget_fit"
+
+_COMMENTS = rb"(?i)(?:\xef\xbb\xbf)?(?:\s|;[^\n]*+)*+"
+_PARAMETER_FILE = Format(
+    "a Gadget parameter file (plain text)",
+    r"param|\.(in|out)$",
+    _COMMENTS + rb"switch",
+    "name it like params.out",
+)
+_LIKELIHOOD_FILE = Format(
+    "a Gadget likelihood file (plain text)",
+    "lik",
+    _COMMENTS + rb"\[component\]",
+    "name it like likelihood.new",
+)
 
 
 def fit_result(session: Session, values: Array, weights: Array, profiles: Array | None) -> xr.Dataset:
@@ -62,17 +77,10 @@ def fit_result(session: Session, values: Array, weights: Array, profiles: Array 
     return xr.Dataset(text | variables, attrs={**result_attributes(KIND, title), "seed": str(session.seed)})
 
 
-def check_gadget_names(*paths: Path | None) -> None:
-    """Refuse, for Gadget's text files, a name whose ending promises any other format."""
-    for path in paths:
-        try:
-            check_ending(path, "CSV")
-            check_ending(path, "netCDF")
-        except InputError:
-            raise InputError(
-                f"{path}: would hold a Gadget file, which is plain text, whatever its ending; name it like "
-                "params.out. --report writes netCDF"
-            ) from None
+def check_gadget_names(parameters: Path, likelihood: Path | None) -> None:
+    """Refuse a name that means another format, and an existing file of another kind."""
+    check_format(parameters, _PARAMETER_FILE)
+    check_format(likelihood, _LIKELIHOOD_FILE)
 
 
 def save_fit(fit: xr.Dataset, parameters: str | Path, likelihood: str | Path | None = None) -> None:
@@ -100,8 +108,8 @@ def save_fit(fit: xr.Dataset, parameters: str | Path, likelihood: str | Path | N
     value, lower, upper = (fit[name].values for name in ("value", "lower", "upper"))
     switches = Switches(tuple(fit.switch.values.tolist()), value, lower, upper, fit.verdict.values != FIXED)
     paths = [Path(path) for path in (parameters, likelihood) if path is not None]
-    check_gadget_names(*paths)
-    with guarding(*paths):
+    check_gadget_names(Path(parameters), None if likelihood is None else Path(likelihood))
+    with guarding(*paths), all_or_none():
         write_switches(parameters, switches, comments)
         if likelihood is not None:
             write_text(Path(likelihood), fit.attrs["likelihood_file"])

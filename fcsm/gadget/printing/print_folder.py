@@ -1,6 +1,7 @@
 """Writing all that a model's print files ask for, and only within one folder."""
 
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path, PureWindowsPath
 
 import numpy as np
@@ -22,8 +23,8 @@ from fcsm.gadget.printing.printed_scores import (
     component_rows,
     summary_rows,
 )
-from fcsm.io.atomic import make_folder, write_text
-from fcsm.io.guard import check_destination
+from fcsm.io.atomic import write_text
+from fcsm.io.exports import declare_in_folders, write_together
 
 MAX_PRINTED_ROWS = 20_000_000
 
@@ -53,9 +54,8 @@ def _sizes(model: LoadedModel) -> Iterator[int]:
         yield len(each.times) * groups * (1 + len(model.switches.further))
 
 
-def write_print_files(objective: Objective, first: Run, folder: Path) -> None:
-    """As in Gadget, the rows of a parameter file's later runs follow those of the `first`."""
-    model = objective.model
+def declare_print_files(model: LoadedModel, folder: Path) -> dict[Path, Printer]:
+    """The printer of each file. Call it before the run, to refuse early a file that cannot be written."""
     if not model.printers:
         caution(f"{model.path}: names no print file after 'printfiles', so nothing is written to {folder}")
     if sum(_sizes(model)) > MAX_PRINTED_ROWS:
@@ -63,9 +63,13 @@ def write_print_files(objective: Objective, first: Run, folder: Path) -> None:
             f"{model.path}: its printers ask for over {MAX_PRINTED_ROWS:,} rows; print fewer steps"
         )
     printers = _destinations(model, folder)
-    for path in printers:
-        make_folder(path.parent)
-        check_destination(path)
+    declare_in_folders(printers)
+    return printers
+
+
+def write_print_files(objective: Objective, first: Run, printers: dict[Path, Printer]) -> None:
+    """As in Gadget, the rows of a parameter file's later runs follow those of the `first`."""
+    model = objective.model
     names = [
         given_name(part.name) for parts in (model.stocks, model.other_food, model.fleets) for part in parts
     ]
@@ -79,8 +83,7 @@ def write_print_files(objective: Objective, first: Run, folder: Path) -> None:
             for path, printer in printers.items():
                 texts[path].append(_rows(printer, objective, run, spellings))
             advance(1)
-    for path, parts in texts.items():
-        write_text(path, "".join(parts))
+    write_together({path: partial(write_text, text="".join(parts)) for path, parts in texts.items()})
 
 
 def _heading(printer: Printer, model: LoadedModel, spellings: dict[str, str]) -> str:

@@ -15,7 +15,7 @@ from fcsm.gadget.equations.near_zero import ratio
 from fcsm.gadget.likelihood.component import Fitted, LoadedModel
 from fcsm.gadget.likelihood.objective import Objective, total
 from fcsm.gadget.model.gadget_model import Model, Prey, Stock, given_name, given_names
-from fcsm.gadget.printing.print_folder import write_print_files
+from fcsm.gadget.printing.print_folder import declare_print_files, write_print_files
 from fcsm.gadget.results.accounts import Accounts, membership
 from fcsm.gadget.results.run_checks import check_balance, check_data, check_run
 from fcsm.gadget.results.species import Grouping, Species, find_species
@@ -36,6 +36,7 @@ def result_of(
 ) -> xr.Dataset:
     """Simulate a model, raise its cautions, and label all that the run gives."""
     grouped = find_species(model, species)
+    printers = {} if print_to is None else declare_print_files(model, print_to)
     objective = Objective(model)
     run = objective.simulator.run(record=True)
     objective.simulator.check(run)
@@ -43,8 +44,8 @@ def result_of(
     check_data(objective, run)
     accounts = Accounts(objective.simulator, run)
     check_balance(accounts, find_species(model))
-    if print_to is not None:
-        write_print_files(objective, run, print_to)
+    if printers:
+        write_print_files(objective, run, printers)
     variables = {
         **_population(accounts),
         **_lengths(accounts, by_age_and_length),

@@ -82,6 +82,10 @@ def test_an_ensemble_gives_back_its_medians(tmp_path):
     fcsm.save_gis(ensemble, tmp_path)
     median = ensemble[["lfi", "biomass"]].isel(scenario=0).median("member")
     assert_adds_up(tmp_path / "lfi_grid.nc", median.lfi, median.biomass)
+    large = ensemble.large_survey_biomass.sel(species=["pike", "perch"])[0].sum("species").median("member")
+    grid = xr.load_dataset(tmp_path / "lfi_grid.nc")
+    assert_allclose(grid.large_survey_biomass.sum(["lat", "lon"]), large, rtol=1e-6)
+    assert "total survey biomass is the median of the large fish divided by" in grid.comment
     area = features(tmp_path / "lfi_area.nc")
     assert_allclose(area[["q05_lfi", "lfi", "q95_lfi"]].T, ensemble.lfi_quantile[0, ::2])
 
