@@ -59,8 +59,8 @@ def check_format(path: Path | None, written: Format) -> None:
     # A text file with the usual name is replaced whatever it holds, as the user cannot have meant another.
     if _BINARY.match(start) or not re.search(written.names, path.name, re.IGNORECASE):
         raise InputError(
-            f"{path}: exists and is not {written.name}, so it would be lost; give the output another name, "
-            "or remove that file first"
+            f"{path}: exists and is not {written.name}. It may be an input, and would be overwritten; "
+            "give the output another name, or remove that file first"
         )
 
 

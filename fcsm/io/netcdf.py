@@ -49,7 +49,7 @@ def is_netcdf(path: Path) -> bool:
 def _encoding(variable: xr.Variable, has_no_gaps: bool) -> dict[str, Any]:
     if variable.dtype.kind in _TEXT_KINDS:
         # CF wants a variable that is named after its one dimension to be numeric and monotonic. As rows of
-        # characters, names are CF labels instead, and xarray still reads them back as an index.
+        # characters, names have two dimensions, and xarray still reads them back as an index.
         return {"dtype": "S1"}
     if variable.dtype.kind != "f":
         return {}
@@ -62,23 +62,25 @@ def _encoding(variable: xr.Variable, has_no_gaps: bool) -> dict[str, Any]:
     return {"zlib": True, "complevel": 1, "shuffle": True, "chunksizes": (leading, *variable.shape[1:])}
 
 
-def _with_labels_named(dataset: xr.Dataset) -> xr.Dataset:
-    """A copy whose variables name their labels in `coordinates`, as section 6.1 of the CF conventions asks.
+def _label_names(dataset: xr.Dataset) -> dict[Hashable, str]:
+    """For each dimension that has text labels, the name of their copy in a file."""
+    dims = [dim for dim in dataset.dims if dim in dataset.coords and dataset[dim].dtype.kind in _TEXT_KINDS]
+    return {dim: f"{dim}_label" for dim in dims}
 
-    xarray by itself leaves out a label that has the name of its dimension, such as `species`.
+
+def _with_cf_labels(dataset: xr.Dataset) -> xr.Dataset:
+    """The Dataset with a copy of its labels, such as `species_label`, which variables name in `coordinates`.
+
+    Section 6.1 of the CF conventions asks for that, under another name than the dimension's. `species` itself
+    stays too, because xarray selects by it.
     """
-    dataset = dataset.copy()
-    auxiliary = {
-        str(name): set(each.dims)
-        for name, each in dataset.coords.items()
-        if name not in dataset.dims or each.dtype.kind in _TEXT_KINDS
+    copies = {
+        name: xr.Variable(dim, dataset[dim].values, dataset[dim].attrs)
+        for dim, name in _label_names(dataset).items()
     }
-    for name in dataset.data_vars:
-        variable = dataset.variables[name]
-        variable.encoding.pop("coordinates", None)
-        named = [each for each, dims in auxiliary.items() if dims <= set(variable.dims) and " " not in each]
-        if named and "coordinates" not in variable.attrs:
-            variable.encoding["coordinates"] = " ".join(named)
+    dataset = dataset.copy().assign_coords(copies)
+    for variable in dataset.variables.values():
+        variable.encoding.pop("coordinates", None)  # That of a file which was read may be out of date.
     return dataset
 
 
@@ -112,6 +114,7 @@ def write_netcdf(
     dataset: xr.Dataset, path: Path, encodings: Mapping[Hashable, Mapping[str, Any]] | None = None
 ) -> None:
     """Write a Dataset as CF asks, whole or not at all. `encodings` adds to those of some variables."""
+    dataset = _with_cf_labels(dataset)
     axes = {name for name, coordinate in dataset.coords.items() if coordinate.ndim == 1}
     bounds = {variable.attrs.get("bounds") for variable in dataset.variables.values()}
     encoding = {
@@ -121,7 +124,7 @@ def write_netcdf(
     # Interrupted while it holds its lock, xarray waits for that lock for ever.
     with replacing(path) as partial, interrupts_deferred():
         try:
-            _write(_with_labels_named(dataset), partial, encoding)
+            _write(dataset, partial, encoding)
         except RuntimeError as error:
             raise InputError(f"{path}: cannot be written ({error}); is the disk full?") from None
 
@@ -164,8 +167,8 @@ def open_result(path: str | Path) -> xr.Dataset:
                     raise InputError("is netCDF, but was not written by fcsm; give a result of `fcsm run`")
                 check_format_version(result.attrs["fcsm_format_version"], FORMAT_VERSION)
             for variable in result.variables.values():
-                variable.encoding.pop("coordinates", None)  # It would be wrong once a label is dropped.
-            return _with_strings(result.load())
+                variable.encoding.pop("coordinates", None)  # It names the copies of the labels.
+            return _with_strings(result.load().drop_vars(_label_names(result).values(), errors="ignore"))
     except (OSError, RuntimeError):
         raise InputError(
             f"{path}: is not a netCDF file, or is damaged; give a result of `fcsm run`"

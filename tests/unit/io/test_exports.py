@@ -291,17 +291,13 @@ def test_a_file_of_the_same_kind_is_replaced_whatever_its_name():
         assert invoke("mortality result pike -o m.txt").exit_code == 0
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="needs a file system that takes any bytes as a name")
 def test_netcdf_works_in_a_folder_that_its_library_cannot_open(monkeypatch):
-    class AsOnWindows(netCDF4.Dataset):
-        def __init__(self, name, *arguments, **options):
-            if not str(name).isascii():
-                raise FileNotFoundError(errno.ENOENT, "No such file or directory")
-            super().__init__(name, *arguments, **options)
-
+    # In Latin-1, this name is to the library on Linux what any name with an ø is on Windows.
+    folder = Path(os.fsdecode("Søren".encode("latin-1")))
     result = fcsm.open_result("r.nc")
-    monkeypatch.setattr(netCDF4, "Dataset", AsOnWindows)
-    Path("Søren").mkdir()
-    monkeypatch.chdir("Søren")
+    folder.mkdir()
+    monkeypatch.chdir(folder)
     fcsm.save_result(result, "r.nc")
     xr.testing.assert_identical(fcsm.open_result("r.nc"), result)
     assert Path("maps/lfi_grid.nc") in fcsm.save_gis("r.nc", "maps")
@@ -309,5 +305,8 @@ def test_netcdf_works_in_a_folder_that_its_library_cannot_open(monkeypatch):
 
 def test_each_variable_names_its_labels_as_cf_asks():
     with netCDF4.Dataset("r.nc") as file:
-        assert {"scenario", "species"} <= set(file["ssb"].coordinates.split())
-        assert "scenario" in file["lfi"].coordinates.split() and "species" not in file["lfi"].coordinates
+        assert {"scenario_label", "species_label"} <= set(file["ssb"].coordinates.split())
+        assert "scenario_label" in file["lfi"].coordinates and "species" not in file["lfi"].coordinates
+        assert file["scenario_label"][:].tolist() == ["a", "b"]
+    assert xr.load_dataset("r.nc").lfi.sel(scenario="b").scenario_label == "b"
+    assert "scenario_label" not in fcsm.open_result("r.nc")
