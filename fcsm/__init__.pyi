@@ -47,5 +47,7 @@ from .plots.figures import plot as plot
 from .report.page import save_report as save_report
 from .reproduction.paper_folder import reproduce as reproduce
 from .surveys.survey_tables import save_survey_tables as save_survey_tables
+from .updating.report import Update as Update
+from .updating.update import update as update
 
 __version__: str

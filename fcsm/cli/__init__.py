@@ -25,6 +25,7 @@ from fcsm.cli import (
     plot_commands,
     run_command,
     survey_command,
+    update_command,
 )
 from fcsm.cli.repeated_options import Commands
 from fcsm.core.cautions import gathering
@@ -55,6 +56,7 @@ app.command()(export_commands.report)
 app.command()(export_commands.gis)
 app.command()(export_commands.geography)
 app.command()(survey_command.survey)
+app.command()(update_command.update)
 app.command()(fit_commands.history)
 app.command()(fit_commands.calibrate)
 app.command()(plot_commands.reproduce)

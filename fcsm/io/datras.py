@@ -71,6 +71,11 @@ def read_exchange(paths: Sequence[Path], species: SpeciesCodes) -> Exchange:
     return exchange
 
 
+def is_exchange(path: Path) -> bool:
+    """Whether a file, or any table in it, has the header of DATRAS records."""
+    return next(tables_in(path, fields.is_header, lambda size: None), None) is not None
+
+
 def name_files(paths: Sequence[Path]) -> str:
     """The first file and a count of the rest, for a message about them all."""
     return str(paths[0]) + (f" and {len(paths) - 1} more" if len(paths) > 1 else "")

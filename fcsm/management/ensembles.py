@@ -71,16 +71,27 @@ def recruitment_variation(params: Parameters, name: str) -> Variation:
     return Variation(float(values.std(ddof=1)), float(autocorrelation))
 
 
+def _first_unknown_class(params: Parameters, name: str) -> int:
+    """The first year class, from the fit's last year on, that has no estimated strength of its own."""
+    settings = params.settings
+    rows = [row for row in params.recruitment if row.species == name and row.from_year == row.to_year]
+    known = {
+        row.from_year for row in rows if row.from_year <= settings.reference_year or row.origin == "fitted"
+    }
+    # The first year's class is also that of the whole spin-up.
+    return next(
+        year for year in count(max(settings.fitted_until, settings.first_year + 1)) if year not in known
+    )
+
+
 class _YearlyDraws:
-    """Draws future growth and year classes, and the reference year's class if it has no row of its own."""
+    """Draws future growth, and the year classes that are not known, of which some may be in the history."""
 
     def __init__(self, params: Parameters, seed: int) -> None:
         history, self._seed = params.settings.history, seed
-        seen = {row.species for row in params.recruitment if row.from_year == row.to_year == history[-1]}
         self._species = []
         for index, name in enumerate(params.species_names):
-            # The first year's class is also that of the whole spin-up.
-            first = len(history) - (name not in seen and len(history) > 1)
+            first = _first_unknown_class(params, name) - history.start
             if (variation := recruitment_variation(params, name)).sd:
                 self._species.append((index, name, first, variation))
         self._growth = [

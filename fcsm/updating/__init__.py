@@ -1,0 +1,1 @@
+"""Bringing a parameter set up to date from later assessments."""
