@@ -12,11 +12,11 @@ from fcsm.assessment.inputs.assessment_settings import Settings
 from fcsm.assessment.inputs.stock import Stock, load_stock
 from fcsm.assessment.model.catch_at_age import Model
 from fcsm.assessment.results import compared_fits, fit_findings, further_analyses
-from fcsm.assessment.results.fit_dataset import as_dataset, fit_values
+from fcsm.assessment.results.dataset import as_dataset, fit_values
 from fcsm.assessment.results.fit_findings import assumptions
 from fcsm.assessment.results.further_analyses import history_of
+from fcsm.assessment.results.projection import policies
 from fcsm.assessment.results.residual_patterns import pattern_values
-from fcsm.assessment.results.stock_projection import policies
 from fcsm.core.cautions import caution
 from fcsm.core.errors import InputError
 from fcsm.core.progress import progress_bar

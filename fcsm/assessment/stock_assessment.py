@@ -20,7 +20,7 @@ from fcsm.assessment.inputs.assessment_settings import (
 from fcsm.assessment.inputs.stock import load_stock
 from fcsm.assessment.inputs.stock_grid import check_peels
 from fcsm.assessment.model.setting_checks import check_overrides, check_runs
-from fcsm.assessment.results.stock_projection import policies
+from fcsm.assessment.results.projection import policies
 from fcsm.assessment.results.trust_findings import distrust
 from fcsm.core import builtin
 from fcsm.core.cautions import caution, cautious, some_of
@@ -172,9 +172,9 @@ def _find(source: str | Path) -> Path:
 def _method(settings: Settings) -> ModuleType:
     """The chosen model's `model_of`, `analysed` and `assumptions`. Only the state-space one loads CasADi."""
     if settings.state_space:
-        from fcsm.assessment.state_space import state_assessment
+        from fcsm.assessment.state_space import assessment
 
-        return state_assessment
+        return assessment
     return coleraine_assessment
 
 

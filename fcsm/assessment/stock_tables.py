@@ -9,7 +9,7 @@ import pandas as pd
 import tomli_w
 import xarray as xr
 
-from fcsm.assessment.results.stock_traits import traits_of
+from fcsm.assessment.results.traits import traits_of
 from fcsm.core.cautions import repeat_cautions
 from fcsm.core.errors import InputError
 from fcsm.core.names import normalise

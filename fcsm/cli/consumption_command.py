@@ -128,7 +128,7 @@ def _print_estimate(result: "xr.Dataset") -> None:
 
 
 def _print_comparison(result: "xr.Dataset") -> None:
-    from fcsm.consumption.consumption_tables import comparison_table
+    from fcsm.consumption.tables import comparison_table
 
     years = result.year.values
     print_table(

@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from fcsm.consumption import study_checks
-from fcsm.consumption.consumption_dataset import totals
-from fcsm.consumption.consumption_equations import fit_growth_rate, ration, weight_at_age
-from fcsm.consumption.study_files import read_at_age
-from fcsm.consumption.study_settings import Predator
+from fcsm.consumption import checks
+from fcsm.consumption.dataset import totals
+from fcsm.consumption.equations import fit_growth_rate, ration, weight_at_age
+from fcsm.consumption.files import read_at_age
+from fcsm.consumption.settings import Predator
 from fcsm.core.cautions import caution
 from fcsm.core.errors import InputError
 from fcsm.core.validation import located
@@ -75,9 +75,9 @@ def stock_consumption(path: Path, predator: Predator, first: int | None, last: i
             raise InputError(f"has no numbers in the years asked for; its rows cover {span}")
         if (predator.plus_group or 0) > rows.age.max():
             raise InputError(f"its oldest age is {rows.age.max()}, so plus_group cannot be above that")
-        study_checks.check_weights(path, table.weight_column, rows, predator)
-        study_checks.check_numbers(path, table.numbers_column, rows, table.fish_per_unit)
-        study_checks.check_ages(path, rows, predator, marked_plus_group)
+        checks.check_weights(path, table.weight_column, rows, predator)
+        checks.check_numbers(path, table.numbers_column, rows, table.fish_per_unit)
+        checks.check_ages(path, rows, predator, marked_plus_group)
         growth = _fit_cohorts(rows, predator, predator.plus_group or marked_plus_group)
     stock = rows.set_index(["year", "age"])[["weight", "numbers"]].to_xarray().sortby(["year", "age"])
     _report_gaps(path, stock)

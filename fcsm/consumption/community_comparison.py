@@ -5,10 +5,10 @@ from typing import Any
 import pandas as pd
 import xarray as xr
 
-from fcsm.consumption.consumption_dataset import COMPARISON, described, totals
-from fcsm.consumption.consumption_equations import fit_growth_rate, ration
-from fcsm.consumption.study_checks import check_metabolism
-from fcsm.consumption.study_settings import Metabolism, presets
+from fcsm.consumption.checks import check_metabolism
+from fcsm.consumption.dataset import COMPARISON, described, totals
+from fcsm.consumption.equations import fit_growth_rate, ration
+from fcsm.consumption.settings import Metabolism, presets
 from fcsm.core.cautions import caution, cautious, repeat_cautions
 from fcsm.core.errors import InputError
 from fcsm.core.names import match

@@ -6,11 +6,11 @@ from typing import Any
 import pandas as pd
 import xarray as xr
 
-from fcsm.consumption import study_checks
+from fcsm.consumption import checks
 from fcsm.consumption.cohort_rations import stock_consumption
-from fcsm.consumption.consumption_dataset import ESTIMATE, described
+from fcsm.consumption.dataset import ESTIMATE, described
 from fcsm.consumption.diets import by_prey
-from fcsm.consumption.study_settings import EXAMPLES, Study
+from fcsm.consumption.settings import EXAMPLES, Study
 from fcsm.core.cautions import caution, cautious, some_of
 from fcsm.core.errors import InputError
 from fcsm.core.names import normalise
@@ -103,13 +103,13 @@ def estimate_consumption(
     """
     path = _find(source)
     study = _read_study(path, {"first_year": first_year, "last_year": last_year}, settings)
-    study_checks.check_study(path, study)
+    checks.check_study(path, study)
     stocks = [
         stock_consumption(path.parent / each.at_age, each, study.first_year, study.last_year)
         for each in study.predator.values()
     ]
     result = xr.concat(stocks, pd.Index(list(study.predator), name="predator", dtype=object), join="outer")
-    study_checks.check_years(path, study, result.year)
+    checks.check_years(path, study, result.year)
     result = result.assign(by_prey(result.consumption, study, path))
     title = study.description or f"Food consumption of {', '.join(study.predator)}"
     return described(result, ESTIMATE, title, fcsm_consumption_settings=study.model_dump_json())

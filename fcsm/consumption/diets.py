@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from fcsm.consumption.consumption_equations import prey_numbers
-from fcsm.consumption.study_checks import check_spellings
-from fcsm.consumption.study_files import UNLISTED_PREY, read_diet, read_shares
-from fcsm.consumption.study_settings import Prey, Study
+from fcsm.consumption.checks import check_spellings
+from fcsm.consumption.equations import prey_numbers
+from fcsm.consumption.files import UNLISTED_PREY, read_diet, read_shares
+from fcsm.consumption.settings import Prey, Study
 from fcsm.core.cautions import caution, some_of
 from fcsm.core.errors import InputError
 from fcsm.core.names import unknown

@@ -28,7 +28,7 @@ class Kind:
 
 
 _YEARLY, _ADVICE = "management.result_tables:YEARLY_TABLES", "plots.community_figures:"
-_CONSUMPTION = Kind("consumption.consumption_tables:TABLES", "plots.consumption_figures:consumption_figures")
+_CONSUMPTION = Kind("consumption.tables:TABLES", "plots.consumption_figures:consumption_figures")
 
 KINDS = {
     "scenarios": Kind(_YEARLY, _ADVICE + "scenario_figures", scenarios=True),
@@ -37,9 +37,7 @@ KINDS = {
     "indicators": Kind(_YEARLY, _ADVICE + "indicator_figures"),
     "msy": Kind("management.result_tables:SPECIES_TABLES", _ADVICE + "msy_figures"),
     "sensitivity": Kind("management.result_tables:PARAMETER_TABLES", _ADVICE + "sensitivity_figures"),
-    "assessment": Kind(
-        "assessment.results.assessment_variables:TABLES", "plots.assessment_figures:assessment_figures"
-    ),
+    "assessment": Kind("assessment.results.variables:TABLES", "plots.assessment_figures:assessment_figures"),
     "consumption": _CONSUMPTION,
     "consumption_comparison": _CONSUMPTION,
     "gadget": Kind("gadget.results.csv_tables:RUN_TABLES", "plots.gadget_figures:run_figures"),

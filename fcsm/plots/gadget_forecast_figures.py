@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from fcsm.gadget.equations.stock_renewal import CURVES
+from fcsm.gadget.equations.renewal import CURVES
 from fcsm.plots import style
 from fcsm.plots.style import INK, MUTED, SKY, Figures, line_style, new_figure, panel_grid, panels
 

@@ -55,6 +55,7 @@ def lowestoft_files(folder: Path) -> dict[str, Path]:
 
 
 def read_stock_folder(folder: Path, settings: Settings, sources: Sources) -> None:
+    """Add to `sources` the folder's Lowestoft files, except tables that the settings supply."""
     files = lowestoft_files(folder)
     supplied = {key for key, value in settings.data if value is not None}
     supplied |= {"natural_mortality"} if settings.natural_mortality else set()

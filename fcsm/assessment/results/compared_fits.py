@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fcsm.assessment.results.assessment_variables import COMPARED
+from fcsm.assessment.results.variables import COMPARED
 
 
 class History(NamedTuple):

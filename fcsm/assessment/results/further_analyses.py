@@ -8,16 +8,16 @@ from fcsm.assessment.estimation.best_fit import Fit
 from fcsm.assessment.estimation.delta_method import LEVELS
 from fcsm.assessment.estimation.posterior import Posterior, diagnostics
 from fcsm.assessment.model.catch_at_age import Model
-from fcsm.assessment.results.assessment_variables import YEARLY
 from fcsm.assessment.results.compared_fits import History
-from fcsm.assessment.results.fit_dataset import with_limits
-from fcsm.assessment.results.stock_projection import (
+from fcsm.assessment.results.dataset import with_limits
+from fcsm.assessment.results.projection import (
     FUTURES,
     final_states,
     lognormal_states,
     projection_values,
 )
-from fcsm.assessment.results.stock_quantities import quantities, yearly_table
+from fcsm.assessment.results.quantities import quantities, yearly_table
+from fcsm.assessment.results.variables import YEARLY
 
 
 def posterior_values(model: Model, posterior: Posterior) -> dict[str, Any]:

@@ -9,7 +9,7 @@ from scipy.optimize import brentq
 from fcsm.assessment.coleraine_equations import fishing_mortality, per_recruit, vulnerable_biomass
 from fcsm.assessment.inputs.stock import Stock
 from fcsm.assessment.model.dynamics_kernel import HARVEST_LIMIT
-from fcsm.assessment.results.stock_quantities import recent
+from fcsm.assessment.results.quantities import recent
 
 RATES = np.linspace(0, HARVEST_LIMIT, 100)
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import linalg, sparse
 
-from fcsm.assessment.state_space.state_model import StateModel
+from fcsm.assessment.state_space.model import StateModel
 from fcsm.assessment.state_space.year_density import YearDensity, earlier, year_data
 
 Array = np.ndarray

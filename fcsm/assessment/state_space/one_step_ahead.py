@@ -7,7 +7,7 @@ are independent and standard normal if the model is right. The order is by year,
 import numpy as np
 from scipy import linalg
 
-from fcsm.assessment.state_space.state_fit import StateFit
+from fcsm.assessment.state_space.fit import StateFit
 
 
 def one_step_residuals(fit: StateFit) -> np.ndarray:

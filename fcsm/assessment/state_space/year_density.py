@@ -9,8 +9,8 @@ from typing import Any
 import casadi
 import numpy as np
 
-from fcsm.assessment.state_space import state_equations as equations
-from fcsm.assessment.state_space.state_model import FIRST_YEAR_SD, LANDINGS_SIGMA, StateModel
+from fcsm.assessment.state_space import equations
+from fcsm.assessment.state_space.model import FIRST_YEAR_SD, LANDINGS_SIGMA, StateModel
 
 Array = np.ndarray
 

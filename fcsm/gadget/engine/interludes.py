@@ -12,10 +12,10 @@ from numpy import ndarray as Array
 from fcsm.gadget.engine.flat_model import FlatModel, first_received
 from fcsm.gadget.engine.run_state import Run
 from fcsm.gadget.equations import reproduction
-from fcsm.gadget.equations.migration_shares import migration_matrix
+from fcsm.gadget.equations.growth import weight_at_length
+from fcsm.gadget.equations.losses import quota_rate
+from fcsm.gadget.equations.migration import migration_matrix
 from fcsm.gadget.equations.near_zero import TINY, proportions, ratio
-from fcsm.gadget.equations.stock_growth import weight_at_length
-from fcsm.gadget.equations.stock_losses import quota_rate
 from fcsm.gadget.kernel.state_arrays import ARRIVE, EAT, END, PHASES
 from fcsm.gadget.model.gadget_model import Fleet, Selection, Stock, given_name
 from fcsm.gadget.model.grids import Grid

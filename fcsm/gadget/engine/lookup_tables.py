@@ -7,10 +7,10 @@ import numpy as np
 from numpy import ndarray as Array
 
 from fcsm.core.vectors import aligned, padded
-from fcsm.gadget.equations.maturity_ogives import continuous_factor, knife_edge_ogive, logistic_ogive
+from fcsm.gadget.equations.growth import power_gain, von_bertalanffy_gain, weight_at_length
+from fcsm.gadget.equations.maturity import continuous_factor, knife_edge_ogive, logistic_ogive
 from fcsm.gadget.equations.near_zero import TINY
-from fcsm.gadget.equations.stock_growth import power_gain, von_bertalanffy_gain, weight_at_length
-from fcsm.gadget.equations.stock_renewal import normal_cohort
+from fcsm.gadget.equations.renewal import normal_cohort
 from fcsm.gadget.equations.suitability import suitability_table
 from fcsm.gadget.kernel import state_arrays as arrays
 from fcsm.gadget.model.gadget_model import Cohorts, Stock

@@ -4,7 +4,7 @@ import numpy as np
 from numpy import ndarray as Array
 
 from fcsm.gadget.equations.near_zero import TINY, logistic
-from fcsm.gadget.equations.stock_renewal import FISH_PER_UNIT, beverton_holt, hockey_stick, ricker
+from fcsm.gadget.equations.renewal import FISH_PER_UNIT, beverton_holt, hockey_stick, ricker
 
 # The number of parameters of each function.
 SELECTIONS = {"constant": 1, "straightline": 2, "exponential": 2}
@@ -29,7 +29,7 @@ def spawning_stock(
 
 
 def recruits(function: str, stock: float, p: Array) -> float:
-    """R = p0 S, or a curve of `stock_renewal`; `baleen` is p0 S max(1 + p1 (1 - (S / p2)^p3), 0).
+    """R = p0 S, or a curve of `renewal`; `baleen` is p0 S max(1 + p1 (1 - (S / p2)^p3), 0).
 
     Only the hockey stick counts in units of 10,000 fish.
     """

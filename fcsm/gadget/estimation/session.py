@@ -11,8 +11,8 @@ from numpy import ndarray as Array
 from fcsm.core.progress import progress_bar
 from fcsm.core.workers import Map
 from fcsm.gadget.estimation.residuals import SquaredObjective
+from fcsm.gadget.estimation.search import Search
 from fcsm.gadget.estimation.stages import Stage
-from fcsm.gadget.estimation.switch_search import Search
 from fcsm.gadget.likelihood.objective import total
 from fcsm.io.arrays import load_arrays, save_arrays
 from fcsm.io.checkpoint import Checkpoint

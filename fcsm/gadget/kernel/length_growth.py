@@ -9,12 +9,12 @@ from typing import Any
 from numpy import ndarray as Array
 
 from fcsm.core.vectors import LANES, Pointer, after, every, if_below, load, multiply_add, store, total
-from fcsm.gadget.equations import stock_growth
+from fcsm.gadget.equations import growth
 from fcsm.gadget.equations.near_zero import TINY
 from fcsm.gadget.kernel import state_arrays as arrays
 from fcsm.gadget.kernel.state_arrays import GAIN, GAIN_PER_JUMP, MEAN_JUMP, WEIGHT, State, part
 
-weight_gain, length_gain = part(stock_growth.weight_gain), part(stock_growth.length_gain)
+weight_gain, length_gain = part(growth.weight_gain), part(growth.length_gain)
 
 
 @part
@@ -45,7 +45,7 @@ def grow_by_weight(stock: Any, lengths: Array, years: float, table: Pointer, sta
 
 @part
 def make_jumps(stock: Any, beta: float, table: Pointer, jumps: Pointer, gained: Pointer) -> None:
-    """The shares equal `stock_growth.beta_binomial`, but each comes from that of the jump before.
+    """The shares equal `growth.beta_binomial`, but each comes from that of the jump before.
 
     A fish gains GAIN + GAIN_PER_JUMP × (its jump - the mean jump) + the difference in WEIGHT.
     """

@@ -5,10 +5,10 @@ from typing import Any
 from numpy import ndarray as Array
 
 from fcsm.core.vectors import LANES, Pointer, after, load, store
-from fcsm.gadget.equations import stock_losses
+from fcsm.gadget.equations import losses
 from fcsm.gadget.kernel.state_arrays import State, part
 
-residual_survival = part(stock_losses.residual_survival)
+residual_survival = part(losses.residual_survival)
 
 
 @part

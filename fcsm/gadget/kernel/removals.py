@@ -5,11 +5,11 @@ from typing import Any
 from numpy import ndarray as Array
 
 from fcsm.core.vectors import LANES, Pointer, after, every, if_below, load, multiply_add, store, total
-from fcsm.gadget.equations import stock_losses
+from fcsm.gadget.equations import losses
 from fcsm.gadget.equations.near_zero import TINY
 from fcsm.gadget.kernel.state_arrays import LINEAR_FLEET, NUMBER_FLEET, State, part
 
-maximum_consumption = part(stock_losses.maximum_consumption)
+maximum_consumption = part(losses.maximum_consumption)
 
 
 @part
@@ -38,7 +38,7 @@ def add_up(stock: Any, lengths: Array, state: State, totals: Pointer) -> None:
 def fleet_rate(
     fleet: Any, links: Array, now: Pointer, tables: Pointer, table_of: Pointer, years: float, state: State
 ) -> float:
-    """C / (S B) of `stock_losses.catch_by_effort` for a linear fleet, else of `catch_by_amount`."""
+    """C / (S B) of `losses.catch_by_effort` for a linear fleet, else of `catch_by_amount`."""
     amount = now[fleet.amount] * now[fleet.multiplier]
     if fleet.kind == LINEAR_FLEET or amount == 0:
         return amount * years
@@ -78,7 +78,7 @@ def see_food(link: Any, energy: float, exponent: float, state: State) -> None:
 def forage(
     predator: Any, links: Array, now: Pointer, tables: Pointer, table_of: Pointer, months: float, state: State
 ) -> None:
-    """The intake of each length, and in `wanted` its sum by suitability; see `stock_losses.consumption`.
+    """The intake of each length, and in `wanted` its sum by suitability; see `losses.consumption`.
 
     The tables hold S^d and L^m3.
     """
@@ -113,7 +113,7 @@ def forage(
 
 @part
 def cap(prey: Any, limit: float, state: State) -> float:
-    """Equals `stock_losses.share_taken` for each group, and returns the kg refused.
+    """Equals `losses.share_taken` for each group, and returns the kg refused.
 
     As in Gadget, nothing is left of a group without biomass.
     """

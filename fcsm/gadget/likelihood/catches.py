@@ -8,7 +8,7 @@ import numpy as np
 from numpy import ndarray as Array
 
 from fcsm.gadget.engine.run_state import Run
-from fcsm.gadget.equations import likelihood_scores as scores
+from fcsm.gadget.equations import scores
 from fcsm.gadget.equations.near_zero import proportions, ratio
 from fcsm.gadget.equations.suitability import suitability_table
 from fcsm.gadget.likelihood.component import Data, Fitted, sums

@@ -7,7 +7,7 @@ import numpy as np
 from numpy import ndarray as Array
 
 from fcsm.gadget.engine.run_state import Run
-from fcsm.gadget.equations.likelihood_scores import understocking
+from fcsm.gadget.equations.scores import understocking
 from fcsm.gadget.likelihood.component import Component
 from fcsm.gadget.likelihood.probes import Probes
 from fcsm.gadget.model.gadget_model import given_name

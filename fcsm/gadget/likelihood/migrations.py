@@ -7,7 +7,7 @@ import numpy as np
 from numpy import ndarray as Array
 
 from fcsm.gadget.engine.run_state import Run
-from fcsm.gadget.equations.migration_shares import migration_penalty
+from fcsm.gadget.equations.migration import migration_penalty
 from fcsm.gadget.equations.near_zero import proportions
 from fcsm.gadget.likelihood.component import Component, Fitted, sums
 from fcsm.gadget.likelihood.probes import Probes, Sample

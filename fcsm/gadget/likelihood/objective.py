@@ -5,7 +5,7 @@ from numpy import ndarray as Array
 
 from fcsm.gadget.engine.run_state import Run
 from fcsm.gadget.engine.simulator import Simulator
-from fcsm.gadget.equations.likelihood_scores import bound_penalty
+from fcsm.gadget.equations.scores import bound_penalty
 from fcsm.gadget.likelihood.component import Fitted, LoadedModel
 from fcsm.gadget.likelihood.limits import Penalty
 from fcsm.gadget.likelihood.probes import Probes

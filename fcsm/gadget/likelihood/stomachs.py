@@ -8,8 +8,8 @@ import numpy as np
 from numpy import ndarray as Array
 
 from fcsm.gadget.engine.run_state import Run
-from fcsm.gadget.equations.likelihood_scores import sum_of_squares
 from fcsm.gadget.equations.near_zero import proportions, ratio
+from fcsm.gadget.equations.scores import sum_of_squares
 from fcsm.gadget.kernel.state_arrays import STOMACH
 from fcsm.gadget.likelihood.component import Fitted, sums
 from fcsm.gadget.likelihood.probes import Groups, Probes

@@ -16,8 +16,8 @@ from fcsm.gadget.likelihood.objective import Objective
 from fcsm.gadget.model.gadget_model import given_name
 from fcsm.gadget.model.printers import Printer
 from fcsm.gadget.printing.columns import comments
-from fcsm.gadget.printing.printed_fish import fish_heading, fish_rows
-from fcsm.gadget.printing.printed_scores import (
+from fcsm.gadget.printing.fish import fish_heading, fish_rows
+from fcsm.gadget.printing.scores import (
     SUMMARY_HEADING,
     component_heading,
     component_rows,

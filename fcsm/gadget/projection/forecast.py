@@ -12,11 +12,11 @@ from fcsm.core.errors import InputError
 from fcsm.core.names import match
 from fcsm.core.workers import Workers
 from fcsm.gadget.files.main_file import SwitchSource, open_model
-from fcsm.gadget.projection.forecast_checks import findings_of
-from fcsm.gadget.projection.forecast_dataset import forecast_result
-from fcsm.gadget.projection.forecast_runs import Levels, Study
+from fcsm.gadget.projection.checks import findings_of
+from fcsm.gadget.projection.dataset import forecast_result
 from fcsm.gadget.projection.model_past import History
 from fcsm.gadget.projection.recruit_curves import Functions
+from fcsm.gadget.projection.runs import Levels, Study
 from fcsm.gadget.results.run_checks import check_balance, check_run
 from fcsm.gadget.results.species import Grouping, find_species
 

@@ -9,7 +9,7 @@ from numpy import ndarray as Array
 from fcsm.core.cautions import caution
 from fcsm.core.errors import InputError
 from fcsm.core.names import match
-from fcsm.gadget.equations.stock_renewal import CURVES, fit_ricker, fit_saturating
+from fcsm.gadget.equations.renewal import CURVES, fit_ricker, fit_saturating
 from fcsm.gadget.projection.model_past import History
 
 Functions = str | Mapping[str, str]

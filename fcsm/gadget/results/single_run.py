@@ -9,7 +9,7 @@ from fcsm.core.cautions import cautious
 from fcsm.core.progress import notice
 from fcsm.gadget.files.main_file import SwitchSource, open_model
 from fcsm.gadget.likelihood.component import LoadedModel
-from fcsm.gadget.results.run_dataset import result_of
+from fcsm.gadget.results.dataset import result_of
 from fcsm.gadget.results.species import Grouping
 
 

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from scipy.integrate import solve_ivp
 
-from fcsm.consumption.consumption_equations import fit_growth_rate, growth, ration, weight_at_age
+from fcsm.consumption.equations import fit_growth_rate, growth, ration, weight_at_age
 
 
 @pytest.mark.parametrize("exponent", [2 / 3, 0.8])

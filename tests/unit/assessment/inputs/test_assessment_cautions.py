@@ -12,7 +12,7 @@ import fcsm
 from fcsm.assessment import coleraine_assessment
 from fcsm.assessment.inputs.assessment_settings import Settings
 from fcsm.assessment.inputs.stock import load_stock
-from fcsm.assessment.state_space import state_assessment
+from fcsm.assessment.state_space import assessment
 from fcsm.cli import app
 from fcsm.core.cautions import gathering
 from fcsm.io.series import DataFolder
@@ -45,7 +45,7 @@ def said(monkeypatch):
         return "\n".join(raised.values())
 
     monkeypatch.setattr(coleraine_assessment, "analysed", stop)
-    monkeypatch.setattr(state_assessment, "analysed", stop)
+    monkeypatch.setattr(assessment, "analysed", stop)
     return run
 
 
@@ -225,7 +225,7 @@ def test_options_stand_for_their_settings(folder, monkeypatch):
     def stop(models, *_):
         raise StopIteration(models[""].stock)
 
-    monkeypatch.setattr(state_assessment, "analysed", stop)
+    monkeypatch.setattr(assessment, "analysed", stop)
     options = "--fbar-ages 2-4 --closed-years 1990,1992-1993 --catch-unit millions --first-year 1985"
     options += " --survey-ages trawl-q3=2-5 --survey-timing Trawl_Q3=0.1 --survey-plus-group trawl_q3"
     with pytest.raises(StopIteration) as stopped:

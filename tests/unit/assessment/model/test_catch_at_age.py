@@ -10,7 +10,7 @@ import fcsm
 from fcsm.assessment.estimation.best_fit import fit
 from fcsm.assessment.model.catch_at_age import Model
 from fcsm.assessment.model.likelihood_kernel import Controls
-from fcsm.assessment.results.stock_quantities import quantities
+from fcsm.assessment.results.quantities import quantities
 from tests.support import stocks
 
 

@@ -8,7 +8,7 @@ from scipy import stats
 from fcsm.assessment.inputs.assessment_settings import Settings
 from fcsm.assessment.inputs.stock import load_stock
 from fcsm.assessment.state_space.laplace import Laplace
-from fcsm.assessment.state_space.state_model import FIRST_YEAR_SD, StateModel
+from fcsm.assessment.state_space.model import FIRST_YEAR_SD, StateModel
 from fcsm.assessment.state_space.year_density import YearDensity
 from fcsm.io.series import DataFolder
 from tests.support import drifting

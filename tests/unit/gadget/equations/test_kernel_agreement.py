@@ -7,7 +7,7 @@ from scipy.stats import betabinom
 
 from fcsm.core.vectors import LANES
 from fcsm.gadget.engine.simulator import Simulator
-from fcsm.gadget.equations import stock_growth, stock_losses
+from fcsm.gadget.equations import growth, losses
 from fcsm.gadget.equations.suitability import FUNCTIONS
 from fcsm.gadget.files.main_file import load_model
 
@@ -51,7 +51,7 @@ def step(bay):
 
 
 def test_the_spread_of_growth_is_the_beta_binomial_with_the_given_mean():
-    shares = stock_growth.beta_binomial(2.5, 12, 7)
+    shares = growth.beta_binomial(2.5, 12, 7)
     assert_allclose(shares, betabinom.pmf(range(8), 7, 12 * 2.5 / 4.5, 12))
     assert shares @ np.arange(8) == pytest.approx(2.5)
 
@@ -65,9 +65,9 @@ def test_growth(edited, linf):
     shelf = step.layout.times[0]["shelf"] * record["shelf_size"]
     table = step.part("jumps")[shelf + LANES :][: 8 * record["span"]].reshape(8, -1)
     for group, length in enumerate(grid.midpoints):
-        mean = stock_growth.von_bertalanffy_gain(length, linf, 0.16, step.years) / grid.width
+        mean = growth.von_bertalanffy_gain(length, linf, 0.16, step.years) / grid.width
         shares = table[:, group]
-        assert_allclose(shares, stock_growth.beta_binomial(mean, 12, 7), rtol=1e-11)
+        assert_allclose(shares, growth.beta_binomial(mean, 12, 7), rtol=1e-11)
 
 
 @pytest.mark.parametrize("index", [0, 1], ids=["with a preference", "on coarse groups"])
@@ -76,10 +76,10 @@ def test_consumption(step, index):
     lengths, feeding = predator.coarse_grid.midpoints, predator.feeding
     suitability, _, biomass, energy, preference, wanted = step.prey_of(predator, lengths)
     *m, m3 = step.now[list(feeding.max_consumption)]
-    most = stock_losses.maximum_consumption(*m, step.now[predator.temperature], step.months) * lengths**m3
+    most = losses.maximum_consumption(*m, step.now[predator.temperature], step.months) * lengths**m3
     number = step.part("coarse_number")[step.layout.consumers[index]["first_coarse"] :][: len(lengths)]
     half_feeding = step.now[feeding.half_feeding] * step.months
-    eaten = stock_losses.consumption(suitability, biomass, energy, preference, number * most, half_feeding)
+    eaten = losses.consumption(suitability, biomass, energy, preference, number * most, half_feeding)
     assert wanted.sum() > 0
     assert_allclose(wanted, eaten.sum(axis=1), rtol=1e-11)
 
@@ -91,9 +91,9 @@ def test_catch(step, kind):
     suitability, number, biomass, _, catchability, wanted = step.prey_of(fleet, np.array([(4 + 96) / 2]))
     amount = step.now[fleet.amount] * step.now[fleet.multiplier]
     if kind in ("linearfleet", "effortfleet"):
-        catch = stock_losses.catch_by_effort(amount * catchability, step.years, suitability[:, 0], biomass)
+        catch = losses.catch_by_effort(amount * catchability, step.years, suitability[:, 0], biomass)
     else:
         counted = number if kind == "numberfleet" else biomass
-        catch = stock_losses.catch_by_amount(amount, suitability[:, 0], biomass, counted)
+        catch = losses.catch_by_amount(amount, suitability[:, 0], biomass, counted)
     assert wanted.sum() > 0
     assert_allclose(wanted, catch, rtol=1e-11)

@@ -9,7 +9,7 @@ from distributed import Client
 
 import fcsm.gadget
 from fcsm.core.errors import InputError
-from fcsm.gadget.equations.stock_renewal import (
+from fcsm.gadget.equations.renewal import (
     beverton_holt,
     fit_ricker,
     fit_saturating,

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from fcsm.consumption.consumption_equations import stock_total
-from fcsm.consumption.study_settings import Metabolism
+from fcsm.consumption.equations import stock_total
+from fcsm.consumption.settings import Metabolism
 from fcsm.core.variables import Variable, labels
 from fcsm.io.netcdf import result_attributes
 

@@ -8,7 +8,7 @@ import numpy as np
 from fcsm.assessment.inputs.assessment_settings import Settings
 from fcsm.assessment.inputs.observed_series import FEWEST_YEARS, ObservedSeries
 from fcsm.assessment.inputs.stock import Stock
-from fcsm.assessment.state_space import state_equations as equations
+from fcsm.assessment.state_space import equations
 from fcsm.core.errors import InputError
 
 MAX_AGES, MAX_PARAMETERS = 40, 400

@@ -5,14 +5,14 @@ from typing import Any
 import numpy as np
 
 from fcsm.assessment.estimation.delta_method import interval
-from fcsm.assessment.results.assessment_variables import YEARLY
 from fcsm.assessment.results.compared_fits import History
-from fcsm.assessment.results.fit_dataset import stock_values, with_limits
-from fcsm.assessment.results.stock_projection import FUTURES, States, projection_values
+from fcsm.assessment.results.dataset import stock_values, with_limits
+from fcsm.assessment.results.projection import FUTURES, States, projection_values
+from fcsm.assessment.results.variables import YEARLY
 from fcsm.assessment.results.yield_per_recruit import PerRecruit, per_recruit_values
-from fcsm.assessment.state_space import state_equations as equations
-from fcsm.assessment.state_space.state_fit import LEAST_CURVATURE, StateFit, covariance_root
-from fcsm.assessment.state_space.state_model import StateModel
+from fcsm.assessment.state_space import equations
+from fcsm.assessment.state_space.fit import LEAST_CURVATURE, StateFit, covariance_root
+from fcsm.assessment.state_space.model import StateModel
 
 Array = np.ndarray
 

@@ -5,7 +5,7 @@ import numpy as np
 from fcsm.assessment.coleraine_equations import fishing_mortality
 from fcsm.assessment.inputs.stock import Stock
 from fcsm.assessment.model.catch_at_age import Model
-from fcsm.assessment.results.assessment_variables import YEARLY
+from fcsm.assessment.results.variables import YEARLY
 
 
 def quantities(model: Model, x: np.ndarray) -> dict[str, np.ndarray]:

@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 
 from fcsm.assessment.results.residual_patterns import pattern_values
-from fcsm.assessment.state_space import state_equations as equations
+from fcsm.assessment.state_space import equations
+from fcsm.assessment.state_space.estimates import fleet_selectivity
+from fcsm.assessment.state_space.fit import StateFit
+from fcsm.assessment.state_space.model import SeriesLayout
 from fcsm.assessment.state_space.one_step_ahead import one_step_residuals
-from fcsm.assessment.state_space.state_estimates import fleet_selectivity
-from fcsm.assessment.state_space.state_fit import StateFit
-from fcsm.assessment.state_space.state_model import SeriesLayout
 
 Array = np.ndarray
 

@@ -5,10 +5,10 @@ import xarray as xr
 from numpy import ndarray as Array
 
 from fcsm.core.variables import labels, quantity
-from fcsm.gadget.projection.forecast_runs import CATCH, VIEWS, Study
 from fcsm.gadget.projection.projector import QUANTITIES
+from fcsm.gadget.projection.runs import CATCH, VIEWS, Study
 from fcsm.gadget.results.accounts import Accounts, membership
-from fcsm.gadget.results.run_dataset import KG_PER_TONNE, Variables, assemble, shared_coordinates
+from fcsm.gadget.results.dataset import KG_PER_TONNE, Variables, assemble, shared_coordinates
 from fcsm.io.netcdf import result_attributes
 
 _RATE = "fishing mortality of the most heavily fished length"

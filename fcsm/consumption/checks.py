@@ -9,7 +9,7 @@ from pathlib import Path
 import pandas as pd
 import xarray as xr
 
-from fcsm.consumption.study_settings import Metabolism, Predator, Study, presets
+from fcsm.consumption.settings import Metabolism, Predator, Study, presets
 from fcsm.core import units
 from fcsm.core.cautions import caution, some_of
 from fcsm.core.units import Quantity

@@ -4,14 +4,14 @@ import numpy as np
 import xarray as xr
 
 from fcsm.assessment.results import compared_fits
-from fcsm.assessment.results.fit_dataset import as_dataset
-from fcsm.assessment.results.stock_projection import policies
+from fcsm.assessment.results.dataset import as_dataset
+from fcsm.assessment.results.projection import policies
+from fcsm.assessment.state_space.estimates import estimate_values, future_values, history_of
+from fcsm.assessment.state_space.findings import assumptions, warnings
+from fcsm.assessment.state_space.fit import fit_states, refit
 from fcsm.assessment.state_space.laplace import Laplace
-from fcsm.assessment.state_space.state_estimates import estimate_values, future_values, history_of
-from fcsm.assessment.state_space.state_findings import assumptions, warnings
-from fcsm.assessment.state_space.state_fit import fit_states, refit
-from fcsm.assessment.state_space.state_model import StateModel
-from fcsm.assessment.state_space.state_observations import observation_values
+from fcsm.assessment.state_space.model import StateModel
+from fcsm.assessment.state_space.observations import observation_values
 from fcsm.assessment.state_space.year_density import YearDensity
 from fcsm.core.cautions import caution
 from fcsm.core.progress import progress_bar

@@ -11,8 +11,8 @@ from fcsm.assessment.inputs.assessment_settings import Projection, Settings
 from fcsm.assessment.inputs.stock import Stock
 from fcsm.assessment.model.catch_at_age import Model
 from fcsm.assessment.model.dynamics_kernel import HARVEST_LIMIT
-from fcsm.assessment.results.fit_dataset import with_limits
-from fcsm.assessment.results.stock_quantities import quantities, recent
+from fcsm.assessment.results.dataset import with_limits
+from fcsm.assessment.results.quantities import quantities, recent
 
 FUTURES = 2000
 _LEAST_VARIABILITY = 0.5  # of log recruits

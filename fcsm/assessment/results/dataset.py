@@ -1,4 +1,4 @@
-"""One fit's values by the names of `assessment_variables`, and such values as a Dataset."""
+"""One fit's values by the names of `variables`, and such values as a Dataset."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -11,8 +11,8 @@ from fcsm.assessment.estimation.best_fit import Fit
 from fcsm.assessment.estimation.delta_method import interval, standard_errors
 from fcsm.assessment.inputs.stock import Stock
 from fcsm.assessment.model.catch_at_age import Model
-from fcsm.assessment.results.assessment_variables import VARIABLES, YEARLY
-from fcsm.assessment.results.stock_quantities import quantities, to_last_year, yearly_table
+from fcsm.assessment.results.quantities import quantities, to_last_year, yearly_table
+from fcsm.assessment.results.variables import VARIABLES, YEARLY
 from fcsm.assessment.results.yield_per_recruit import PerRecruit, per_recruit_values
 from fcsm.core.cautions import spans
 from fcsm.core.variables import labels

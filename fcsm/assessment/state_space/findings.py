@@ -7,11 +7,11 @@ import numpy as np
 import xarray as xr
 
 from fcsm.assessment.results.fit_findings import extent
-from fcsm.assessment.results.stock_projection import policies
+from fcsm.assessment.results.projection import policies
 from fcsm.assessment.results.trust_findings import gear_words
-from fcsm.assessment.state_space.state_estimates import RECENT_RECRUITS, history_of
-from fcsm.assessment.state_space.state_fit import StateFit
-from fcsm.assessment.state_space.state_model import StateModel
+from fcsm.assessment.state_space.estimates import RECENT_RECRUITS, history_of
+from fcsm.assessment.state_space.fit import StateFit
+from fcsm.assessment.state_space.model import StateModel
 from fcsm.core.cautions import some_of, spans
 
 _KINDS = {"ssb": "SSB", "exploitable_biomass": "exploitable biomass", "total_biomass": "total biomass"}

@@ -9,7 +9,7 @@ _YEAR, _AT_AGE, _PARAMETER = ("year",), ("year", "age"), ("parameter",)
 _BY_GEAR, _BY_GEAR_AT_AGE = ("gear", "year"), ("gear", "year", "age")
 _EQUILIBRIUM, _FUTURE = ("equilibrium_rate",), ("policy", "projection_year")
 
-# Each of these has an interval and a posterior, and is computed in `stock_quantities.quantities`.
+# Each of these has an interval and a posterior, and is computed in `quantities.quantities`.
 YEARLY = {
     "ssb": Variable("t", "spawning stock biomass at spawning time", _YEAR),
     "reference_biomass": Variable(
