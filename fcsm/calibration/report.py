@@ -210,6 +210,7 @@ def assess_fit(
 ) -> Calibration:
     space, position = objective.space, solution.position
     params = with_fit_record(with_f_msy(params, inputs.recipe.fishing.f_msy))
+    params = params.changed(settings=params.settings.changed(cautions=None))  # those of the starting set
     caution_of_history(params)
     run = (
         objective.run([params], variables=variables_for(objective.observed + yearly.observed))[0]
@@ -256,6 +257,5 @@ def assess_fit(
     for doubt in doubts:
         caution(f"{inputs.path}: {doubt}")
     description = " ".join([params.settings.description, *doubts]).strip()
-    return replace(
-        result, parameters=params.changed(settings=params.settings.changed(description=description))
-    )
+    settings = params.settings.changed(description=description, cautions=doubts or None)
+    return replace(result, parameters=params.changed(settings=settings))

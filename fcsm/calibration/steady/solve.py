@@ -100,7 +100,11 @@ def as_stage(given: Parameters, form: str | None, keep_history: bool | None) -> 
     species = [with_stage(each) for each in given.species]
     is_new = all(getattr(each, name) == value for each in species for name, value in UNSOLVED.items())
     was_fitted = is_new and bool(given.fit_record)
-    params = given.changed(settings=settings.changed(early_life=form), species=species)
+    # The set is solved again, so only the cautions of a fit still hold.
+    cautions = [text for text in settings.cautions or () if not text.startswith("The steady solve")]
+    params = given.changed(
+        settings=settings.changed(early_life=form, cautions=cautions or None), species=species
+    )
     if was_fitted:
         description = (
             f"{settings.name} with early life as a stage, solved for its biomasses. Its other parameters "
@@ -271,5 +275,8 @@ def _solved(params: Parameters, targets: list[Target], choose_step: bool) -> Par
         f"about it, by up to {np.expm1(min(off.max(), 10)):.0%}. Weaken the strongest links of diet.csv, or "
         "give predators other food or prey a switching_biomass."
     )
-    caution(doubt)
-    return params.with_settings(description=f"{params.settings.description} {doubt}".strip())
+    caution(doubt, key=doubt)
+    cautions = [*(params.settings.cautions or ()), doubt]
+    return params.with_settings(
+        description=f"{params.settings.description} {doubt}".strip(), cautions=cautions
+    )

@@ -31,6 +31,7 @@ class Settings(Validated):
 
     name: str = Field(min_length=1, max_length=200)
     description: str = ""
+    cautions: tuple[str, ...] | None = None  # of the fit that made the set; every run raises them again
     area_km2: Positive
     time_step_days: float = Field(default=1.0, ge=0.01, le=DAYS_PER_YEAR)
     long_step_days: Positive | None = Field(default=None, le=LONGEST_STEP_DAYS)

@@ -51,6 +51,7 @@ _ORGANISM_TABLES: dict[str, tuple[str, type[Organism]]] = {
 }
 # What format 2 added. A set that uses none of it is written in format 1, which earlier releases read.
 _LATER_SETTINGS = (
+    "cautions",
     "long_step_days",
     "early_life",
     "bin_prey",
@@ -58,6 +59,8 @@ _LATER_SETTINGS = (
     "survey_class_cm",
     "updated_from_year",
 )
+# Earlier releases kept a fit's cautions only at the end of the set's description.
+_CAUTION_OF_FIT = re.compile("(POOR FIT, |The fit did not converge; |The steady solve left ).*")
 LATER_TABLES = ("gears", "prices", "growth", "temperature", "stocks", "reference_points")
 _LATER_PARAMETERS = tuple(Species.units())[tuple(Species.units()).index("larval_survival") :]
 _REQUIRED_FILES = (SETTINGS_FILE, "species.csv", "resources.csv", "diet.csv")
@@ -156,7 +159,10 @@ def parse_files(
 def _parse_settings(text: str, source: str) -> Settings:
     data = parse_toml(text, source)
     with located(source):
-        return Settings.parse(current_keys(data, FORMAT_VERSION))
+        settings = Settings.parse(current_keys(data, FORMAT_VERSION))
+    if settings.cautions is None and (found := _CAUTION_OF_FIT.search(settings.description)):
+        return settings.changed(cautions=[found[0]])
+    return settings
 
 
 def _check_unit(table: Table, row: Row, expected: str) -> None:

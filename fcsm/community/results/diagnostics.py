@@ -103,6 +103,8 @@ def with_fit_record(params: Parameters) -> Parameters:
 
 def caution_of_result(result: xr.Dataset, params: Parameters) -> None:
     """Raise the cautions of a set and of its scenarios' trajectories. An ensemble is judged by its median."""
+    for text in params.settings.cautions or ():
+        caution(f"the set {params.settings.name}: {text}", key=text)
     caution_of_values(params)
     caution_of_threshold(params)
     judged = result[[name for name in (*_LIMITS, "biomass", "fishing_mortality") if name in result]]

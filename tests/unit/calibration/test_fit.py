@@ -187,6 +187,21 @@ def test_a_gross_misfit_and_a_misspelt_species_are_announced(small, tmp_path, ca
     for words in ("is it 'roach', misspelt?", "POOR FIT", "did not converge"):
         assert words in printed
         assert any(words in text for text in fit.cautions)
+    fit.save(tmp_path / "poor")
+    poor = fcsm.load_parameters(tmp_path / "poor")
+    for params in (poor, poor.with_species(["pike", "roach"]), poor.with_settings(description="Mine")):
+        assert "the set poor: POOR FIT" in fcsm.run(params, summary=True).cautions
+    assert "did not converge" in fcsm.check_parameters(poor).cautions
+
+
+def test_a_poor_fit_that_an_earlier_release_described_is_repeated_until_the_next_fit(small, tmp_path):
+    described = small.with_settings(
+        description="Fitted. POOR FIT, off by over 3 times the stated sd: ssb pike."
+    )
+    recipe = write_twin(small, described, tmp_path)
+    assert "POOR FIT" in fcsm.run(tmp_path / "guess", summary=True).cautions
+    fit = fcsm.calibrate(recipe)
+    assert fit.cautions == () and fit.parameters.settings.cautions is None
 
 
 class Checked(Exception):
