@@ -3,11 +3,14 @@
 import ast
 import doctest
 import inspect
+from types import SimpleNamespace
+from unittest.mock import Mock
 
 import pytest
 
 import fcsm
 from tests.support.data import ROOT
+from tests.support.users_files import write_users_files
 
 MODULES = {
     ".".join(path.relative_to(ROOT).with_suffix("").parts): ast.parse(path.read_text(encoding="utf-8"))
@@ -43,9 +46,16 @@ def test_every_function_that_another_package_imports_has_a_docstring():
 @pytest.mark.parametrize("name", PUBLIC)
 def test_a_public_name_has_an_example_that_runs(name, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    example = doctest.DocTestParser().get_doctest(inspect.getdoc(PUBLIC[name]), {"fcsm": fcsm}, name, None, 0)
-    assert example.examples
+    text = inspect.getdoc(PUBLIC[name])
+    write_users_files(text)
+    # The explorer waits until Ctrl-C.
+    monkeypatch.setattr(
+        "fcsm.explorer.local_server.time", SimpleNamespace(sleep=Mock(side_effect=KeyboardInterrupt))
+    )
+    test = doctest.DocTestParser().get_doctest(text, {"fcsm": fcsm}, name, None, 0)
+    assert test.examples
+    assert [each.source for each in test.examples if each.options.get(doctest.SKIP)] == []
     assert (
-        doctest.DocTestRunner(optionflags=doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE).run(example).failed
+        doctest.DocTestRunner(optionflags=doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE).run(test).failed
         == 0
     )

@@ -34,8 +34,8 @@ class Calibration:
 
     Estimates are in the units of the set's tables.
 
-    >>> fit = fcsm.calibrate("fit.toml")  # doctest: +SKIP
-    >>> fit.estimates.query("not determined")  # doctest: +SKIP
+    >>> fit = fcsm.calibrate("fit.toml")
+    >>> undetermined = fit.estimates.query("not determined")
     """
 
     parameters: Parameters

@@ -26,7 +26,7 @@ def survey(
     The result has `lfi(year, quarter)`, and catch rates in numbers and kg per hour by length in cm. Its
     attribute `notes` says what was left out and why; what bears on trust is in `cautions` too.
 
-    >>> observed = fcsm.survey("exchange.zip", quarter=1).lfi  # doctest: +SKIP
+    >>> observed = fcsm.survey("exchange.zip", quarter=1).lfi
     """
     params = as_parameters(parameters)
     sea = SurveyedCommunity(

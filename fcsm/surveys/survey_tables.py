@@ -53,7 +53,7 @@ def save_survey_tables(result: xr.Dataset, folder: str | Path) -> list[Path]:
 
     Catch rates are in numbers and kg per hour, and lengths in cm. A length with no row had no catch.
 
-    >>> paths = fcsm.save_survey_tables(fcsm.survey("exchange.zip"), "tables")  # doctest: +SKIP
+    >>> paths = fcsm.save_survey_tables(fcsm.survey("exchange.zip"), "tables")
     """
     if kind_name(result) != "survey":
         raise InputError("these tables need the result of `fcsm.survey`")

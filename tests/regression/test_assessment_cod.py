@@ -11,6 +11,7 @@ from numpy.testing import assert_allclose
 
 import fcsm
 from tests.support.data import data_folder
+from tests.support.misses import missed
 
 # Catch advice moves in step with SSB and F, and is commonly held to changes of 20%.
 FOR_ADVICE = 0.2
@@ -96,10 +97,6 @@ def test_a_neutral_start_reaches_coleraine_s_optimum(data, iceland, coleraine, e
     # Its two largest components are printed to three decimals.
     assert result.objective <= coleraine[list(COMPONENTS.values())].sum() + 1e-3
     assert_allclose(result.estimate.sel(parameter=list(estimates)), list(estimates.values()), 1e-3, 1e-3)
-
-
-def missed(reason):
-    return pytest.mark.xfail(strict=True, raises=AssertionError, reason=reason)
 
 
 @pytest.fixture(scope="module")

@@ -6,6 +6,7 @@ import pytest
 
 import fcsm
 from tests.support.data import data_folder
+from tests.support.misses import missed
 
 
 @pytest.fixture(scope="module")
@@ -30,9 +31,10 @@ def test_spawning_stocks_follow_the_assessments_and_cod_s_holds_beyond_the_fit(b
     assert fall_of_cod(baltic) == pytest.approx(0.59 / 2.23, rel=0.15)
 
 
+@missed("with growth that depends only on food, cod are no lighter in 2020 than in 1990: docs/growth.md")
 @pytest.mark.parametrize("half", [1, 10, 30])
-def test_food_alone_explains_none_of_the_fall(baltic, half):
+def test_food_alone_explains_some_of_the_fall(baltic, half):
     held = baltic.changed(growth=[row for row in baltic.growth if row.species != "cod" or row.year < 1990])
     assert (
-        fall_of_cod(held.with_values({"cod": {"half_saturation_food": half, "full_feeding_level": 1}})) > 0.95
+        fall_of_cod(held.with_values({"cod": {"half_saturation_food": half, "full_feeding_level": 1}})) < 0.95
     )

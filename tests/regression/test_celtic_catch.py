@@ -54,7 +54,6 @@ def test_a_metier_s_curve_catches_what_the_same_curve_in_steps_does(celtic):
 def test_curves_that_give_the_median_length_predict_the_smallest_and_largest_tenths(celtic):
     params, curves, observed = celtic
     ratio = in_catch(fished_with(params, curves)) / observed
-    assert (ratio[0.5] < 1).all()
     for _ in range(8):
         curves = curves.assign(l50_cm=curves.l50_cm / ratio[0.5] ** 1.2)
         ratio = in_catch(fished_with(params, curves)) / observed

@@ -9,6 +9,7 @@ import pytest
 
 import fcsm
 from tests.support.data import data_folder
+from tests.support.misses import missed
 
 
 @pytest.fixture(scope="module")
@@ -28,7 +29,7 @@ def test_cod_consumption_follows_the_published_series(both):
     assert cod.consumption_to_biomass.mean().item() == pytest.approx(3.3, rel=0.1)
 
 
-@pytest.mark.xfail(strict=True, raises=AssertionError, reason="2011 is at 0.65 of the paper's figure")
+@missed("2011 is at 0.65 of the paper's figure")
 def test_each_year_is_within_a_quarter_of_the_published_figure(both):
     cod, published = both
     np.testing.assert_allclose(cod.consumption, published, rtol=0.25)

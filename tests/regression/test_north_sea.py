@@ -55,7 +55,8 @@ def test_table_6_at_a_step_of_five_days_is_within_a_thousandth_in_every_cell(tab
     command("sweep", "table6", "--step", 5, "--csv", "five.csv")
     cells = pd.read_csv(tmp_path / "five.csv").merge(sweep_cells(table6), on=["lever", "multiplier"])
     assert len(cells) == 73
-    assert 1e-6 < (cells.lfi_x - cells.lfi_y).abs().max() < 0.001
+    assert (cells.lfi_x != cells.lfi_y).any()  # the step was changed
+    assert (cells.lfi_x - cells.lfi_y).abs().max() < 0.001
 
 
 def test_table_6_is_that_of_the_first_release(table6):
@@ -126,9 +127,8 @@ def test_the_committed_comparison_is_todays(reproduced):
     for name in ("table6.csv", "table7.csv"):
         now, committed = (pd.read_csv(each / name).fcsm for each in (folder, ROOT / "figures"))
         assert now.values == pytest.approx(committed.values, abs=1.1e-4)
-    assert {path.name for path in folder.glob("*.png")} <= {
-        path.name for path in (ROOT / "figures").iterdir()
-    }
+    drawn, committed = ({path.name for path in each.glob("*.png")} for each in (folder, ROOT / "figures"))
+    assert len(drawn) == 5 and drawn <= committed
 
 
 @pytest.mark.parametrize("name", FITTED_SETS)
@@ -170,6 +170,7 @@ def test_the_printed_set_has_the_fishing_history_of_the_fitted_one():
 @pytest.mark.parametrize("name", FITTED_SETS)
 def test_ensembles_get_year_classes_that_vary_as_real_ones_do(name):
     params = fcsm.load_parameters(name)
+    assert params.recruitment
     for species in {row.species for row in params.recruitment}:
         assert 0.2 < recruitment_variation(params, species).sd < 1.5
         assert sum(row.species == species and row.to_year is None for row in params.recruitment) <= 1

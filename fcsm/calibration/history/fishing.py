@@ -49,7 +49,7 @@ def estimate_fishing_history(
 
     F is per year, and selection is by length in cm.
 
-    >>> params = fcsm.estimate_fishing_history("north_sea_fishing", data="north_sea")  # doctest: +SKIP
+    >>> params = fcsm.estimate_fishing_history("fishing.toml")
     """
     inputs = load_inputs(recipe, data, parameters)
     if not (inputs.recipe.fishing.species or inputs.recipe.fishing.reference_f or inputs.recipe.growth):

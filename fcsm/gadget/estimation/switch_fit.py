@@ -54,8 +54,8 @@ def fit(
     `add_data.py` makes "with-data".
 
     >>> import fcsm
-    >>> fitted = fcsm.gadget.fit("with-data", "with-data/params", search="least_squares")  # doctest: +SKIP
-    >>> fitted.value.sel(switch="cod.k.2004")  # doctest: +SKIP
+    >>> fitted = fcsm.gadget.fit("with-data", "with-data/params", search="least_squares:20")
+    >>> estimates = fitted.value.to_series()
     """
     if search is not None and optinfo is not None:
         raise InputError("both a search and an optimisation file are given; keep one")

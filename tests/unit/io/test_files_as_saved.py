@@ -161,6 +161,9 @@ def test_any_text_gives_a_result_or_an_input_error(content):
     try:
         table = parse_table("a,b\n" + content, "file", ["a", "b"], ())
         assert all(isinstance(table.number(row, "b"), float | None) for row in table.rows)
+    except InputError as error:
+        assert str(error).startswith("file")
+    try:
         assert isinstance(parse_toml(content, "file"), dict)
     except InputError as error:
         assert str(error).startswith("file")

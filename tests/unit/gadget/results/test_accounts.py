@@ -5,6 +5,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import fcsm.gadget
+from tests.support.misses import missed
 from tests.support.gadget_bay import CONTINUOUS
 
 BOUNDS = {
@@ -24,9 +25,7 @@ def random_model(edited, seed, *edits):
     return main, {name: random.uniform(*bounds) for name, bounds in BOUNDS.items()}, random
 
 
-LEAKS = pytest.mark.xfail(
-    strict=True, reason="as in Gadget, some fish mature below their new stock's lengths"
-)
+LEAKS = missed("as in Gadget, some fish mature below their new stock's lengths")
 
 
 @pytest.mark.parametrize(
