@@ -59,7 +59,7 @@ def estimate_geography(
     `recipe` is a TOML file or "north_sea". Its tables lie in `data`, by default beside it. Positions are in
     degrees of longitude and latitude, and a species' shares add up to 1.
 
-    >>> paths = fcsm.estimate_geography("north_sea", "geography", data="data")  # doctest: +SKIP
+    >>> paths = fcsm.estimate_geography("my_sea.toml", "geography")
     """
     check_new_folder(Path(output))
     check_folder_name(Path(output))

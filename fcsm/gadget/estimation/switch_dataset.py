@@ -90,8 +90,8 @@ def save_fit(fit: xr.Dataset, parameters: str | Path, likelihood: str | Path | N
     keep the units of the model's files, and every digit.
 
     >>> import fcsm
-    >>> fitted = fcsm.gadget.fit("with-data", "with-data/params", reweight=True)  # doctest: +SKIP
-    >>> fcsm.gadget.save_fit(fitted, "params.out", "likelihood.out")  # doctest: +SKIP
+    >>> fitted = fcsm.gadget.fit("with-data", "with-data/params", search="least_squares:20")
+    >>> fcsm.gadget.save_fit(fitted, "params.out")
     """
     if kind_name(fit) != KIND:
         raise InputError("a parameter file is written from the result of fcsm.gadget.fit")
