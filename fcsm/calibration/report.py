@@ -208,6 +208,7 @@ def assess_fit(
     inputs: Inputs,
     seed: int,
 ) -> Calibration:
+    """The result of a fit: its tables of estimates and errors, and cautions if it is poor or unfinished."""
     space, position = objective.space, solution.position
     params = with_fit_record(with_f_msy(params, inputs.recipe.fishing.f_msy))
     params = params.changed(settings=params.settings.changed(cautions=None))  # those of the starting set
@@ -251,11 +252,11 @@ def assess_fit(
         named="name" in inputs.recipe.settings,
     )
     stopped = [("search", solution.converged), ("yearly", yearly is None or yearly.converged)]
-    doubts = result._misfits() + [
+    problems = result._misfits() + [
         f"The fit did not converge; raise {table}.max_iterations." for table, done in stopped if not done
     ]
-    for doubt in doubts:
-        caution(f"{inputs.path}: {doubt}")
-    description = " ".join([params.settings.description, *doubts]).strip()
-    settings = params.settings.changed(description=description, cautions=doubts or None)
+    for problem in problems:
+        caution(f"{inputs.path}: {problem}")
+    description = " ".join([params.settings.description, *problems]).strip()
+    settings = params.settings.changed(description=description, cautions=problems or None)
     return replace(result, parameters=params.changed(settings=settings))

@@ -86,7 +86,7 @@ def _row(name: str, first: int, last: int | None, strength: float, note: str) ->
 
 
 def future_strength(name: str, strength: pd.Series, count: int) -> PeriodMultiplier:
-    """The mean of one species' last year classes, held from then on."""
+    """A row that gives all later years the mean of a species' last `count` year classes."""
     recent = strength.iloc[-count:]
     first, last = int(recent.index[0]), int(recent.index[-1])
     return _row(name, last + 1, None, recent.mean(), f"the mean of {first}-{last}")

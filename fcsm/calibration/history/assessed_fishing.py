@@ -1,4 +1,4 @@
-"""An assessment's F at age as a species' fishing history: where the two models meet."""
+"""Taking a species' fishing history from the F at age of an assessment."""
 
 from pathlib import Path
 

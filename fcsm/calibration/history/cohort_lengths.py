@@ -12,9 +12,9 @@ from fcsm.community.parameters.parameter_set import Parameters
 def cohort_lengths(
     species: Species, rate: np.ndarray, asymptotic: np.ndarray, oldest: int, day: float = 0.0
 ) -> np.ndarray:
-    """In cm on a day, by (year, age from 0), from γ and L_∞ by year. The first year's also hold before it.
+    """In cm on a day, by (year, age from 0), from γ and L_∞ by year. Earlier years use the first values.
 
-    Ages are ICES's, so the group of age 0 is those that settle in the year; it has the length at settlement.
+    Ages are counted as by ICES. Age 0 is the fish that settle in the year, and has the length at settlement.
     """
 
     def grown(length: np.ndarray, years: float) -> np.ndarray:
@@ -33,11 +33,12 @@ def cohort_lengths(
 
 
 def growth_changes(params: Parameters, name: str) -> bool:
+    """Whether a species' growth differs between years, by temperature or by its own rows."""
     return bool(params.temperature) or any(row.species == name for row in params.growth)
 
 
 def lengths_at_age(params: Parameters, species: Species, years: np.ndarray, ages: np.ndarray) -> np.ndarray:
-    """On 1 January, as a mean over some `years`. They rise with age, by a hair where growth has stopped."""
+    """Lengths in cm on 1 January, as a mean over `years`. They rise by at least 0.02 cm with each age."""
     span = np.arange(years.min() - ages.max(), years.max() + 1)
     rate, size, _ = GrowthHistory(params, span).ratios[..., params.species_names.index(species.name)]
     lengths = cohort_lengths(

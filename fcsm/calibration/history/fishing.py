@@ -69,7 +69,7 @@ def estimate_fishing_history(
 
 
 def _kept_rows(inputs: Inputs) -> dict[str, list[Any]]:
-    """The rows that the recipe does not replace. Those past a shortened history would act in projections."""
+    """The rows that the recipe does not replace, less those after the end of a shortened history."""
     params, last = inputs.parameters, inputs.settings.reference_year
     end = params.settings.reference_year
     kept: dict[str, list[Any]] = {}
@@ -88,7 +88,7 @@ def _kept_rows(inputs: Inputs) -> dict[str, list[Any]]:
             rows_lost = some_of(dict.fromkeys(planned))
             caution(f"{inputs.path}: the starting set's future rows of {table}.csv are dropped: {rows_lost}")
     if len(params.settings.history) == 1:
-        # A steady set's F is that of any year.
+        # A steady set has one year of F, which is copied to every year of the new history.
         steady = [row for row in kept["fishing"] if row.year == end]
         dated = {row.key_values() for row in kept["fishing"]}
         kept["fishing"] += [
@@ -106,7 +106,7 @@ def _kept_rows(inputs: Inputs) -> dict[str, list[Any]]:
 
 
 def with_fishing_history(inputs: Inputs) -> Parameters:
-    """Growth by year comes first, if the recipe asks for it, as it turns the ages of F into lengths."""
+    """The set with the recipe's F and selection. Any [growth] is fitted first, to convert ages to lengths."""
     check_fishing(inputs)
     return _with_fishing(with_growth(inputs, partial(_with_fishing, quiet=True)))
 
@@ -290,18 +290,18 @@ def _fit_assessment(species: Species, how: SpeciesFishing, inputs: Inputs) -> tu
     return levels, steps
 
 
-def _over(values: pd.Series, years: range) -> pd.Series:
-    """Straight lines across gaps, and the nearest value beyond either end."""
+def _interpolated(values: pd.Series, years: range) -> pd.Series:
+    """The values in these years: linear across gaps, and constant beyond both ends."""
     return pd.Series(np.interp(years, values.index, values.to_numpy()), index=years)
 
 
 def _fill_gaps(levels: Levels, landings: pd.Series | None, years: range) -> Levels:
     """Before the first assessed year, F is in proportion to landings, as in Speirs et al. (2016)."""
     assessed = pd.Series({year: f for year, (f, _) in levels.items()}).sort_index()
-    held = _over(assessed, years)
+    held = _interpolated(assessed, years)
     filled: Levels = {year: (held[year], "from the nearest assessed years") for year in years}
     overlap = assessed.iloc[:_SCALING_YEARS]
-    if landings is not None and (landed := _over(landings, years))[overlap.index].any():
+    if landings is not None and (landed := _interpolated(landings, years))[overlap.index].any():
         f_per_tonne = overlap.sum() / landed[overlap.index].sum()
         note = f"landings times the F per tonne of {overlap.index[0]}-{overlap.index[-1]}"
         filled |= {year: (landed[year] * f_per_tonne, note) for year in range(years[0], overlap.index[0])}
@@ -319,7 +319,7 @@ def _harvest_levels(name: str, landings: pd.Series, how: HarvestRatio, inputs: I
             f"the series '{how.biomass_index}' has no value above 0 from {years[0]} to {years[-1]}"
         )
     biomass = index * how.mean_biomass_t / index[index.index.isin(years)].mean()
-    ratio = _over(landings, years) / _over(biomass, years)
+    ratio = _interpolated(landings, years) / _interpolated(biomass, years)
     if how.discards:
         discarded = (inputs.series(how.discards, name) / biomass).dropna()
         if discarded.empty:

@@ -1,7 +1,7 @@
 """Estimating γ and L_∞ by year from weights at age.
 
-Cohorts on a growth curve are quick to fit, but the model's fish spread about that curve, and the larger die
-sooner. So the fit is repeated with what a run of the model adds to each weight.
+Cohorts on a growth curve are quick to fit. But in the model, lengths vary about that curve and larger fish
+die sooner. So the fit is repeated, with each weight corrected by its difference from a run of the model.
 """
 
 from collections.abc import Callable
@@ -33,7 +33,7 @@ _UNIT_FACTOR = 30.0
 
 
 class _SpeciesGrowth:
-    """A position is the logarithms of γ and then of L_∞ in some years, as ratios to the species' own."""
+    """One species' fit. Its vector is log γ and then log L_∞ in some years, relative to its usual values."""
 
     def __init__(self, species: Species, how: GrowthRecipe, inputs: Inputs) -> None:
         self.species, self._how, self._settings = species, how, inputs.settings
@@ -78,7 +78,7 @@ class _SpeciesGrowth:
         return np.concatenate([misfit, changes.ravel(), position / _PRIOR_SD])
 
     def fit(self) -> list[YearlyGrowth]:
-        """L_∞ stays within the species' own, which its classes are made for."""
+        """The fitted rows. L_∞ cannot exceed the species' usual value, which sets its length classes."""
         fastest = _LARGEST_PROGRESSION / classes.progression_fraction(
             self.species, self._settings.time_step_days
         )

@@ -189,7 +189,7 @@ class StomachShares(Observed, kind="stomachs"):
 def _frame(
     how: Observations, inputs: Inputs, params: Parameters, numbers: tuple[str, ...]
 ) -> tuple[Table, pd.DataFrame]:
-    """The rows in the history, of the set's predators. `source` is the table's name for a pooled one."""
+    """The rows of the set's predators in the history. `source` is a predator's name before pooling."""
     assert how.series is not None
     series = inputs.recipe.series[match("series", how.series, inputs.recipe.series)]
     table, rows = inputs.data.rows(series, ("predator", "prey", "year", *numbers))
@@ -230,8 +230,8 @@ def _frame(
         raise InputError(f"{table.source}: has no row for a predator of the set in the years of its history")
     frame = pd.DataFrame(records).astype(dict.fromkeys(numbers, float) | {"year": int})
     for name in sorted(unknown_names):
-        if twin := near_miss(name, known, 0.85, False):
-            caution(f"{table.source}: '{name}' is not in the set; is it '{twin}', misspelt?")
+        if similar := near_miss(name, known, 0.85, False):
+            caution(f"{table.source}: '{name}' is not in the set; is it '{similar}', misspelt?")
     return table, frame
 
 
@@ -245,7 +245,7 @@ def _refuse_repeats(frame: pd.DataFrame, keys: list[str]) -> None:
 def _with_links(
     frame: pd.DataFrame, params: Parameters, source: str
 ) -> Iterator[tuple[str, pd.DataFrame, list[str]]]:
-    """Each predator, its rows, and the species in them that the set lets it eat."""
+    """Each predator, its rows, and those of its prey in them that are in the set's diet table."""
     links, missing = {(row.predator, row.prey) for row in params.diet if row.weight}, []
     for name, rows in frame.groupby("predator", sort=False):
         named = [prey for prey in params.species_names if rows.amount[rows.prey == prey].any()]

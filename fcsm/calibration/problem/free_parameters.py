@@ -20,12 +20,15 @@ from fcsm.core.errors import InputError
 from fcsm.core.names import match
 from fcsm.core.validation import located
 
-# These move classes across the steps of selection, landing size and the age of the stock.
+# The fit changes in jumps with these, as classes cross the lengths of selection, landing size or stock age.
 _STEPWISE = ("growth_rate", "asymptotic_length", "max_length", "hatchling_length")
 
 
 class Space:
-    """Positions are logarithms or, for a linear estimate, values divided by their `unit`."""
+    """The free parameters as one vector, called a position.
+
+    Each entry is the logarithm of a parameter or, on the linear scale, its value divided by its `unit`.
+    """
 
     def __init__(self, free: Mapping[str, Free], params: Parameters, owner: str | None = None) -> None:
         """With an `owner`, only that species' or predator's part."""
@@ -54,12 +57,15 @@ class Space:
         self.prior_precision = (self.unit / self.prior_sd) ** 2
 
     def position(self, values: np.ndarray) -> np.ndarray:
+        """The position of these parameter values, moved inside the bounds."""
         return (to_scale(self.estimates, values) / self.unit).clip(self.lower, self.upper)
 
     def values(self, position: np.ndarray) -> np.ndarray:
+        """The parameter values at a position."""
         return from_scale(self.estimates, position * self.unit)
 
     def prior_residuals(self, position: np.ndarray) -> np.ndarray:
+        """Each entry's distance from its prior, in standard deviations; 0 where it has no prior."""
         return (position - self._prior) * np.sqrt(self.prior_precision)
 
     def indices(self, parameter: str) -> dict[str, int]:
@@ -70,7 +76,7 @@ class Space:
 
 
 def _with_prey(names: tuple[str, ...], params: Parameters) -> list[str]:
-    """A predator's name alone stands for all its links."""
+    """Names of diet links, with a predator's name replaced by all its `predator/prey` links."""
     links = [
         [f"{name}/{row.prey}" for row in params.diet if row.predator == name and row.weight] or [name]
         for name in names
@@ -102,5 +108,5 @@ def _estimate(
     if how.scale == "log" and min(value, prior) <= 0:
         raise InputError(f'{name} has a value or prior that is not above 0; set scale = "linear"')
     if how.scale == "linear" and value == 0 and prior_sd is None:
-        raise InputError(f"{name} starts at 0, which says nothing of its size; give a prior_sd")
+        raise InputError(f"{name} starts at 0, so the size of its steps is not known; give a prior_sd")
     return estimate, value, prior, np.inf if prior_sd is None else prior_sd

@@ -1,4 +1,4 @@
-"""A stand-in for a parameter set that runs at a longer time step, and so more quickly."""
+"""An approximation of a parameter set at a longer time step, which runs more quickly."""
 
 from typing import Any
 
@@ -23,7 +23,7 @@ def at_long_step(params: Parameters, days: float) -> Parameters:
 
 
 def at_longer_step(params: Parameters, step_days: float) -> Parameters:
-    """Each μ becomes its equivalent, and each δ changes by the derivative of that."""
+    """The set at a longer step, with mortality μ and crowding δ adjusted to give the same survival."""
     if params.settings.has_stage:
         return at_long_step(params, step_days)
     own_step = params.settings.time_step_days

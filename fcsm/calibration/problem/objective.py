@@ -26,7 +26,7 @@ from fcsm.management.scenarios import pull_levers
 
 _STEP = 1e-5
 _MOST_PREDATION = 1000.0  # a year
-# These change how a census is read, not the sea, so their derivatives need no run.
+# These affect only the survey and not the stocks, so their derivatives need no new run.
 _SURVEY_PARAMETERS = ("catchability", "catchability_length", "catchability_spread")
 
 
@@ -61,7 +61,7 @@ class Objective:
         self._explores = False
 
     def exploring(self) -> "Objective":
-        """For derivatives, which only propose steps: this objective at a long step, if its own is short."""
+        """This objective at a long time step, for quicker derivatives; itself if its step is long."""
         if self.step_days != self.params.settings.time_step_days or not Exploration(self.params).on:
             return self
         quicker = copy(self)
@@ -79,6 +79,7 @@ class Objective:
         )
 
     def simulate(self, positions: Sequence[np.ndarray], with_scenarios: bool = True) -> list[Simulated]:
+        """A run of the set at each position."""
         return self.run([self._set_at(position) for position in positions], with_scenarios)
 
     def run(
@@ -88,7 +89,10 @@ class Objective:
         variables: Sequence[str] = (),
         holding: bool = False,
     ) -> list[Simulated]:
-        """Histories that keep these `variables`, or else those of the objective's own observations."""
+        """A run of each set, which keeps `variables` or else what the observations need.
+
+        With `holding`, recruitment is fixed and does not depend on the spawning stock.
+        """
         sets = [(params, self._model(params)) for params in parameter_sets]
         pasts = [replace(model.history_run(), holding=holding) for _, model in sets]
         histories = collect(pasts, variables or variables_for(self.observed), self._workers, "Histories")
@@ -107,9 +111,9 @@ class Objective:
         ]
 
     def run_apart(self, parameter_sets: Sequence[Parameters], variables: Sequence[str]) -> list[Simulated]:
-        """Histories with held settlers, in which each species has the predation mortality of the first set's.
+        """Histories with fixed recruitment, and with predation mortality fixed at that of the first set.
 
-        So no species feels another, and one run gives a derivative for each.
+        Species then do not affect one another, so one run gives a derivative for every species.
         """
         [centre] = self.run(parameter_sets[:1], False, ("mortality",), holding=True)
         predation = np.nan_to_num(centre.history["mortality"][:, CAUSES.index("predation")]).clip(
@@ -117,8 +121,8 @@ class Objective:
         )
         sets = []
         for params in parameter_sets:
-            harmless = tuple(row for row in params.diet if row.prey not in params.species_names)
-            model = self._model(params.model_copy(update={"diet": harmless}))
+            without_fish = tuple(row for row in params.diet if row.prey not in params.species_names)
+            model = self._model(params.model_copy(update={"diet": without_fish}))
             given = np.hstack(
                 [
                     make_interp_spline(
@@ -137,11 +141,13 @@ class Objective:
         return [Simulated(*pair, past, np.empty(0)) for pair, past in zip(sets, pasts, strict=True)]
 
     def at(self, position: np.ndarray) -> Simulated:
+        """The run at a position. The latest one is cached."""
         if self._latest is None or self._latest[0] != position.tobytes():
             self._latest = position.tobytes(), self.simulate([position])[0]
         return self._latest[1]
 
     def scenario_lfi(self, run: Simulated) -> np.ndarray:
+        """The model's LFI in each published scenario."""
         if not self.published:
             return np.empty(0)
         return np.nan_to_num(Census([run.model] * len(self.published), run.scenario_censuses).lfi)
@@ -158,6 +164,7 @@ class Objective:
         )
 
     def parts(self, position: np.ndarray, run: Simulated) -> dict[str, np.ndarray]:
+        """The residuals, by their source."""
         wanted, sd = np.array([(each.lfi, each.sd) for each in self.published]).reshape(-1, 2).T
         return {
             "observations": np.concatenate([np.empty(0), *(each.residuals(run) for each in self.observed)]),
@@ -167,10 +174,11 @@ class Objective:
         }
 
     def residuals(self, position: np.ndarray, run: Simulated | None = None) -> np.ndarray:
+        """All residuals at a position, from its `run` if that is given."""
         return np.concatenate(list(self.parts(position, run or self.at(position)).values()))
 
     def trial_residuals(self, positions: Sequence[np.ndarray]) -> np.ndarray:
-        """A row for each position, from one set of batches. That of one which cannot be run is infinite."""
+        """A row of residuals for each position. The row is infinite if the set cannot be run there."""
         try:
             runs = self.simulate(positions)
         except (InputError, SimulationError):

@@ -10,7 +10,7 @@ from fcsm.core.validation import Name, Names, Positive, Validated
 
 
 class GrowthRecipe(Validated):
-    """`series` is in grams. `sd` is of the log of one weight, and `change_sd` of a year's change in log γ."""
+    """The [growth] table: the weights at age that γ and L_∞ are fitted to, and how smoothly they change."""
 
     series: Name
     """Weights in grams, by year and age, on the day of the census."""
@@ -21,9 +21,9 @@ class GrowthRecipe(Validated):
     every_years: int = Field(default=4, ge=1)
     """The years between estimates."""
     sd: Positive = 0.1
-    """Of the logarithm of one weight."""
+    """The sd of the logarithm of one weight."""
     change_sd: Positive = 0.05
-    """Of a year's change in log γ or log L_∞."""
+    """The sd of a year's change in log γ or log L_∞."""
 
     @model_validator(mode="after")
     def _usable(self) -> Self:

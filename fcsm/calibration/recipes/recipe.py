@@ -28,6 +28,8 @@ _IDENTITY = ("name", "description")
 
 
 class Recipe(Validated):
+    """The keys and tables of a recipe file (docs/recipes.md)."""
+
     parameters: str = "speirs2016"
     """The starting set."""
     settings: ByName[Any] = {}
@@ -66,6 +68,7 @@ class Inputs:
     own_series: tuple[str, ...] = ()
 
     def by_species(self, name: str, keys: tuple[str, ...] = ("year",)) -> dict[str, pd.Series]:
+        """The recipe's series of this name, by species. Each is indexed by `keys`."""
         return self.data.read(self.recipe.series[match("series", name, self.recipe.series)], keys)
 
     def species_in(self, name: str, wanted: tuple[str, ...], keys: tuple[str, ...] = ("year",)) -> list[str]:
@@ -73,9 +76,12 @@ class Inputs:
         known = self.parameters.species_names
         present = self.by_species(name, keys)
         for name_in_data in [each for each in present if each not in known]:
-            for twin in difflib.get_close_matches(name_in_data, set(known) - set(present), n=1, cutoff=0.8):
+            for similar in difflib.get_close_matches(
+                name_in_data, set(known) - set(present), n=1, cutoff=0.8
+            ):
                 caution(
-                    f"the series '{name}' has '{name_in_data}', which is not used; is it '{twin}', misspelt?"
+                    f"the series '{name}' has '{name_in_data}', which is not used; "
+                    f"is it '{similar}', misspelt?"
                 )
         chosen = [match("species", each, known) for each in wanted] or [
             each for each in known if each in present
@@ -87,6 +93,7 @@ class Inputs:
         return chosen
 
     def series(self, name: str, species: str, keys: tuple[str, ...] = ("year",)) -> pd.Series:
+        """One species' values in the recipe's series of this name. Having none is an error."""
         values = self.by_species(name, keys).get(species)
         if values is None or values.empty:
             raise InputError(f"the series '{name}' has no values for {species}; check its file and `where`")
@@ -127,7 +134,7 @@ def _merged(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, An
 
 
 def _read(path: Path, extended_by: tuple[Path, ...] = ()) -> dict[str, Any]:
-    """A recipe's keys, laid over those of the recipe that it `extends`. `false` removes a key."""
+    """A recipe's keys, merged into those of the recipe that it `extends`. `false` removes a key."""
     data = read_toml(path)
     with located(path):
         if path.resolve() in extended_by:
@@ -139,7 +146,7 @@ def _read(path: Path, extended_by: tuple[Path, ...] = ()) -> dict[str, Any]:
             return data
         base = builtin.find("calibrations", str(data.pop("extends")), path.parent)
         inherited = _read(base, (*extended_by, path.resolve()))
-        # Another recipe makes another set, which must not pass for the first.
+        # The new set must not inherit the name or description of the other recipe's set.
         if isinstance(inherited.get("settings"), Mapping):
             settings = normalise_keys(inherited["settings"])
             inherited["settings"] = {key: value for key, value in settings.items() if key not in _IDENTITY}
@@ -149,7 +156,7 @@ def _read(path: Path, extended_by: tuple[Path, ...] = ()) -> dict[str, Any]:
 def load_inputs(
     recipe: str | Path, data: str | Path | None, parameters: Parameters | str | Path | None
 ) -> Inputs:
-    """A recipe, laid over those that it extends, with its starting set and its folder of data."""
+    """A recipe, merged into those that it extends, with its starting set and its folder of data."""
     path = builtin.find("calibrations", recipe)
     keys = _read(path)
     with located(path):

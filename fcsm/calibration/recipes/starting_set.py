@@ -1,4 +1,4 @@
-"""What a recipe adds to its starting set: species, outside predators, diets and a stage."""
+"""What a recipe adds to its starting set: species, outside predators, diets and a stock-recruit curve."""
 
 from typing import Any
 
@@ -9,10 +9,7 @@ from fcsm.core.validation import ByName, Name, NonNegative, Number, Validated
 
 
 class Additions(Validated):
-    """`species` names, for each new one, the species that it starts as a copy of.
-
-    A predator in `diet` gets these weights in place of all its others. `landing_sizes` hold for all years.
-    """
+    """The [add] table: species, outside predators, diets and landing sizes to add before the fit."""
 
     species: ByName[Name] = {}
     """New species, each a copy of another, as in `sprat = "sandeel"`."""
@@ -25,6 +22,7 @@ class Additions(Validated):
 
 
 def with_additions(params: Parameters, add: Additions, note: str) -> Parameters:
+    """The set with the species, predators, diets and landing sizes of [add]. Uneaten resources go."""
     if add == Additions():
         return params
     label = {"origin": "assumed", "note": note}
@@ -32,10 +30,10 @@ def with_additions(params: Parameters, add: Additions, note: str) -> Parameters:
         table: list(getattr(params, table))
         for table in ("species", "outside_predators", "diet", "metiers", "landing_sizes")
     }
-    for name, twin in add.species.items():
+    for name, original in add.species.items():
         like, copied = (
-            match("species", twin, params.species_names),
-            {"origin": "assumed", "note": f"as {twin}"},
+            match("species", original, params.species_names),
+            {"origin": "assumed", "note": f"as {original}"},
         )
         stated = [{"parameter": each.parameter, **copied} for each in params[like].sources]
         tables["species"].append(params[like].changed(name=name, sources=stated))
@@ -62,7 +60,7 @@ def with_additions(params: Parameters, add: Additions, note: str) -> Parameters:
 
 
 def with_early_life(params: Parameters, form: object) -> Parameters:
-    """The set with the early life that a recipe's settings ask for. A new stage's values are only a start."""
+    """The set with the recipe's form of early life. New stock-recruit values are only starting values."""
     settings = params.settings if form is None else params.settings.changed(early_life=form)
     if settings.has_stage == params.settings.has_stage:
         return params

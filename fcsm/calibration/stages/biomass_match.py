@@ -1,4 +1,4 @@
-"""The first stage of a fit: from a poor guess to a sea in which each species has about the right biomass."""
+"""The first stage of a fit: adjusting poor starting values until each species has about the right biomass."""
 
 import numpy as np
 
@@ -10,12 +10,12 @@ from fcsm.core.progress import progress_bar
 _DAMPING = 0.7
 _LARGEST_LOG_ERROR = 4.0
 _CLOSE_ENOUGH = 0.1
-_CURBING_RUNS = 8
-_CARRYING_RUNS = 6
+_REDUCING_RUNS = 8
+_STEP_CORRECTION_RUNS = 6
 _JITTER = 0.3
 _MORTALITY_STEP = 0.2
-_MILD_CROWDING = 0.5
-_SPENT_CROWDING = 0.1  # as a share of μ_p
+_STRONG_CROWDING = 0.5
+_NEGLIGIBLE_CROWDING = 0.1  # as a share of μ_p
 
 
 def size_errors(observed: list[Observed], run: Simulated) -> dict[str, float]:
@@ -28,7 +28,7 @@ def size_errors(observed: list[Observed], run: Simulated) -> dict[str, float]:
 
 
 def _adjustment(objective: Objective, run: Simulated, early: bool) -> np.ndarray:
-    """δ_p ← δ_p (modelled / observed)^0.7, with help from μ_p where δ_p cannot do it or must not."""
+    """The step δ_p ← δ_p (modelled / observed)^0.7. μ_p changes too if crowding is near 0 or strong."""
     space = objective.space
     crowding_at, mortality_at = space.indices("larval_crowding"), space.indices("larval_mortality")
     peaks = dict(zip(run.params.species_names, objective.crowding(run), strict=True))
@@ -38,14 +38,14 @@ def _adjustment(objective: Objective, run: Simulated, early: bool) -> np.ndarray
         if name not in crowding_at or space.estimates[crowding_at[name]].scale != "log":
             continue
         mortality = run.params[name].larval_mortality * run.params.settings.time_step_days
-        can_help = name in mortality_at and space.estimates[mortality_at[name]].scale == "log"
-        if can_help and error < -1 and peaks[name] < _SPENT_CROWDING * mortality:
+        mortality_is_free = name in mortality_at and space.estimates[mortality_at[name]].scale == "log"
+        if mortality_is_free and error < -1 and peaks[name] < _NEGLIGIBLE_CROWDING * mortality:
             change[mortality_at[name]] = -_MORTALITY_STEP
         elif abs(error) > _CLOSE_ENOUGH:
             change[crowding_at[name]] = _DAMPING * np.clip(error, -_LARGEST_LOG_ERROR, _LARGEST_LOG_ERROR)
-        if can_help and error > -1 and peaks[name] > _MILD_CROWDING:
+        if mortality_is_free and error > -1 and peaks[name] > _STRONG_CROWDING:
             change[mortality_at[name]] = _MORTALITY_STEP
-    # While some species is far too abundant, the scarcity of its prey says nothing of their own rates.
+    # While a species is far too abundant, its prey are scarce because of it. So only reduce species at first.
     return change.clip(min=0) if early and max(errors.values(), default=0) > 1 else change
 
 
@@ -59,7 +59,7 @@ def matched_start(objective: Objective, search: Search, seed: int) -> np.ndarray
     with progress_bar("Matching biomass", search.matching_runs) as advance:
         for number in range(search.matching_runs):
             runs = objective.simulate(list(positions), with_scenarios=False)
-            changes = [_adjustment(objective, run, number < _CURBING_RUNS) for run in runs]
+            changes = [_adjustment(objective, run, number < _REDUCING_RUNS) for run in runs]
             before, positions = positions, (positions + changes).clip(space.lower, space.upper)
             advance(1)
             if np.array_equal(before, positions):
@@ -72,11 +72,11 @@ def matched_start(objective: Objective, search: Search, seed: int) -> np.ndarray
 
 
 def carried_over(rough: Objective, objective: Objective, position: np.ndarray) -> np.ndarray:
-    """Change each δ_p so that the set's own step gives the biomass that the rough fit found."""
+    """Adjust each δ_p so that the set's own time step gives the biomass of the fit at the longer step."""
     space, position = objective.space, position.copy()
     wanted = rough.at(position).yearly("biomass").mean(axis=0)
     crowding_at = space.indices("larval_crowding")
-    for _ in range(_CARRYING_RUNS):
+    for _ in range(_STEP_CORRECTION_RUNS):
         [run] = objective.simulate([position], with_scenarios=False)
         for name, found, biomass in zip(
             run.params.species_names, run.yearly("biomass").mean(axis=0), wanted, strict=True

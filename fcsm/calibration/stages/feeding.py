@@ -1,6 +1,6 @@
 """Each predator's diet weights, size preference, ration and numbers, fitted to its own diet.
 
-The sea is frozen at its last run, so no run is needed and no prey can collapse while its predators are tuned.
+All stocks are held at their values in the last run. So no new run is needed, and no prey can collapse.
 """
 
 from collections.abc import Sequence
@@ -22,7 +22,7 @@ from fcsm.community.parameters.rows import OutsideAbundance, TableRow
 from fcsm.core.cautions import caution, some_of
 from fcsm.core.errors import InputError
 
-# Others would change the fish themselves, which a frozen sea cannot follow.
+# Other parameters would change the stocks, which are held fixed here.
 _OF_FEEDING = (
     *("diet", "other_food", "other_food_exponent", "ration_multiplier", "ration_exponent", "consumption"),
     *("min_prey_ratio", "preferred_prey_ratio", "max_prey_ratio", "preference_sharpness"),
@@ -33,7 +33,7 @@ _MOST_LOG_ABUNDANCE = 6.0
 
 
 class FeedingSpace:
-    """A position is a predator's own free parameters and, for an outside one, log abundance in some years."""
+    """One predator's unknowns: its free parameters and, for an outside predator, log abundance by year."""
 
     tables: tuple[str, ...] = ("outside_abundance",)
 
@@ -50,19 +50,23 @@ class FeedingSpace:
         self.start = np.append(self.own.start, np.zeros(len(self._years)))
 
     def penalties(self, position: np.ndarray) -> np.ndarray:
+        """The residuals of the priors, and of the level and yearly change of abundance."""
         logs = position[self.own_part.stop :]
         priors = self.own.prior_residuals(position[self.own_part])
         return np.concatenate([priors, logs / _ABUNDANCE_SD, np.diff(logs) / self._change_sd])
 
     def replaces(self, row: TableRow) -> bool:
+        """Whether an estimate takes the place of this row of the set."""
         return isinstance(row, OutsideAbundance) and bool(self._years) and row.year <= self._years[-1]
 
     def values(self, position: np.ndarray, params: Parameters) -> dict[str, float]:
+        """Other parameters that follow from the position; a predator has none."""
         return {}
 
     def rows(
         self, position: np.ndarray, params: Parameters, note: str, digits: int
     ) -> dict[str, list[TableRow]]:
+        """The rows of outside_abundance.csv at a position."""
         label = {"outside_predator": self.name, "origin": "fitted", "note": note}
         levels = np.exp(position[self.own_part.stop :].clip(max=_MOST_LOG_ABUNDANCE))
         return {
@@ -74,7 +78,7 @@ class FeedingSpace:
 
 
 def _sought(model: Model, quarterly_state: np.ndarray) -> np.ndarray:
-    """By (year, predator, species), in proportion to the tonnes eaten, from each quarter's mean state."""
+    """Food demand by (year, predator, prey species), from each quarter's mean state, in arbitrary units."""
     structure, web = model.structure, model.structure.food_web
     stomachs = Stomachs(structure, model.biology, quarterly_state.reshape(-1, quarterly_state.shape[-1]))
     demand, count = stomachs.demand.copy(), structure.sizes.species
@@ -91,17 +95,18 @@ def _sought(model: Model, quarterly_state: np.ndarray) -> np.ndarray:
 
 @dataclass(frozen=True)
 class _Frozen(Simulated):
-    """The history of one set, fed on by the predators of another."""
+    """The stocks of one run, with the diets that another set's predators would take from them."""
 
     tonnes_per_sought: np.ndarray
 
     @cached_property
     def eaten(self) -> np.ndarray:
+        """Tonnes by (year, predator, species)."""
         return _sought(self.model, self.history["quarterly_state"]) * self.tonnes_per_sought
 
 
 def frozen_at(centre: Simulated) -> Runner:
-    """In place of runs: the diets that each set's predators would have in the sea of `centre`."""
+    """A substitute for running the model: each set's diets, with all stocks held as in `centre`."""
     factor = np.zeros(1)
     if "diet" in centre.history:
         factor = centre.eaten / (_sought(centre.model, centre.history["quarterly_state"]) + 1e-300)
@@ -117,7 +122,7 @@ def frozen_at(centre: Simulated) -> Runner:
 
 
 def feeding_problem(params: Parameters, inputs: Inputs, observed: list[Observed]) -> BlockProblem:
-    """Its runners are set in each round, from the sea as it then is."""
+    """The fit of the [feeding] table. The caller sets its `run` and `rough` before each round."""
     how = inputs.recipe.feeding
     assert how is not None
     estimates = Space(how.free, params).estimates
