@@ -17,7 +17,7 @@ from fcsm.gis.cells import Cells
 from fcsm.io.folders import find_table
 from fcsm.io.numbers import ICES_MISSING
 from fcsm.io.tables import Row, Table, read_table
-from fcsm.surveys.survey_checks import check_weights
+from fcsm.surveys.checks import check_weights
 
 GROUPS = ["small", "large"]
 

@@ -4,6 +4,7 @@ Each record type follows a header row of its own. Columns are found by name, sin
 their names have changed over the years. Codes are left as they stand: `fcsm.surveys` gives them meaning.
 """
 
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from operator import itemgetter
@@ -12,6 +13,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from fcsm.core.cautions import caution, some_of
 from fcsm.core.errors import InputError
 from fcsm.core.progress import progress_bar
 from fcsm.io import datras_fields as fields
@@ -24,8 +26,9 @@ MAX_LENGTH_RECORDS = 8_000_000
 _BATCH_ROWS = 50_000
 _LARGEST_NUMBER = 1e12
 
-# A species' position in the caller's list, by code system (W for WoRMS, T for TSN) and code.
-SpeciesCodes = Mapping[tuple[str, str], int]
+# By code system (W for WoRMS, T for TSN) and code: a species' position in the caller's list, and the code's
+# position among those of that species. The second tells the taxa of a group of species apart.
+SpeciesCodes = Mapping[tuple[str, str], tuple[int, int]]
 
 
 @dataclass
@@ -33,16 +36,18 @@ class Exchange:
     """`hauls` has a row for each HH record and `lengths` for each HL record of a wanted species.
 
     Both have the columns `haul`, a position in `keys`, and `source`, a position in `sources`. Missing
-    codes are empty and missing numbers NaN. `with_catch` holds the hauls that have any HL record.
+    codes are empty and missing numbers NaN. `with_catch` holds the hauls that have any HL record, and
+    `species_codes` every code in those records.
     """
 
-    keys: dict[tuple[str, ...], int] = field(default_factory=dict)
+    keys: list[tuple[str, ...]] = field(default_factory=list)
     sources: list[str] = field(default_factory=list)
     hauls: pd.DataFrame = field(default_factory=pd.DataFrame)
     lengths: pd.DataFrame = field(default_factory=pd.DataFrame)
     with_catch: set[int] = field(default_factory=set)
     absent_columns: set[str] = field(default_factory=set)
     other_species_records: int = 0
+    species_codes: set[str] = field(default_factory=set)
 
 
 def read_exchange(paths: Sequence[Path], species: SpeciesCodes) -> Exchange:
@@ -50,15 +55,16 @@ def read_exchange(paths: Sequence[Path], species: SpeciesCodes) -> Exchange:
     exchange = Exchange()
     parts: dict[str, list[pd.DataFrame]] = {"HH": [], "HL": []}
     counts = dict.fromkeys(parts, 0)
+    keys: dict[tuple[str, ...], int] = {}
     with progress_bar("Reading", unpacked_size(paths)) as advance:
         for path in paths:
             known = len(exchange.sources)
             for source, rows in tables_in(path, fields.is_header, advance):
                 exchange.sources.append(source)
                 for batch in _batches(rows, source):
-                    parts[batch.kind].append(_frame(batch, exchange, species))
+                    parts[batch.kind].append(_frame(batch, exchange, keys, species))
                     counts[batch.kind] += len(parts[batch.kind][-1])
-                    _check_size(source, max(counts["HH"], len(exchange.keys)), counts["HL"])
+                    _check_size(source, max(counts["HH"], len(keys)), counts["HL"])
             if len(exchange.sources) == known:
                 raise InputError(
                     f"{path}: has no header row with RecordType or RecordHeader, so it is not a DATRAS "
@@ -68,12 +74,50 @@ def read_exchange(paths: Sequence[Path], species: SpeciesCodes) -> Exchange:
         if not parts[kind]:
             raise InputError(f"{name_files(paths)}: no {kind} ({what}) records; download and give them too")
     exchange.hauls, exchange.lengths = _joined(parts["HH"]), _joined(parts["HL"])
+    if exchange.lengths.empty:
+        raise InputError(
+            f"{name_files(paths)}: none of its species codes ({some_of(sorted(exchange.species_codes))}) "
+            "is a WoRMS or TSN code of the design; check that no spreadsheet has rounded them"
+        )
+    _join_keys(exchange, list(keys))
     return exchange
 
 
 def is_exchange(path: Path) -> bool:
     """Whether a file, or any table in it, has the header of DATRAS records."""
     return next(tables_in(path, fields.is_header, lambda size: None), None) is not None
+
+
+def _join_keys(exchange: Exchange, keys: list[tuple[str, ...]]) -> None:
+    """Give a haul one number, even if some of its records lack a part of its key.
+
+    The survey tells hauls apart only where two have the same key otherwise, since one file may give a
+    survey's name, another its number, and a third neither.
+    """
+    in_hauls, in_lengths = (
+        [keys[at] for at in each] for each in (set(exchange.hauls.haul), exchange.with_catch)
+    )
+    shared = [
+        any(key[at] for key in in_hauls) and any(key[at] for key in in_lengths)
+        for at in range(len(fields.KEY) - 1)
+    ]
+    by_haul: dict[tuple[str, ...], dict[int, str]] = defaultdict(dict)
+    for number, (*parts, survey) in enumerate(keys):
+        by_haul[tuple(part if used else "" for part, used in zip(parts, shared, strict=True))][number] = (
+            survey
+        )
+    joined: dict[tuple[str, ...], int] = {}
+    renumbered = np.empty(len(keys), np.int32)
+    for key, surveys in by_haul.items():
+        codes = set(surveys.values())
+        names = sum(map(fields.is_survey_name, codes))
+        apart = "" not in codes and max(names, len(codes) - names) > 1
+        for number, survey in surveys.items():
+            renumbered[number] = joined.setdefault((*key, survey if apart else ""), len(joined))
+    exchange.hauls["survey"] = [keys[at][-1] for at in exchange.hauls.haul]
+    for frame in (exchange.hauls, exchange.lengths):
+        frame["haul"] = renumbered[frame.haul]
+    exchange.keys, exchange.with_catch = list(joined), set(renumbered[list(exchange.with_catch)].tolist())
 
 
 def name_files(paths: Sequence[Path]) -> str:
@@ -97,9 +141,9 @@ class _Batch:
         self.needed = 1 + max(at for name, at in self.positions.items() if name in fields.REQUIRED[kind])
         self.rows: list[tuple[str, ...]] = []
         self.lines: list[int] = []
-        self.fingerprints: list[int] = []
 
     def add(self, line: int, cells: list[str]) -> None:
+        """Keep the wanted cells of a row."""
         spare = len(self.header) - len(cells)
         if spare:
             # Some downloads name more columns than their rows have, but only at the far end.
@@ -111,7 +155,6 @@ class _Batch:
             cells += [""] * spare
         self.rows.append(self.pick(cells))
         self.lines.append(line)
-        self.fingerprints.append(hash(tuple(cells)))
 
 
 def _batches(rows: Rows, source: str) -> Iterator[_Batch]:
@@ -140,21 +183,32 @@ def _batches(rows: Rows, source: str) -> Iterator[_Batch]:
         yield batch
 
 
-def _frame(batch: _Batch, exchange: Exchange, species: SpeciesCodes) -> pd.DataFrame:
+def _frame(
+    batch: _Batch, exchange: Exchange, numbers_of_keys: dict[tuple[str, ...], int], species: SpeciesCodes
+) -> pd.DataFrame:
     cells = dict(zip(batch.positions, np.array(batch.rows, dtype=object).T, strict=True))
     exchange.absent_columns.update(set(fields.OPTIONAL[batch.kind]) - set(cells))
     blank = np.full(len(batch.rows), "", dtype=object)
-    frame = pd.DataFrame({"line": np.array(batch.lines, np.int32), "fingerprint": batch.fingerprints})
+    frame = pd.DataFrame({"line": np.array(batch.lines, np.int32)})
     frame["source"] = np.int32(len(exchange.sources) - 1)
 
     which, keys = _distinct([cells.get(name, blank) for name in fields.KEY])
-    numbered = [exchange.keys.setdefault(key, len(exchange.keys)) for key in keys]
+    numbered = [numbers_of_keys.setdefault(key, len(numbers_of_keys)) for key in keys]
     frame["haul"] = np.array(numbered, np.int32)[which]
     kept = np.ones(len(frame), bool)
     if batch.kind == "HL":
         exchange.with_catch.update(numbered)
         which, codes = _distinct([cells.get(name, blank) for name in fields.SPECIES])
-        frame["species"] = np.array([_species(each, species) for each in codes], np.int16)[which]
+        found = [_species(each, species) for each in codes]
+        frame[["species", "taxon"]] = np.array(found, np.int16)[which]
+        exchange.species_codes.update(code or aphia_id or "-9" for _, code, aphia_id in codes)
+        written = {cell for name in fields.SPECIES for cell in set(cells.get(name, ()))}
+        if marked := min(filter(fields.has_thousands_marks, written), default=None):
+            caution(
+                f"{batch.source}: species codes have thousands marks, and '{marked}' is read as "
+                f"{fields.tidy_code(marked)}; check that the spreadsheet changed no other column",
+                key=f"{batch.source} codes",
+            )
         kept = frame["species"].to_numpy() >= 0
         exchange.other_species_records += int((~kept).sum())
         frame = frame[kept].copy()
@@ -166,7 +220,8 @@ def _frame(batch: _Batch, exchange: Exchange, species: SpeciesCodes) -> pd.DataF
     marks = decimal_marks(cell.strip() for _, distinct in numbers.values() for cell in distinct)
     for name, (which, distinct) in numbers.items():
         values = np.full(len(distinct), np.nan)
-        column, texts = batch.header[batch.positions[name]].strip(), [cell.strip() for cell in distinct]
+        column = batch.header[batch.positions[name]].strip() if name in batch.positions else ""
+        texts = [cell.strip() for cell in distinct]
         if not marks and (marked := next(filter(is_ambiguous, texts), None)):
             doubt_thousands(f"{batch.source}, column '{column}'", marked, texts, key=batch.source + name)
         for index in np.unique(which[kept]):
@@ -186,11 +241,11 @@ def _distinct(columns: list[np.ndarray]) -> tuple[np.ndarray, list[tuple[str, ..
     return which, [tuple(map(fields.tidy_code, row)) for row in seen]
 
 
-def _species(cells: tuple[str, ...], species: SpeciesCodes) -> int:
+def _species(cells: tuple[str, ...], species: SpeciesCodes) -> tuple[int, int]:
     system, code, aphia_id = cells
     # R reads a column that holds only T as logical, and writes it back as TRUE.
     candidates = [("W", aphia_id), *((each, code) for each in (system[:1] or "WT"))]
-    return next((species[each] for each in candidates if each in species), -1)
+    return next((species[each] for each in candidates if each in species), (-1, 0))
 
 
 def _number(cell: str, marks: frozenset[str]) -> float:

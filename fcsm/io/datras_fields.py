@@ -29,6 +29,9 @@ NAMES = {
     "species_code": ("SpeciesCode", "SpecCode"),
     "aphia_id": ("ValidAphiaID", "Valid_Aphia", "AphiaID"),
     "species_validity": ("SpeciesValidity", "SpecVal"),
+    "sex": ("SpeciesSex", "Sex"),
+    "category": ("SpeciesCategory", "CatIdentifier"),
+    "stage": ("DevelopmentStage", "DevStage"),
     "total_number": ("TotalNumber", "TotalNo"),
     "raising_factor": ("SubsamplingFactor", "SubFactor"),
     "length_code": ("LengthCode", "LngtCode"),
@@ -38,11 +41,11 @@ NAMES = {
 }
 
 _RECORD = {"recordheader", "recordtype"}
-KEY = ("year", "quarter", "country", "ship", "gear", "station", "haul_number")
+KEY = ("year", "quarter", "country", "ship", "gear", "station", "haul_number", "survey")
 SPECIES = ("code_system", "species_code", "aphia_id")
 CODES = {
-    "HH": ("survey", "rectangle", "haul_validity", "standard_recorded", "bycatch_recorded", "data_type"),
-    "HL": ("species_validity", "length_code", "length_type"),
+    "HH": ("rectangle", "haul_validity", "standard_recorded", "bycatch_recorded", "data_type"),
+    "HL": ("species_validity", "sex", "category", "stage", "length_code", "length_type"),
 }
 NUMBERS = {
     "HH": ("minutes", "latitude", "longitude"),
@@ -58,13 +61,29 @@ OPTIONAL = {"HH": ("standard_recorded", "bycatch_recorded"), "HL": ("species_val
 _ONE_OF = {"HH": ("rectangle", "latitude"), "HL": ("species_code", "aphia_id")}
 
 _DECIMAL = re.compile(r"[+-]?[0-9]{1,15}([.,][0-9]{0,15})?(E[+-]?[0-9]{1,2})?")
+# A code such as 1.000 is a whole number with decimals, so the last group may not be 000.
+_THOUSANDS = re.compile(r"[1-9][0-9]{0,2}([.,'’ ][0-9]{3})+(?<!000)")
+# Current downloads may give a survey's number, such as G1022, in place of its name.
+_SURVEY_NUMBER = re.compile("[A-Z]?[0-9]*")
+
+
+def is_survey_name(code: str) -> bool:
+    """Whether a survey's code is its name, and not its number or empty."""
+    return not _SURVEY_NUMBER.fullmatch(code)
+
+
+def has_thousands_marks(cell: str) -> bool:
+    """Whether a spreadsheet has written a code such as 164754 as `164,754`."""
+    return bool(_THOUSANDS.fullmatch(unicodedata.normalize("NFKC", cell).strip()))
 
 
 def is_header(cells: list[str]) -> bool:
+    """Whether a row is the header of a record type."""
     return len(cells) > 2 and not _RECORD.isdisjoint(map(bare, cells))
 
 
 def record_position(header: list[str]) -> int:
+    """The position of the column that holds the record type."""
     return next(at for at, cell in enumerate(header) if bare(cell) in _RECORD)
 
 
@@ -96,11 +115,13 @@ def positions(kind: str, header: Sequence[str], place: str) -> dict[str, int]:
 
 
 def tidy_code(cell: str) -> str:
-    """A code in one spelling, whatever a spreadsheet did to it: 007 and 7.0 are 7, and -9 is empty.
+    """A code in one spelling: 007 and 7.0 are 7, 2,005 is 2005, and -9 is empty.
 
     Spreadsheets also take 37E9 for a number, so it and 3.70E+10 both become 37000000000.
     """
     code = unicodedata.normalize("NFKC", cell).strip().upper().replace("−", "-")
+    if _THOUSANDS.fullmatch(code):
+        return re.sub("[^0-9]", "", code)
     if _DECIMAL.fullmatch(code):
         value = float(code.replace(",", "."))
         return "" if value == ICES_MISSING else f"{value:.15g}"

@@ -44,11 +44,14 @@ class SurveyedSpecies(Validated):
         return self
 
     def weight_relation(self) -> tuple[float, float] | None:
+        """Its own a and b of W = a L^b, if it has them."""
         a, b = self.weight_coefficient, self.weight_exponent
         return (a, b) if a and b else None
 
-    def codes(self) -> tuple[tuple[str, str], ...]:
-        return (*(("W", str(code)) for code in self.worms), *(("T", str(code)) for code in self.tsn))
+    def codes(self) -> dict[tuple[str, str], int]:
+        """By code system and code, its position in `worms` or `tsn`."""
+        systems = {"W": self.worms, "T": self.tsn}
+        return {(system, str(code)): at for system, codes in systems.items() for at, code in enumerate(codes)}
 
 
 class Design(Validated):
@@ -67,7 +70,7 @@ class Design(Validated):
 
     @cached_property
     def stratum_of(self) -> dict[str, str]:
-        """By rectangle."""
+        """The stratum of each rectangle."""
         strata: dict[str, str] = {}
         for stratum, blocks in self.strata.items():
             with located(f"strata, {stratum}"):

@@ -11,8 +11,8 @@ import xarray as xr
 from fcsm.core.errors import InputError
 from fcsm.core.variables import Variable, labels, quantity
 from fcsm.surveys import rectangles
+from fcsm.surveys.catches import Screened
 from fcsm.surveys.design import Design
-from fcsm.surveys.valid_records import Screened
 
 MAX_VALUES = 20_000_000
 

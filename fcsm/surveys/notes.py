@@ -14,10 +14,12 @@ _MOST_LISTED = 8
 
 
 def counting(count: int, thing: str) -> str:
+    """A count with its noun: `1 haul`, `2 hauls`."""
     return f"{count:,} {thing}{'' if count == 1 else 's'}"
 
 
 def listed(counts: Counter[str]) -> str:
+    """The most common codes with their counts, for a note."""
     shown = [f"{name[:30] or '-9'}: {count:,}" for name, count in counts.most_common(_MOST_LISTED)]
     return ", ".join(shown) + (", …" if len(counts) > _MOST_LISTED else "")
 
@@ -26,6 +28,7 @@ class Notes(list[str]):
     """Sentences, of which those that bear on trust are raised as cautions too."""
 
     def warn(self, text: str) -> None:
+        """Add a note, and raise it as a caution."""
         self.append(text)
         caution(text)
 

@@ -15,14 +15,15 @@ from fcsm.core.errors import InputError
 from fcsm.io import datras_fields as fields
 from fcsm.io.datras import name_files, read_exchange
 from fcsm.io.netcdf import result_attributes
+from fcsm.surveys.catches import screen_catches
+from fcsm.surveys.checks import check_names, check_weights
 from fcsm.surveys.design import Design, find_design, read_design
+from fcsm.surveys.hauls import usable_hauls
 from fcsm.surveys.mean_rates import VARIABLES, mean_rates
 from fcsm.surveys.notes import RULED_OUT, Notes, counting
-from fcsm.surveys.survey_checks import check_names, check_weights
-from fcsm.surveys.valid_records import screen_catches, usable_hauls
 
 _MOST_PERIODS_LISTED = 6
-# A whole survey of the North Sea fishes 80-95% of its rectangles. A few unfished ones are no part of a sea.
+# A whole survey of the North Sea fishes 80-95% of its rectangles. A few unfished ones are normal.
 _LEAST_COVER, _FEW_RECTANGLES = 2 / 3, 10
 
 
@@ -56,7 +57,11 @@ def survey_lfi(
             "list them under [species] in a file of your own, and give that with --design"
         )
     names = [name for name in known if name in layout.species]
-    codes = {code: index for index, name in enumerate(names) for code in layout.species[name].codes()}
+    codes = {
+        code: (index, taxon)
+        for index, name in enumerate(names)
+        for code, taxon in layout.species[name].codes().items()
+    }
     own = {name: relation for name in names if (relation := layout.species[name].weight_relation())}
     relations = np.array([own.get(name) or sea.weight_relations[name] for name in names])
     check_weights(source, ((name, *relation) for name, relation in own.items()))

@@ -23,6 +23,7 @@ def _table(dims: list[str], **variables: xr.DataArray) -> pd.DataFrame:
 
 
 def lfi_table(result: xr.Dataset) -> pd.DataFrame:
+    """The columns year, quarter and lfi."""
     return _table(["year", "quarter"], lfi=result.lfi)
 
 

@@ -32,6 +32,10 @@ def by_row(text, change, separator=",", **options):
     return output.getvalue()
 
 
+def numbered(text):
+    return "".join(f"{number or ''},{line}\n" for number, line in enumerate(text.splitlines()))
+
+
 @pytest.fixture
 def observe(small, tmp_path):
     def run(*contents):
@@ -54,6 +58,20 @@ FORMS = {
     "a download for each species": [exchange(HAULS, CATCHES[0::2]), exchange(HAULS, CATCHES[1::2])],
     "overlapping downloads": [SAMPLE, exchange(HAULS[:2], CATCHES[:3], PRESENT_NAMES)],
     "pasted in twice": [SAMPLE + SAMPLE],
+    "stacked by R, with row numbers": [
+        numbered(HH + HH.partition("\n")[2]),
+        numbered(HL + HL.partition("\n")[2]),
+    ],
+    "stacked after a new calculation": [
+        SAMPLE + SAMPLE.replace("20170110", "20250101").replace("1.0000", "1")
+    ],
+    "stacked with other species codes": [SAMPLE + SAMPLE.replace("W,11,", "T,21,").replace("W,12,", "T,22,")],
+    "the survey's name and its number": [SAMPLE, SAMPLE.replace("POND", "G1022")],
+    "beside another survey's hauls of the same numbers": [
+        SAMPLE.replace("POND", "LAKE").replace("7.5", "9"),
+        SAMPLE,
+    ],
+    "years with thousands marks": [SAMPLE.replace("2005", '"2,005"')],
     "more headings than cells": [HH.replace(",Dateof", ",EDOM,ReasonHaulDisruption,Dateof") + HL],
     "columns reversed": [by_row(SAMPLE, lambda row: row[::-1])],
     "written by R": [by_row(SAMPLE.replace("-9", "NA"), lambda row: ["7", *row], quoting=csv.QUOTE_ALL)],
@@ -71,6 +89,30 @@ FORMS = {
 @pytest.mark.parametrize("form", FORMS)
 def test_every_form_gives_the_same_result(observe, form):
     assert observe(*FORMS[form]).equals(observe(SAMPLE))
+
+
+@pytest.mark.parametrize(
+    ("in_hauls", "in_lengths"),
+    [
+        (["ShootLat", "ShootLong"], []),
+        ([], ["TotalNo", "LenMeasType", "Valid_Aphia", "SpecCodeType"]),
+        (["Survey", "Country", "StNo"], []),
+        ([], ["Survey", "Country", "StNo"]),
+    ],
+)
+def test_columns_that_are_not_needed_may_be_absent(observe, in_hauls, in_lengths):
+    haul = {name: value for name, value in HAUL.items() if name not in in_hauls}
+    catch = {name: value for name, value in CATCH.items() if name not in in_lengths}
+    assert observe(block(haul, HAULS) + block(catch, CATCHES)).equals(observe(SAMPLE))
+
+
+@pytest.mark.parametrize("code", ['"164,712"', "164.712", "164 712", "164'712"])
+def test_thousands_marks_in_species_codes_are_read_and_named(tmp_path, code):
+    haul = {"Survey": "NS-IBTS", "Gear": "GOV"}
+    (tmp_path / "h.csv").write_text(exchange([haul], [haul | {"SpecCodeType": "T", "SpecCode": code}]))
+    result = fcsm.survey(tmp_path / "h.csv")
+    assert result.number_at_length.sel(species="cod").sum() == 2
+    assert "species codes have thousands marks" in result.cautions
 
 
 def test_reading_in_pieces_changes_nothing(observe, monkeypatch):
@@ -94,6 +136,9 @@ FAULTS = {
     "line 2: the record type 'HX'": [SAMPLE.replace("HH", "HX")],
     "line 8: a double quote": [SAMPLE.replace("7.5", '"7.5')],
     "file1: haul 2 of 2005, quarter 1, has another catch in": [SAMPLE, SAMPLE.replace("7.5", "9")],
+    "line 18: its haul is given twice, with another number": [SAMPLE + SAMPLE.replace("7.5", "9")],
+    "line 16: its haul is given twice": [SAMPLE + SAMPLE.replace("-9,1.500", "6,3")],
+    "none of its species codes (126000) is a WoRMS": [exchange(HAULS, [{"SpecCode": "1.26E+05"}])],
     "is damaged or cut short": [zipped(("a.csv", SAMPLE))[:-30]],
     "Bad CRC": [zipped(("a.csv", SAMPLE), compression=zipfile.ZIP_STORED).replace(b"7.5", b"8.5")],
     "holds another archive": [zipped(("a.zip", zipped(("a.csv", SAMPLE))))],

@@ -5,8 +5,8 @@ import pytest
 from numpy.testing import assert_allclose
 
 import fcsm.gadget
-from tests.support.misses import missed
 from tests.support.gadget_bay import CONTINUOUS
+from tests.support.misses import missed
 
 BOUNDS = {
     "k": (0.1, 0.3),

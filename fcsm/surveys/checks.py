@@ -1,4 +1,4 @@
-"""Signs of a slip in a survey's records or its design. Each raises a caution, and changes no number."""
+"""Signs of a mistake in a survey's records or its design. Each raises a caution, and changes no number."""
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
 
@@ -12,7 +12,7 @@ from fcsm.io import datras_fields as fields
 from fcsm.io.datras import Exchange
 
 _SMALLEST_CM = 2
-# Of the asymptotic length. A tenth of a stock's longest fish stays below this.
+# As a share of the asymptotic length. Any length in cm that is read as mm falls below this.
 _FRY = 0.14
 _MANY_RECORDS = 10
 # Some small species outgrow their asymptotic length by far, but no large one does.
@@ -28,6 +28,7 @@ def places(rows: pd.DataFrame, exchange: Exchange) -> Iterator[str]:
 
 
 def check_column(rows: pd.DataFrame, name: str, quantity: Quantity, exchange: Exchange) -> None:
+    """Raise a caution for the values of a column that are outside the plausible range."""
     values = rows[name]
     doubtful = rows[(values > 0) & ~values.between(quantity.low, quantity.high)]
     if len(doubtful):
@@ -70,15 +71,27 @@ def _too_short(records: pd.DataFrame, hauls: pd.DataFrame, asymptotic: np.ndarra
 
 
 def check_totals(records: pd.DataFrame, exchange: Exchange) -> None:
-    """One length class cannot hold more fish than its whole catch, beyond rounding and the time fished."""
-    raised = records.number * records.raising_factor.clip(lower=1).fillna(1)
-    rows = records[(records.total_number > 0) & (raised > 5 * records.total_number)]
+    """The raised numbers at length of each category of a catch should add up to its total number."""
+    raised = records.number * records.raising_factor
+    counted, total = raised.groupby(records.part).transform("sum"), records.total_number
+    # Some surveys give the total of the whole species in each category.
+    of_species = raised.groupby([records.haul, records.species]).transform("sum")
+    rows = records[_differ(counted, total) & _differ(of_species, total)].drop_duplicates("part")
     if len(rows):
         caution(
-            f"{some_of(places(rows, exchange), 3)}: the number at length times the subsampling factor is "
-            f"{raised[rows.index[0]]:,.0f}, but {fields.describe('total_number')} is "
-            f"{rows.total_number.iloc[0]:g}; was it raised already, or a decimal mark lost?"
+            f"{some_of(places(rows, exchange), 3)}: the sum of the numbers at length times the subsampling "
+            f"factor is {counted[rows.index[0]]:,.0f}, but {fields.describe('total_number')} is "
+            f"{rows.total_number.iloc[0]:g}. The lengths are used; is the factor wrong, or are rows lost "
+            "or repeated?"
         )
+
+
+def _differ(counted: pd.Series, total: pd.Series) -> pd.Series:
+    """Whether they differ by more than the rounding of each length class to whole fish can explain."""
+    difference, smaller = (counted - total).abs(), np.minimum(counted, total)
+    return ((difference > 10) & (difference > 0.1 * smaller)) | (
+        (difference > 1) & (difference > 0.5 * smaller)
+    )
 
 
 def check_names(source: str, kind: str, given: Collection[str], wanted: Collection[str]) -> None:
