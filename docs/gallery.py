@@ -18,8 +18,7 @@ import fcsm.gadget
 
 DOCS = Path(__file__).resolve().parent
 FOLDER = DOCS / "pictures"
-SET, YEAR, LFI = "north_sea", 2035, 0.3
-STEP = 15  # days, for the pictures that take hundreds of runs
+SET, YEAR = "north_sea", 2035
 _WIDTH_PIXELS = 1000
 
 
@@ -50,9 +49,7 @@ def hungry() -> Any:
 
 def ensemble() -> Any:
     options = [fcsm.Scenario("as-now"), fcsm.Scenario("all-half", all=0.5)]
-    return fcsm.run(
-        fcsm.load_parameters(SET).with_settings(lfi_target=LFI), options, YEAR, ensemble=48, step=STEP
-    )
+    return fcsm.run(SET, options, YEAR, ensemble=48)
 
 
 def with_twin(work: Callable[..., Any], **options: Any) -> Any:
@@ -84,10 +81,10 @@ GALLERY: list[tuple[str, Callable[[], Any], str]] = [
     ("sea", ensemble, "lfi risk"),
     ("sea", lambda: fcsm.sweep(SET, ["all", "cod", "saithe", "otter_trawl"], [0, 0.5, 1.5]), "sweep"),
     ("sea", lambda: fcsm.grid(SET, {"otter_trawl": [0, 0.5, 1], "beam_trawl": [0, 0.5, 1]}), "grid"),
-    ("sea", lambda: fcsm.target(SET, lever="all", lfi=LFI, year=YEAR), "target"),
-    ("sea", lambda: fcsm.best_mix(SET, LFI, YEAR, step=STEP), "mix"),
-    ("sea", lambda: fcsm.msy(SET, nash=False, step=STEP), "msy"),
-    ("sea", lambda: fcsm.sensitivity(SET, ["settled_mortality"], trajectories=4, step=STEP), "sensitivity"),
+    ("sea", lambda: fcsm.target(SET, lever="all", year=YEAR), "target"),
+    ("sea", lambda: fcsm.best_mix(SET, year=YEAR), "mix"),
+    ("sea", lambda: fcsm.msy(SET, nash=False), "msy"),
+    ("sea", lambda: fcsm.sensitivity(SET, ["settled_mortality"], trajectories=4), "sensitivity"),
     ("sea", lambda: fcsm.indicators(scenarios()), "indicators lfi_by_species"),
     (
         "assessment",

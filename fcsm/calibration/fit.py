@@ -23,6 +23,7 @@ from fcsm.calibration.stages.biomass_match import carried_over, matched_start
 from fcsm.calibration.stages.feeding import feeding_problem
 from fcsm.calibration.stages.yearly import fit_yearly, yearly_spaces
 from fcsm.community.parameters.parameter_set import Parameters
+from fcsm.community.results.step_check import with_checked_step
 from fcsm.core.cautions import gathering
 from fcsm.core.errors import InputError
 from fcsm.core.fingerprint import fingerprint
@@ -66,6 +67,7 @@ def calibrate(
             days = stepped.model_dump(include={"time_step_days", "long_step_days"})
             inputs = replace(inputs, settings=inputs.settings.changed(**days))
         fit = _fit(inputs, seed, Workers(threads, client), checkpoint)
+        with_checked_step(fit.parameters, step)
     return replace(fit, cautions=tuple(dict.fromkeys(raised.values())))
 
 

@@ -8,21 +8,26 @@ import typer
 
 import fcsm
 from fcsm.cli import options
+from fcsm.cli.default_set import DEFAULT_SET, is_left_out, print_default_set
+from fcsm.core.cautions import cautious
 from fcsm.core.errors import InputError
-
-_DEFAULT_SET = "speirs2016"
 
 Lfi = Annotated[float | None, typer.Option(help="The LFI to reach (default: the set's target).")]
 Json = Annotated[bool, typer.Option("--json", help="Print the answer as a JSON object.")]
 
 
 def target(
+    context: typer.Context,
     lever: Annotated[
-        str, typer.Option(metavar="NAME", help="all, a species, a métier or an outside predator.")
+        str,
+        typer.Option(
+            metavar="NAME,...",
+            help="all, a species, a métier or an outside predator. Several move together; may be repeated.",
+        ),
     ] = "all",
     lfi: Lfi = None,
     year: options.Year = None,
-    parameters: options.Parameters = _DEFAULT_SET,
+    parameters: options.Parameters = DEFAULT_SET,
     as_json: Json = False,
     output: options.Output = None,
     csv: options.Csv = None,
@@ -40,7 +45,7 @@ def target(
     with options.connected(scheduler) as client:
         result = fcsm.target(
             parameters,
-            lever,
+            lever.split(","),
             lfi,
             year,
             max_multiplier=max_multiplier,
@@ -55,12 +60,15 @@ def target(
         print(json.dumps(advice_summaries.target_object(result), indent=2))
     else:
         advice_summaries.print_target(result)
+    if is_left_out(context):
+        print_default_set(as_json)
 
 
 def mix(
+    context: typer.Context,
     lfi: Lfi = None,
     year: options.Year = None,
-    parameters: options.Parameters = _DEFAULT_SET,
+    parameters: options.Parameters = DEFAULT_SET,
     floor: Annotated[
         list[str] | None,
         typer.Option(metavar="SPECIES=TONNES", help="The least spawning biomass in that year; repeatable."),
@@ -100,10 +108,13 @@ def mix(
         print(json.dumps(advice_summaries.mix_object(result), indent=2))
     else:
         advice_summaries.print_mix(result)
+    if is_left_out(context):
+        print_default_set(as_json)
 
 
 def msy(
-    parameters: options.Parameters = _DEFAULT_SET,
+    context: typer.Context,
+    parameters: options.Parameters = DEFAULT_SET,
     output: options.Output = None,
     csv: options.Csv = None,
     years: Annotated[int, typer.Option(metavar="N", help="Years to run towards equilibrium.")] = 40,
@@ -131,10 +142,13 @@ def msy(
         )
     options.save_outputs(result, output, csv)
     advice_summaries.print_msy(result)
+    if is_left_out(context):
+        print_default_set()
 
 
 def sensitivity(
-    parameters: options.Parameters = _DEFAULT_SET,
+    context: typer.Context,
+    parameters: options.Parameters = DEFAULT_SET,
     vary: Annotated[
         list[str] | None,
         typer.Option(
@@ -160,14 +174,19 @@ def sensitivity(
     """Rank parameters by their effect on the LFI."""
     from fcsm.calibration.traits.default_ranking import has_defaults
     from fcsm.cli import advice_summaries
+    from fcsm.community.results.step_check import with_checked_step
     from fcsm.management.sensitivities import USUAL_PARAMETERS
 
     options.check_outputs(output, csv)
     if lever and vary:
         raise fcsm.InputError("--lever is for the ranking of defaults; leave out --vary")
-    params = fcsm.load_parameters(parameters).with_step(step)
+    params = fcsm.load_parameters(parameters)
     if lever or (not vary and has_defaults(params)):
-        result = fcsm.rank_defaults(params, options.by_species("--lever", lever), year, spread=spread)
+        levers = options.by_species("--lever", lever)
+        rank = cautious(
+            lambda: fcsm.rank_defaults(with_checked_step(params, step), levers, year, spread=spread)
+        )
+        result = rank()
     else:
         with options.connected(scheduler) as client:
             result = fcsm.sensitivity(
@@ -177,11 +196,14 @@ def sensitivity(
                 spread=spread,
                 trajectories=trajectories,
                 seed=seed,
+                step=step,
                 threads=threads,
                 client=client,
             )
     options.save_outputs(result, output, csv)
     advice_summaries.print_sensitivity(result)
+    if is_left_out(context):
+        print_default_set()
 
 
 def indicators(

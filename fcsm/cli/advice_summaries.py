@@ -3,13 +3,15 @@
 from collections.abc import Callable, Mapping
 from typing import Any
 
-import numpy as np
 import xarray as xr
 
-from fcsm.cli.scenario_summaries import MOST_ROWS, print_ensemble_size
+from fcsm.cli.scenario_summaries import MOST_ROWS, print_verdict, verdict_of
 from fcsm.cli.screen_tables import kilotonnes, print_table
 from fcsm.core.cautions import cautions_in
-from fcsm.management.result_tables import BAND, central, final_total
+from fcsm.management.result_tables import central
+from fcsm.management.verdicts.formats import change_text, lfi_text
+from fcsm.management.verdicts.searches import member_multipliers
+from fcsm.management.verdicts.verdict import Verdict
 
 _MOST_PARAMETERS = 20
 
@@ -31,21 +33,19 @@ def _by_name(values: xr.DataArray) -> dict[str, float]:
     return {str(name): round(value, 6) for name, value in central(values).to_series().items()}
 
 
-def _print_landings_change(result: xr.Dataset) -> None:
+def _print_by_species_and_metier(verdict: Verdict) -> None:
+    result = verdict.result
     usual, changed = result.landings.isel(year=-1)
+    medians = "; medians, with each member compared with itself" * bool(verdict.members)
     _print_along(
-        f"\nLandings in {int(result.year[-1])} (kt)",
+        f"\nLandings (kt) and SSB in {verdict.year}{medians}",
         "species",
         {
             "status quo": (usual, kilotonnes),
-            str(changed.scenario.item()): (changed, kilotonnes),
+            verdict.subject: (changed, kilotonnes),
             "change": (result.landings_change, _signed_kilotonnes),
+            "change of SSB": (verdict.stocks.ssb_change.sel(scenario=verdict.subject), change_text),
         },
-    )
-    totals = final_total(result, "landings")
-    print(
-        f"In all, {kilotonnes(totals[-1])} kt against {kilotonnes(totals[0])} kt in the status quo, "
-        f"whose LFI is {float(central(result.lfi.isel(scenario=0, year=-1))):.3f}."
     )
     if "metier_landings_change" in result:
         effort = {"effort": (result.effort, "x{:.3f}".format)} if "effort" in result else {}
@@ -65,24 +65,23 @@ def _answer(result: xr.Dataset) -> dict[str, Any]:
     }
     if "metier_landings_change" in result:
         answer["metier_landings_change_t"] = _by_name(result.metier_landings_change)
-    return answer
+    return answer | {"parameter_set": result.attrs["parameter_set"], "verdict": verdict_of(result).as_json()}
 
 
 def _ensemble_answer(result: xr.Dataset) -> dict[str, Any]:
-    """Quantiles of the members' own multipliers put one that cannot meet the target at the far end."""
-    beyond = -np.inf if result.response[0] >= result.response[-1] else np.inf
-    own = result.member_multiplier.fillna(beyond).values
-    quantiles = np.quantile(own, [BAND[0], 0.5, BAND[1]], method="nearest")
+    quantiles, unreachable = member_multipliers(result)
     return {
-        "members": len(own),
+        "members": result.sizes["member"],
         "implausible_draws": int(result.attrs["implausible_draws"]),
         "chance_on_target": float(result.chance_on_target[-1, -1]),
-        "share_unreachable": float(np.isinf(own).mean()),
-        "multiplier_5_50_95": [None if np.isinf(value) else round(float(value), 4) for value in quantiles],
+        "share_unreachable": unreachable,
+        "multiplier_5_50_95": [None if value is None else round(value, 4) for value in quantiles],
+        "median_lfi": float(central(result.lfi)[-1, -1]),
     }
 
 
 def target_object(result: xr.Dataset) -> dict[str, Any]:
+    """What `fcsm target --json` prints. For an ensemble, `lfi` is that of the central run."""
     return {
         "lever": result.attrs["target_lever"],
         "multiplier": float(result.multiplier),
@@ -93,22 +92,14 @@ def target_object(result: xr.Dataset) -> dict[str, Any]:
 
 
 def print_target(result: xr.Dataset) -> None:
-    print(result.attrs["message"])
-    if "member" in result.dims:
-        spread = _ensemble_answer(result)
-        low, middle, high = (
-            "none" if each is None else f"x{each:.2f}" for each in spread["multiplier_5_50_95"]
-        )
-        print(
-            f"At that multiplier {spread['chance_on_target']:.0%} of the members meet the target. Their own "
-            f"multipliers have a median of {middle} (90%: {low} to {high}); "
-            f"for {spread['share_unreachable']:.0%} there is none."
-        )
-    _print_landings_change(result)
-    print_ensemble_size(result)
+    """The summary of `fcsm target`."""
+    verdict = verdict_of(result)
+    print_verdict(verdict)
+    _print_by_species_and_metier(verdict)
 
 
 def mix_object(result: xr.Dataset) -> dict[str, Any]:
+    """What `fcsm mix --json` prints."""
     return {
         "effort": _by_name(result.effort),
         "lfi": float(result.lfi[-1, -1]),
@@ -119,8 +110,10 @@ def mix_object(result: xr.Dataset) -> dict[str, Any]:
 
 
 def print_mix(result: xr.Dataset) -> None:
-    print(result.attrs["message"])
-    _print_landings_change(result)
+    """The summary of `fcsm mix`."""
+    verdict = verdict_of(result)
+    print_verdict(verdict)
+    _print_by_species_and_metier(verdict)
     rivals = result.dropna("single_lever", subset=["single_value"])
     if rivals.sizes["single_lever"]:
         _print_along(
@@ -128,17 +121,21 @@ def print_mix(result: xr.Dataset) -> None:
             "single_lever",
             {
                 "multiplier": (rivals.single_multiplier, "x{:.3f}".format),
-                "LFI": (rivals.single_lfi, "{:.3f}".format),
-                "share of the best mix's yield": (
-                    rivals.single_value / float(result.value[-1]),
-                    "{:.0%}".format,
+                "LFI": (rivals.single_lfi, lambda lfi: lfi_text(lfi, verdict.target)),
+                f"{'landings' if result.value.units == 't' else 'value'} against the status quo": (
+                    rivals.single_value / result.value.where(result.value > 0)[0] - 1,
+                    change_text,
                 ),
             },
         )
-    print_ensemble_size(result)
+
+
+def _set_and_years(result: xr.Dataset) -> str:
+    return f"{result.attrs['parameter_set']}, whose history ends in {result.attrs['reference_year']}"
 
 
 def print_msy(result: xr.Dataset) -> None:
+    """The summary of `fcsm msy`."""
     level = "{:.2f}".format
     columns: dict[str, Column] = {
         f"F in {result.attrs['reference_year']}": (result.f_reference, level),
@@ -149,7 +146,7 @@ def print_msy(result: xr.Dataset) -> None:
     }
     if "f_nash" in result:
         columns |= {"Nash F": (result.f_nash, level), "yield (kt)": (result.nash_yield, kilotonnes)}
-    title = f"Reference points after {result.attrs['years']} years ({result.attrs['parameter_set']})"
+    title = f"Reference points after {result.attrs['years']} years ({_set_and_years(result)})"
     _print_along(title, "species", columns)
     if "nash_lfi" in result:
         print(f"LFI at the Nash equilibrium: {float(result.nash_lfi):.3f}.")
@@ -157,10 +154,11 @@ def print_msy(result: xr.Dataset) -> None:
 
 
 def print_sensitivity(result: xr.Dataset) -> None:
+    """The summary of `fcsm sensitivity`."""
     shown = result.isel(parameter=slice(_MOST_PARAMETERS))
     _print_along(
         f"Change of the LFI in {result.attrs['year']} as a parameter moves across "
-        f"±{result.attrs['spread']:.0%} ({result.attrs['parameter_set']})",
+        f"±{result.attrs['spread']:.0%} ({_set_and_years(result)})",
         "parameter",
         {
             "size": (shown.effect, "{:.4f}".format),
@@ -175,6 +173,7 @@ def print_sensitivity(result: xr.Dataset) -> None:
 
 
 def print_indicators(result: xr.Dataset) -> None:
+    """The summary of `fcsm indicators`."""
     final = result.isel(year=-1, scenario=slice(MOST_ROWS))
     headings = {
         "lfi": "LFI",
@@ -184,7 +183,7 @@ def print_indicators(result: xr.Dataset) -> None:
         "spectrum_slope": "slope",
     }
     _print_along(
-        f"Indicators in {int(final.year)} ({result.attrs['parameter_set']})",
+        f"Indicators in {int(final.year)} ({_set_and_years(result)})",
         "scenario",
         {text: (final[name], "{:#.3g}".format) for name, text in headings.items() if name in final},
     )

@@ -47,7 +47,9 @@ def assess(
     weight_unit: Annotated[str | None, _option("UNIT", "Of the weights: kg or g.")] = None,
     catch_weight_unit: Annotated[str | None, _option("UNIT", "Of the catch weights, if another.")] = None,
     landings_unit: Annotated[str | None, _option("UNIT", "Of the landings: kg, t or kt.")] = None,
-    closed_years: Annotated[str | None, _option("YEARS", "Years with no fishing, such as 1978-1979.")] = None,
+    closed_years: Annotated[
+        str | None, _option("YEARS,...", "Years with no fishing, such as 1978-1979.")
+    ] = None,
     natural_mortality: Annotated[Path | None, _option("FILE", "A Lowestoft file in place of nm.dat.")] = None,
     index_kind: Annotated[
         list[str] | None, _option("SURVEY=KIND", "ssb, exploitable-biomass, total-biomass or recruits.")

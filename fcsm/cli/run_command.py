@@ -6,6 +6,8 @@ import typer
 
 import fcsm
 from fcsm.cli import options
+from fcsm.cli.default_set import print_default_set
+from fcsm.core.names import normalise
 
 
 def run(
@@ -29,15 +31,14 @@ def run(
     ] = None,
     limit: Annotated[
         list[str] | None,
-        typer.Option(
-            metavar="SPECIES=TONNES", help="A limit of spawning biomass for an ensemble; repeatable."
-        ),
+        typer.Option(metavar="SPECIES=TONNES", help="A stock's limit of spawning biomass; repeatable."),
     ] = None,
     step: options.Step = None,
     threads: options.Threads = None,
     scheduler: options.Scheduler = None,
     checkpoint: options.CheckpointFolder = None,
 ) -> None:
+    """Run a scenario file, and print a table and the verdict."""
     from fcsm.cli.scenario_summaries import print_result
 
     options.check_outputs(output, csv)
@@ -57,3 +58,14 @@ def run(
         )
     options.save_outputs(result, output, csv)
     print_result(result)
+    if parameters is None and _names_no_set(source):
+        print_default_set()
+
+
+def _names_no_set(source: str) -> bool:
+    from fcsm.core import builtin
+    from fcsm.io.netcdf import is_netcdf
+    from fcsm.io.toml import read_toml
+
+    path = builtin.find("scenarios", source)
+    return not is_netcdf(path) and "parameters" not in map(normalise, read_toml(path))

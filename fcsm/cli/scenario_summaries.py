@@ -1,86 +1,105 @@
-"""What the screen shows of scenarios."""
+"""What the screen shows of scenarios: a table, and the verdict."""
 
 import math
+import shutil
+import sys
+import textwrap
 
 import xarray as xr
 
 from fcsm.cli.screen_tables import kilotonnes, print_table
-from fcsm.management.result_tables import (
-    band,
-    central,
-    final_total,
-    is_sweep,
-    on_target_from,
-    predators_among,
-    sweep_table,
-)
+from fcsm.community.results.saved import whole_trajectories
+from fcsm.management.result_tables import is_sweep, predators_among, sweep_scenarios
+from fcsm.management.verdicts.formats import chance_text, change_text, lfi_text
+from fcsm.management.verdicts.verdict import Verdict
 
 MOST_ROWS = 100
 _MOST_COLUMNS = 12
+_WIDEST_TEXT = 110
 
 
-def print_result(result: xr.Dataset) -> None:
-    (_print_sweep if is_sweep(result) else _print_scenarios)(result)
-    print_ensemble_size(result)
+def verdict_of(result: xr.Dataset) -> Verdict:
+    """The verdict on a result that a command has just computed."""
+    return Verdict.of(*whole_trajectories(result, "the result"))
 
 
-def print_ensemble_size(result: xr.Dataset) -> None:
-    if "member" in result.dims:
+def print_verdict(verdict: Verdict) -> None:
+    """A line for each statement. On a terminal, long lines are broken between words."""
+    width = min(shutil.get_terminal_size().columns, _WIDEST_TEXT)
+    for _, text in verdict.statements:
         print(
-            f"Medians of {result.sizes['member']} members; {result.attrs['implausible_draws']} more "
-            "parameter draws were implausible, and were left out."
+            textwrap.fill(text, width, subsequent_indent="  ", break_on_hyphens=False)
+            if sys.stdout.isatty()
+            else text
         )
 
 
-def _print_sweep(result: xr.Dataset) -> None:
-    table = sweep_table(result)
-    target = result.attrs.get("lfi_target", math.inf)
+def print_result(result: xr.Dataset) -> None:
+    """The summary of `fcsm run` and `fcsm sweep`."""
+    verdict = verdict_of(result)
+    (_print_sweep if is_sweep(result) else _print_scenarios)(verdict)
+    print()
+    print_verdict(verdict)
+
+
+def _print_sweep(verdict: Verdict) -> None:
+    result, rows = verdict.result, verdict.table.set_index("scenario")
+    table = sweep_scenarios(result)
     every = -(-len(table.columns) // _MOST_COLUMNS)
-    shown = table.iloc[:, ::every]
+    shown, has_collapse = table.iloc[:, ::every], rows.causes_collapse.any()
+
+    def cell(scenario: str) -> str:
+        row = rows.loc[scenario]
+        marks = "*" * int(row.meets_conditions) + "!" * int(row.causes_collapse)
+        return lfi_text(row.lfi, verdict.target) + marks.ljust(1 + has_collapse)
+
     print_table(
-        f"LFI in {int(result.year[-1])} when fishing is {result.attrs['reference_year']}'s times a "
-        f"multiplier ({result.attrs['parameter_set']})",
+        f"{'Median ' * bool(verdict.members)}LFI in {verdict.year} when fishing is "
+        f"{result.attrs['reference_year']}'s times a multiplier ({result.attrs['parameter_set']})",
         ["lever", *(f"x{multiplier:g} " for multiplier in shown.columns)],
-        [
-            [str(lever), *(f"{lfi:.3f}{'*' if lfi >= target else ' '}" for lfi in row)]
-            for lever, row in shown.iterrows()
-        ],
+        [[str(lever), *map(cell, scenarios)] for lever, scenarios in shown.iterrows()],
     )
-    met = f" * meets the target of {target:g}." if target < math.inf else ""
-    print(f"Status quo: {table[1.0].iloc[0]:.3f}.{met}")
+    key = [f"Status quo: {lfi_text(rows.lfi[verdict.baseline], verdict.target)}."]
+    if verdict.target:
+        key.append(f"* meets the target of {verdict.target:g}.")
+    if has_collapse:
+        key.append("! makes a stock collapse.")
+    print(*key)
     if predators := predators_among(result, table.index):
-        print(f"The multiplier is on the numbers of {', '.join(predators)}.")
+        print(f"For the outside predators {', '.join(predators)}, the multiplier is on their numbers.")
     if every > 1:
         print(f"One multiplier in {every} is shown; --csv writes all.")
 
 
-def _risk_columns(result: xr.Dataset) -> dict[str, list[str]]:
-    edges = zip(*(edge.values for edge in band(result.lfi.isel(year=-1))), strict=True)
-    columns = {"LFI's 90% range": [f"{lower:.3f}-{upper:.3f}" for lower, upper in edges]}
-    if "chance_on_target" in result:
-        columns["on target"] = [f"{chance:.0%}" for chance in result.chance_on_target.isel(year=-1).values]
-    columns["most at risk, any year"] = [
-        f"{risks.idxmax().item()} {float(risks.max()):.0%}" if risks.any() else "-"
-        for risks in result.chance_ever_below_limit
-    ]
-    return columns
-
-
-def _print_scenarios(result: xr.Dataset) -> None:
-    shown = result.isel(scenario=slice(MOST_ROWS))
-    columns = {
-        "scenario": [str(name) for name in shown.scenario.values],
-        "LFI": [f"{lfi:.3f}" for lfi in central(shown.lfi.isel(year=-1)).values],
-        "landings (kt)": [kilotonnes(total) for total in final_total(shown, "landings")],
-    }
-    if "member" in result.dims:
-        columns |= _risk_columns(shown)
-    else:
-        columns["biomass (kt)"] = [kilotonnes(total) for total in final_total(shown, "biomass")]
-        if "lfi_target" in result.attrs:
-            years = ["-" if math.isnan(year) else f"{year:.0f}" for year in on_target_from(shown)]
-            columns[f"meets {result.attrs['lfi_target']:g} from"] = years
-    title = f"Scenarios in {int(result.year[-1])} ({result.attrs['parameter_set']})"
+def _print_scenarios(verdict: Verdict) -> None:
+    result, target = verdict.result, verdict.target
+    rows = verdict.table.set_index("scenario").loc[result.scenario.values[:MOST_ROWS]]
+    columns = {"scenario": list(rows.index), "LFI": [lfi_text(lfi, target) for lfi in rows.lfi]}
+    if verdict.members:
+        edges = zip(rows["lfi_5%"], rows["lfi_95%"], strict=True)
+        columns["LFI's 90% range"] = ["-".join(lfi_text(edge, target) for edge in pair) for pair in edges]
+        if target:
+            columns["on target"] = [chance_text(chance) for chance in rows.chance_on_target]
+    elif target:
+        years = ["-" if math.isnan(year) else f"{year:.0f}" for year in rows.on_target_from]
+        columns[f"meets {target:g} from"] = years
+    columns["landings (kt)"] = [kilotonnes(tonnes) for tonnes in rows.landings_t]
+    columns["change"] = [change_text(change) for change in rows.landings_change]
+    if "value" in rows:
+        columns["change in value"] = [change_text(change) for change in rows.value_change]
+    falls = zip(rows.loses_most, rows.largest_ssb_change, strict=True)
+    columns["largest fall of SSB"] = [f"{name} {change:.0%}" if name else "-" for name, change in falls]
+    if verdict.members:
+        risks = verdict.stocks.below_limit.to_pandas().loc[rows.index]
+        columns["most at risk, any year"] = [
+            f"{risk.idxmax()} {chance_text(risk.max())}" if risk.any() else "-"
+            for _, risk in risks.iterrows()
+        ]
+    if rows.collapsed.any():
+        columns["collapse"] = [names or "-" for names in rows.collapsed]
+    title = f"Scenarios in {verdict.year} ({result.attrs['parameter_set']})" + ", medians" * bool(
+        verdict.members
+    )
     print_table(title, list(columns), zip(*columns.values(), strict=True))
     if result.sizes["scenario"] > MOST_ROWS:
         print(f"The first {MOST_ROWS} of {result.sizes['scenario']:,} are shown; --csv writes all.")

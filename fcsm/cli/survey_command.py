@@ -7,12 +7,14 @@ import typer
 
 import fcsm
 from fcsm.cli import options
+from fcsm.cli.default_set import DEFAULT_SET, is_left_out, print_default_set
 from fcsm.cli.screen_tables import print_table
 from fcsm.io.atomic import all_or_none
 from fcsm.io.exports import declare_in_folders
 
 
 def survey(
+    context: typer.Context,
     files: Annotated[
         list[Path], typer.Argument(metavar="FILE...", help="DATRAS exchange files: zip or CSV.")
     ],
@@ -26,7 +28,7 @@ def survey(
     quarter: Annotated[int | None, typer.Option(metavar="Q", help="Use only this quarter.")] = None,
     parameters: Annotated[
         str, typer.Option("--parameters", "-p", metavar="NAME|DIR", help="The set that defines the LFI.")
-    ] = "speirs2016",
+    ] = DEFAULT_SET,
     design: Annotated[
         str, typer.Option(metavar="NAME|FILE", help="The survey's gears, strata and species codes.")
     ] = "ns_ibts",
@@ -53,3 +55,5 @@ def survey(
     print(f"\n{result.attrs['notes']}")
     for path in filter(None, (csv, output, *written)):
         print(f"Wrote {path}")
+    if is_left_out(context):
+        print_default_set()

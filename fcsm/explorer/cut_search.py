@@ -7,17 +7,18 @@ import numpy as np
 
 from fcsm.core.names import match
 from fcsm.explorer.explored_sea import Sea
-from fcsm.explorer.questions import CutQuestion, Sliders
-from fcsm.management.targets import Response, levels
+from fcsm.explorer.request_models import CutRequest, Sliders
+from fcsm.management.responses import Response, levels
+from fcsm.management.verdicts.searches import lever_answer
 
 LARGEST = 2.0
 _STEPS = 1000  # the page shows three decimals
 
 
-def find_cut(sea: Sea, question: CutQuestion) -> dict[str, Any]:
-    """The `multiplier` and its `lfi`, as `fcsm target` finds them. If the target is not `met`, the best."""
-    sliders, params = question.scenario, sea.params
-    lever = match("lever", question.lever, ("all", *params.species_names, *params.metier_names))
+def find_cut(sea: Sea, request: CutRequest) -> dict[str, Any]:
+    """The `multiplier`, `lfi` and `text`, as `fcsm target` has them. If the target is not `met`, the best."""
+    sliders, params = request.scenario, sea.params
+    lever = match("lever", request.lever, ("all", *params.species_names, *params.metier_names))
 
     def moved(name: str, value: float) -> Sliders:
         if lever == "all":
@@ -27,11 +28,16 @@ def find_cut(sea: Sea, question: CutQuestion) -> dict[str, Any]:
 
     def evaluate(values: np.ndarray) -> np.ndarray:
         tried = [moved(f"trial {index + 1}", float(value)) for index, value in enumerate(values)]
-        return np.nan_to_num(sea.run(tried, question.end_year, summary=True).lfi.values[:, -1])
+        return np.nan_to_num(sea.run(tried, request.end_year, summary=True).lfi.values[:, -1])
 
-    exact = _STEPS * Response(evaluate, levels(LARGEST, 11, 5)).solve(question.target)
+    response = Response(evaluate, levels(LARGEST, 11, 5))
+    exact = _STEPS * response.solve(request.target)
     rounded = np.array(sorted({math.floor(exact), math.ceil(exact)}, key=lambda each: abs(each - exact)))
     lfi = evaluate(rounded / _STEPS)
-    meets = lfi >= question.target
+    meets = lfi >= request.target
     best = meets.argmax()  # the nearer one, unless only the other meets the target
-    return {"multiplier": int(rounded[best]) / _STEPS, "lfi": float(lfi[best]), "met": bool(meets[best])}
+    multiplier = int(rounded[best]) / _STEPS
+    tried, first = np.unique([multiplier, *response.multipliers], return_index=True)
+    lfis = np.append(lfi[best], response.lfi)[first]
+    text = lever_answer([lever], multiplier, tried, lfis, request.target, request.end_year)
+    return {"multiplier": multiplier, "lfi": float(lfi[best]), "met": bool(meets[best]), "text": f"{text}."}

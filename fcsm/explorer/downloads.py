@@ -9,7 +9,7 @@ from typing import Any
 import tomli_w
 
 from fcsm.explorer.explored_sea import MEMBERS, Sea
-from fcsm.explorer.questions import Download, Sliders
+from fcsm.explorer.request_models import DownloadRequest, Sliders
 from fcsm.io.netcdf import save_result
 from fcsm.management.ensembles import has_uncertainty
 from fcsm.management.plans import FORMAT_VERSION
@@ -45,7 +45,8 @@ def _advice(sea: Sea) -> str:
     return "".join(f"# {line}\n" for line in lines)
 
 
-def download(sea: Sea, asked: Download) -> bytes:
+def download(sea: Sea, asked: DownloadRequest) -> bytes:
+    """The contents of the file that the page asked for."""
     own_target = (
         {} if asked.target in (None, sea.params.settings.lfi_target) else {"lfi_target": asked.target}
     )

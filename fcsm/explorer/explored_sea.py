@@ -1,7 +1,7 @@
 """The parameter set behind a page: what it offers, and running its scenarios."""
 
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Self
 
@@ -10,25 +10,27 @@ import xarray as xr
 from fcsm.community.parameters.files import as_parameters, load_parameters
 from fcsm.community.parameters.parameter_set import Parameters
 from fcsm.community.results.futures import variables_kept
+from fcsm.community.results.step_check import with_checked_step
 from fcsm.core import builtin
 from fcsm.core.cautions import caution, cautious, gathering
 from fcsm.core.errors import InputError
 from fcsm.core.names import label
 from fcsm.core.workers import Workers
-from fcsm.explorer import questions
-from fcsm.explorer.questions import Sliders
+from fcsm.explorer import request_models
+from fcsm.explorer.request_models import Sliders
 from fcsm.explorer.survey_points import read_survey_points
 from fcsm.management.ensembles import has_uncertainty
 from fcsm.management.jobs import Job, run
 from fcsm.management.plans import Plan
 from fcsm.management.scenario_checks import caution_of_scenarios
-from fcsm.management.scenarios import Scenario
+from fcsm.management.scenarios import STATUS_QUO, Scenario
 
 MEMBERS = 50
 _PREFERRED_SETS = ("north_sea", "north_sea_2022")
 
 
 def default_set() -> str:
+    """The set that the explorer opens if none is named."""
     return next(name for name in _PREFERRED_SETS if name in builtin.available("parameters"))
 
 
@@ -44,30 +46,37 @@ def _address(source: Parameters | str | Path) -> str | None:
 
 @dataclass(frozen=True)
 class Sea:
+    """A parameter set as the explorer serves it. `survey` has the observed LFI by year."""
+
     params: Parameters
     address: str | None
     survey: dict[int, float]
     cautions: tuple[str, ...]  # those of reading the files
     step: float | None = None  # in place of the set's own
+    _status_quo: dict[int, xr.Dataset] = field(default_factory=dict, init=False, compare=False)
 
     @classmethod
     def load(
         cls, source: Parameters | str | Path, survey: str | Path | None = None, step: float | None = None
     ) -> Self:
+        """Read the set and any survey file, and keep the cautions that this raises."""
         with gathering() as raised:
-            params = as_parameters(source).with_step(step)
+            params = with_checked_step(as_parameters(source), step)
             points = {} if survey is None else read_survey_points(Path(survey), params.settings)
         return cls(params, _address(source), points, tuple(raised.values()), step)
 
     @property
     def with_f_msy(self) -> list[str]:
+        """The species that can be fished at F_MSY."""
         return [each.name for each in self.params.species if each.f_msy_change is not None]
 
     @property
     def last_year(self) -> int:
-        return self.params.settings.reference_year + questions.MAX_YEARS_AHEAD
+        """The latest year to which the page may run."""
+        return self.params.settings.reference_year + request_models.MAX_YEARS_AHEAD
 
     def scenario(self, sliders: Sliders) -> Scenario:
+        """The scenario that the page's controls describe."""
         given = sliders.model_dump(exclude_defaults=True) | {"name": sliders.name}
         if sliders.f_msy:
             some = 0 < len(self.with_f_msy) < len(self.params.species)
@@ -75,12 +84,14 @@ class Sea:
         return Scenario.parse(given)
 
     def check_year(self, end_year: int) -> None:
+        """Refuse a last year that the page may not ask for."""
         reference, last = self.params.settings.reference_year, self.last_year
         if not reference < end_year <= last:
             raise InputError(f"the last year should be from {reference + 1} to {last}, but is {end_year}")
 
     @cautious
     def run(self, scenarios: Sequence[Sliders], end_year: int, summary: bool = False) -> xr.Dataset:
+        """Run scenarios as `fcsm.run` does, with the cautions of the set's files."""
         self.check_year(end_year)
         for line in self.cautions:
             caution(line)
@@ -94,13 +105,20 @@ class Sea:
 
     @cautious
     def run_keeping(self, details: Collection[str], sliders: Sliders, end_year: int) -> xr.Dataset:
-        """A summary with only these `details`, as the others can take as long again."""
+        """A summary with only these `details`, because all the others would double the time."""
         job = self.job(sliders, end_year)
         job.variables = [name for name in variables_kept(summary=False) if name in {*job.variables, *details}]
         for line in self.cautions:
             caution(line)
         caution_of_scenarios(job.scenarios, job.params, job.years)
         return job.compute(Workers())
+
+    def status_quo(self, end_year: int) -> xr.Dataset:
+        """The summary of the status quo, with which every scenario is compared. The last one is kept."""
+        if end_year not in self._status_quo:
+            self._status_quo.clear()
+            self._status_quo[end_year] = self.job(Sliders(name=STATUS_QUO), end_year).compute(Workers())
+        return self._status_quo[end_year]
 
     def described(self) -> dict[str, Any]:
         """All that the page needs to lay out its controls. This runs the history, so later runs are quick."""
@@ -123,8 +141,8 @@ class Sea:
             "members": MEMBERS * has_uncertainty(params),
             "survey": list(self.survey.items()),
             "limits": {
-                "multiplier": questions.MAX_MULTIPLIER,
-                "pins": questions.MAX_PINS,
-                "name": questions.MAX_NAME,
+                "multiplier": request_models.MAX_MULTIPLIER,
+                "pins": request_models.MAX_PINS,
+                "name": request_models.MAX_NAME,
             },
         }

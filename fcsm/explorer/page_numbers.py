@@ -7,7 +7,12 @@ import xarray as xr
 
 from fcsm.core.cautions import cautions_in
 from fcsm.explorer.explored_sea import Sea
-from fcsm.explorer.questions import Question
+from fcsm.explorer.request_models import YOUR_SCENARIO, RunRequest
+from fcsm.management.plans import Plan
+from fcsm.management.scenarios import STATUS_QUO, Scenario
+from fcsm.management.verdicts.formats import lfi_text
+from fcsm.management.verdicts.plan_of_result import NO_CHANGE, changes_in_words
+from fcsm.management.verdicts.verdict import Verdict
 
 _DETAILS = ("diet", "outside_diet", "mortality", "mean_numbers_at_length", "landings_by_metier")
 
@@ -52,8 +57,26 @@ def _mortality(one: xr.Dataset, eaten: np.ndarray) -> tuple[np.ndarray, np.ndarr
     return rates["fishing"], rates["predation"] * eaten / np.where(eaten.any(axis=0), eaten.sum(axis=0), 1)
 
 
-def page_numbers(sea: Sea, question: Question) -> dict[str, Any]:
-    one = sea.run_keeping(_DETAILS, question.scenario, question.end_year).isel(scenario=0)
+def _verdict(sea: Sea, request: RunRequest, result: xr.Dataset) -> Verdict:
+    """The verdict on the request's scenario, compared with the status quo."""
+    scenario = sea.scenario(request.scenario)
+    scenarios, results = [Scenario(STATUS_QUO)], [result]
+    if changes_in_words(scenario) != NO_CHANGE:
+        scenarios.append(scenario.changed(name=YOUR_SCENARIO))
+        results.insert(0, sea.status_quo(request.end_year))
+    names = [each.name for each in scenarios]
+    judged = result[["ssb_limit", "ssb_collapse"]].assign_coords(scenario=names, year=result.year)
+    for name in filter(result.__contains__, ("lfi", "ssb", "landings", "value_by_metier")):
+        judged[name] = result[name].dims, np.concatenate([each[name].values for each in results])
+    if request.target:
+        judged = judged.assign_attrs(lfi_target=request.target)
+    return Verdict(judged, sea.params, Plan.parse({"scenario": scenarios}), request.end_year, names[-1])
+
+
+def page_numbers(sea: Sea, request: RunRequest) -> dict[str, Any]:
+    """All that the page draws of one scenario, with its verdict."""
+    result = sea.run_keeping(_DETAILS, request.scenario, request.end_year)
+    one, verdict = result.isel(scenario=0), _verdict(sea, request, result)
     last = one.isel(year=-1)
     eaten = _eaten(sea, last)
     fishing, predation = _mortality(one, eaten)
@@ -67,5 +90,7 @@ def page_numbers(sea: Sea, question: Question) -> dict[str, Any]:
         "eaten": listed(eaten),
         "fishing": listed(fishing),
         "predation": listed(predation),
+        "verdict": verdict.as_json()
+        | {"lfi_text": lfi_text(one.lfi.values[-1], verdict.target), "statements": verdict.statements},
         "cautions": cautions_in(one.attrs),
     }

@@ -29,6 +29,8 @@ def _is_own(headers: Headers) -> bool:
 
 
 class OwnPageOnly:
+    """Refuses requests from other sites, and adds the security headers to every response."""
+
     def __init__(self, app: ASGIApp) -> None:
         self._app = app
 

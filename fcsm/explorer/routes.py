@@ -20,10 +20,10 @@ from fcsm.core.validation import Validated
 from fcsm.explorer.cut_search import find_cut
 from fcsm.explorer.downloads import MEDIA_TYPES, download
 from fcsm.explorer.explored_sea import Sea
+from fcsm.explorer.newest_request import NewestRequestRunner
 from fcsm.explorer.page_numbers import page_numbers
-from fcsm.explorer.questions import CutQuestion, Download, Question
 from fcsm.explorer.request_guard import OwnPageOnly
-from fcsm.explorer.turns import Turns
+from fcsm.explorer.request_models import CutRequest, DownloadRequest, RunRequest
 from fcsm.explorer.uncertainty_band import Bands
 
 MAX_REQUEST_BYTES = 256_000
@@ -62,11 +62,13 @@ async def _json_of(request: Request) -> Any:
         raise InputError("the request is not JSON") from None
 
 
-def _asked(address: str, kind: type[Validated], work: Callable[[Any], Response], turns: Turns) -> Route:
+def _asked(
+    address: str, kind: type[Validated], work: Callable[[Any], Response], runner: NewestRequestRunner
+) -> Route:
     async def answer(request: Request) -> Response:
         question = kind.parse(await _json_of(request))
-        # After the body, all that can arrive is word that the page has hung up.
-        return await turns.take(lambda: work(question), request.receive)
+        # After the body, the only message that can arrive is that the browser has disconnected.
+        return await runner.run(lambda: work(question), request.receive)
 
     return Route(address, answer, methods=["POST"])
 
@@ -86,18 +88,18 @@ def application(sea: Sea, stopping: list[Callable[[], None]]) -> Starlette:
     bands = Bands(sea, closing := Event())
     stopping.append(closing.set)
     posts: dict[str, tuple[type[Validated], Callable[[Any], Response]]] = {
-        "run": (Question, lambda asked: JSONResponse(page_numbers(sea, asked))),
-        "band": (Question, lambda asked: JSONResponse(bands.around(asked))),
-        "cut": (CutQuestion, lambda asked: JSONResponse(find_cut(sea, asked))),
+        "run": (RunRequest, lambda asked: JSONResponse(page_numbers(sea, asked))),
+        "band": (RunRequest, lambda asked: JSONResponse(bands.around(asked))),
+        "cut": (CutRequest, lambda asked: JSONResponse(find_cut(sea, asked))),
         "download": (
-            Download,
+            DownloadRequest,
             lambda asked: Response(download(sea, asked), media_type=MEDIA_TYPES[asked.kind]),
         ),
     }
     routes = [*_files(), _fixed("/api/sea", json.dumps(sea.described()).encode(), "application/json")]
     for name, (kind, work) in posts.items():
-        routes.append(_asked(f"/api/{name}", kind, work, turns := Turns()))
-        stopping.append(turns.abandon)
+        routes.append(_asked(f"/api/{name}", kind, work, runner := NewestRequestRunner()))
+        stopping.append(runner.abandon)
     refused = (HTTPException, StoppedError, ClientDisconnect, InputError, SimulationError)
     app = Starlette(
         routes=routes,

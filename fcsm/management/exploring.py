@@ -8,12 +8,14 @@ from fcsm.core.cautions import caution
 
 EXPLORING_STEP_DAYS = 20.0
 _LONG_ENOUGH_DAYS = 5.0
-# The two steps agree if they are as close as a set's own step must be to half of it.
+# The largest differences between the two steps at an answer: of the LFI, and of tonnes as a share.
 LFI_AGREEMENT, TONNES_AGREEMENT = 0.001, 0.01
+# After this many checks that move the answer, a search is done again at the set's own step.
+MOST_CHECKS = 5
 
 
 class Exploration:
-    """It is `on` where the set's own step is short, and until a check fails."""
+    """Whether a search runs at the long step. It is `on` for a set with a short step, until a check fails."""
 
     def __init__(self, params: Parameters) -> None:
         self._own_step = params.settings.step_days
@@ -21,13 +23,15 @@ class Exploration:
 
     @property
     def attributes(self) -> dict[str, float]:
-        """What a result says of it."""
+        """The attribute that records the search's step in a result."""
         return {"search_step_days": EXPLORING_STEP_DAYS if self.on else self._own_step}
 
     def parameters(self, own: Parameters) -> Parameters:
+        """The set at the step that the search uses now."""
         return own.with_step(EXPLORING_STEP_DAYS) if self.on else own
 
     def model(self, own: Model) -> Model:
+        """The model at the step that the search uses now."""
         return own.at_step(EXPLORING_STEP_DAYS) if self.on else own
 
     def confirm(self, what: str, gaps: np.ndarray | float, limit: float) -> bool:

@@ -10,7 +10,7 @@ from fcsm.core.names import match
 from fcsm.core.variables import quantity
 
 COLLAPSE_SHARE = 0.1  # of a stock's mean SSB over the history
-GIVEN, LOWEST_PAST = "as given", "its lowest SSB in the history"
+GIVEN, LOWEST_PAST = "as given", "the lowest in the history"
 
 
 @dataclass(frozen=True)

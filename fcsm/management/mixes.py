@@ -21,22 +21,24 @@ from fcsm.core.progress import progress_bar
 from fcsm.core.validation import ByName, NonNegative, Positive, Validated
 from fcsm.core.variables import labels, quantity
 from fcsm.core.workers import Workers
-from fcsm.management.exploring import LFI_AGREEMENT, TONNES_AGREEMENT
+from fcsm.management.exploring import LFI_AGREEMENT, MOST_CHECKS, TONNES_AGREEMENT
 from fcsm.management.jobs import Job
 from fcsm.management.outlook import Outlook, Setting, with_landings_change, with_target
 from fcsm.management.plans import Plan
+from fcsm.management.responses import LFI_TOLERANCE, crossings, levels
 from fcsm.management.scenario_checks import caution_of_amounts
 from fcsm.management.scenarios import STATUS_QUO, Scenario, lever_names, pull_levers
-from fcsm.management.targets import LFI_TOLERANCE, MOST_CHECKS, crossings, levels
+from fcsm.management.verdicts.verdict import Verdict
 
 if TYPE_CHECKING:
     from distributed import Client
 
-_STEP = 1e-5
-_MARGIN = LFI_TOLERANCE / 2  # The optimiser may end a hair outside its constraints, so it aims inside them.
+_STEP = 1e-5  # of effort, for derivatives
+# The optimiser may end just outside its constraints, so it aims this far inside them.
+_MARGIN = LFI_TOLERANCE / 2
 _MOST_ITERATIONS = 40
-_LFI_SCALE = 10.0
-# As shares of the status quo's value. An explored curve is only good to about a thousandth anyway.
+_LFI_SCALE = 10.0  # makes a change of the LFI about as large as a relative change of landings
+# As shares of the status quo's value. A curve found at the long step is accurate to only about 0.001.
 _TOLERANCE, _EXPLORED_CURVE_TOLERANCE = 2e-5, 2e-4
 
 
@@ -47,22 +49,25 @@ class _Terms(Validated):
 
 @dataclass(frozen=True)
 class _Point:
+    """One setting of the levers, and what it gives in the last year."""
+
     setting: Setting
     lfi: float
     value: float
-    headroom: np.ndarray  # SSB over its floor, less 1
+    floor_margins: np.ndarray  # for each stock that has a floor, SSB / floor - 1
 
     @property
     def conditions(self) -> np.ndarray:
-        """A goal is the least that each of these may be."""
-        return np.array([self.lfi, *self.headroom])
+        """The LFI and the floors' margins. A goal is an array with the lowest value allowed for each."""
+        return np.array([self.lfi, *self.floor_margins])
 
     def shortfall(self, goal: np.ndarray) -> float:
+        """How far the point is from meeting the goal; 0 if it meets it."""
         missing = (goal - self.conditions).clip(min=0)
         return float(missing[0] * _LFI_SCALE + missing[1:].sum())
 
 
-_Seeker = Callable[[np.ndarray], _Point]  # from a goal to the best point that meets it
+_Solver = Callable[[np.ndarray], _Point]  # from a goal to the best point that meets it
 
 
 def _best(points: Sequence[_Point], goal: np.ndarray) -> _Point:
@@ -71,12 +76,15 @@ def _best(points: Sequence[_Point], goal: np.ndarray) -> _Point:
 
 
 class _Search:
+    """The search for the best mix. It keeps every point that it has run."""
+
     def __init__(self, outlook: Outlook, terms: _Terms, largest: float) -> None:
         names = outlook.params.species_names
         self._outlook, self._largest = outlook, largest
         self.metiers = outlook.params.metier_names
-        self._floored = [names.index(match("species", name, names)) for name in terms.ssb_floors_t]
-        self._floors = np.array(list(terms.ssb_floors_t.values()))
+        self.floors = {match("species", name, names): tonnes for name, tonnes in terms.ssb_floors_t.items()}
+        self._floored = [names.index(name) for name in self.floors]
+        self._floors = np.array(list(self.floors.values()))
         prices = {match("species", name, names): price for name, price in terms.prices.items()}
         if prices and (missing := [name for name in names if name not in prices]):
             raise InputError(f"prices: none is given for {', '.join(missing)}; give 0 for what is not sold")
@@ -89,23 +97,28 @@ class _Search:
         [self.status_quo] = self.evaluate([{}])
 
     def goal(self, lfi: float) -> np.ndarray:
+        """The goal of reaching this LFI and keeping every floor."""
         return np.array([lfi, *0 * self._floors])
 
     def evaluate(self, settings: Sequence[Setting], check: bool = False) -> list[_Point]:
+        """Run the settings: at the search's step, or for a `check` at the set's own."""
         final = self._outlook.final(settings, ["lfi", "landings", "ssb"], check=check)
-        values, headroom = final["landings"] @ self.prices, final["ssb"][:, self._floored] / self._floors - 1
+        values, floor_margins = (
+            final["landings"] @ self.prices,
+            final["ssb"][:, self._floored] / self._floors - 1,
+        )
         points = [
             _Point(*each)
-            for each in zip(settings, np.nan_to_num(final["lfi"]), values, headroom, strict=True)
+            for each in zip(settings, np.nan_to_num(final["lfi"]), values, floor_margins, strict=True)
         ]
         if not check:
             self.mixes += [point for point in points if set(point.setting) <= set(self.metiers)]
         return points
 
-    def _pull(self, tries: Sequence[tuple[str, float]]) -> None:
+    def _try_alone(self, tries: Sequence[tuple[str, float]]) -> None:
         """Try levers by themselves, each at a multiplier."""
         params = self._outlook.params
-        # Where every fished species has its métiers, `all` is a mix, and so a start for the optimiser.
+        # If every species has métiers, `all` is the same as a mix, and the optimiser can start from it.
         covered = {row.species for row in params.metiers} == set(params.species_names)
         settings = [
             dict.fromkeys(self.metiers, value) if lever == "all" and covered else {lever: value}
@@ -114,44 +127,45 @@ class _Search:
         for (lever, _), point in zip(tries, self.evaluate(settings) if tries else (), strict=True):
             self._singles[lever].append(point)
 
-    def _edges(self, lever: str, goal: np.ndarray) -> list[tuple[str, float]]:
-        """Where the lever just meets a condition."""
+    def _crossings(self, lever: str, goal: np.ndarray) -> list[tuple[str, float]]:
+        """The multipliers at which the lever just meets a condition."""
         points = self._singles[lever]
-        tried, first = np.unique([multiplier_of(point) for point in points], return_index=True)
+        tried, first = np.unique([_multiplier_of(point) for point in points], return_index=True)
         spare = np.array([point.conditions - goal for point in points])[first]
         return [(lever, float(root)) for column in spare.T for root in crossings(tried, column, _MARGIN)]
 
     def single_levers(self, goal: np.ndarray) -> dict[str, _Point]:
         """The best of each lever by itself: on a grid, and where a condition is just met."""
-        self._pull([(lever, value) for lever in self._singles for value in levels(self._largest, 6, 2)])
+        self._try_alone([(lever, value) for lever in self._singles for value in levels(self._largest, 6, 2)])
         for _ in range(2):
-            self._pull([edge for lever in self._singles for edge in self._edges(lever, goal)])
+            self._try_alone([each for lever in self._singles for each in self._crossings(lever, goal)])
         return {lever: _best(known, goal) for lever, known in self._singles.items()}
 
     def _single_lever(self, lever: str, goal: np.ndarray) -> _Point:
-        self._pull(self._edges(lever, goal))
+        self._try_alone(self._crossings(lever, goal))
         return _best(self._singles[lever], goal)
 
     def _with_gradient(self, effort: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """(value, LFI, headroom…) and its derivatives, from one batch."""
+        """(value, LFI, floor_margins…) and its derivatives, from one batch."""
         effort = effort.clip(0, self._largest)
         if effort.tobytes() not in self._gradients:
             steps = np.where(effort + _STEP < self._largest, _STEP, -_STEP)
             efforts = [effort, *(effort + np.diag(steps))]
             points = self.evaluate([dict(zip(self.metiers, each, strict=True)) for each in efforts])
-            del self.mixes[1 - len(efforts) :]  # These are probes, not candidates.
+            del self.mixes[1 - len(efforts) :]  # These runs only give the derivatives.
             scale = self.status_quo.value or 1.0
             table = np.array(
-                [[point.value / scale, point.lfi * _LFI_SCALE, *point.headroom] for point in points]
+                [[point.value / scale, point.lfi * _LFI_SCALE, *point.floor_margins] for point in points]
             )
             self._gradients[effort.tobytes()] = table[0], (table[1:] - table[0]).T / steps
         return self._gradients[effort.tobytes()]
 
     def effort(self, point: _Point) -> np.ndarray:
+        """The point's multiplier for each métier."""
         return np.array([point.setting.get(name, 1.0) for name in self.metiers])
 
     def optimise(self, goal: np.ndarray, tolerance: float = _TOLERANCE) -> _Point:
-        """Sequential quadratic programming from the best mix so far, which the answer can only better."""
+        """Sequential quadratic programming, started from the best mix so far. The answer is never worse."""
         least = np.array([(goal[0] + _MARGIN) * _LFI_SCALE, *goal[1:] + max(_MARGIN, tolerance)])
         minimize(
             lambda effort: tuple(-part[0] for part in self._with_gradient(effort)),
@@ -171,7 +185,7 @@ class _Search:
     def solve(
         self, wanted: float, curve_points: int
     ) -> tuple[_Point, dict[str, _Point], list[_Point]] | None:
-        """The best mix, the best of each lever, and the trade-off; None if exploring proved too rough."""
+        """The best mix, the best of each lever, and the trade-off; None if the long step was too inexact."""
         goal = self.goal(wanted)
         with progress_bar("Best mix", curve_points + 3) as advance:
             singles = self.single_levers(goal)
@@ -181,24 +195,24 @@ class _Search:
             of_curve = _EXPLORED_CURVE_TOLERANCE if self._outlook.exploration.on else _TOLERANCE
             for level in (wanted, *along):
                 self.optimise(self.goal(level), _TOLERANCE if level == wanted else of_curve)
-                if all((point.headroom < 0).any() for point in self.mixes):
-                    break  # Floors that cannot be kept leave no curve.
+                if all((point.floor_margins < 0).any() for point in self.mixes):
+                    break  # No mix keeps the floors, so there is no curve.
                 advance(1)
             best, goals = _best(self.mixes, goal), map(self.goal, along)
             curve = [point for each in goals if not (point := _best(self.mixes, each)).shortfall(each)]
             if not self._outlook.exploration.on:
                 return best, singles, curve
-            rivals = {lever: point for lever, point in singles.items() if not point.shortfall(goal)}
-            seekers: list[_Seeker] = [self.optimise, *(partial(self._single_lever, each) for each in rivals)]
-            if not (finished := self._finish([best, *rivals.values()], seekers, goal)):
+            meeting = {lever: point for lever, point in singles.items() if not point.shortfall(goal)}
+            solvers: list[_Solver] = [self.optimise, *(partial(self._single_lever, each) for each in meeting)]
+            if not (finished := self._check_at_own_step([best, *meeting.values()], solvers, goal)):
                 return None
         best = _best([point for point in finished if set(point.setting) <= set(self.metiers)], goal)
-        return best, singles | dict(zip(rivals, finished[1:], strict=True)), curve
+        return best, singles | dict(zip(meeting, finished[1:], strict=True)), curve
 
-    def _finish(
-        self, explored: list[_Point], seekers: Sequence[_Seeker], goal: np.ndarray
+    def _check_at_own_step(
+        self, explored: list[_Point], solvers: Sequence[_Solver], goal: np.ndarray
     ) -> list[_Point] | None:
-        """The points at the set's own step. One that misses there is sought again, allowing for its error."""
+        """Run the points at the set's own step. Solve again for any that misses, correcting for the error."""
         exploration, finished = self._outlook.exploration, list(explored)
         pending = {at: (point, goal) for at, point in enumerate(explored)}
         for _ in range(MOST_CHECKS):
@@ -206,7 +220,7 @@ class _Search:
             for (at, (point, aim)), own in zip(list(pending.items()), checked, strict=True):
                 error, finished[at] = point.conditions - own.conditions, own
                 tonnes = [(point.value - own.value) / (self.status_quo.value or 1)]
-                tonnes += [*error[1:] / (1 + own.headroom.clip(min=0))]
+                tonnes += [*error[1:] / (1 + own.floor_margins.clip(min=0))]
                 if not (
                     exploration.confirm("the LFI at the answer", error[0], LFI_AGREEMENT)
                     and exploration.confirm(
@@ -218,15 +232,15 @@ class _Search:
                 if near and bool(own.shortfall(goal)) == bool(point.shortfall(aim)):
                     del pending[at]
                 else:
-                    pending[at] = seekers[at](goal + error), goal + error
+                    pending[at] = solvers[at](goal + error), goal + error
             if not pending:
                 return finished
         exploration.on = False
         return None
 
 
-def multiplier_of(point: _Point) -> float:
-    """The multiplier of a point that pulls one lever."""
+def _multiplier_of(point: _Point) -> float:
+    """The multiplier of a point that moves one lever."""
     return next(iter(point.setting.values()))
 
 
@@ -285,7 +299,7 @@ def best_mix(
     )
     result.coords["single_lever"] = labels("single_lever", list(singles), "lever")
     for name, values, unit, text in (
-        ("multiplier", [multiplier_of(point) for point in singles.values()], "1", "best multiplier"),
+        ("multiplier", [_multiplier_of(point) for point in singles.values()], "1", "best multiplier"),
         ("lfi", [point.lfi for point in singles.values()], "1", "LFI"),
         (
             "value",
@@ -304,23 +318,9 @@ def best_mix(
         )
         efforts = [search.effort(point) for point in curve]
         result["curve_effort"] = quantity(("curve_point", "metier"), efforts, "1", "effort of a best mix")
-    message = _message(result, best, what, terms)
-    if max_effort > 1 and (limited := result.metier.values[result.effort.values > max_effort * 0.999]).size:
-        message += f" At the largest effort allowed, x{max_effort:g}: {', '.join(limited)}."
-    return result.assign_attrs(fcsm_result="mix", message=message, **outlook.exploration.attributes)
-
-
-def _message(result: xr.Dataset, best: _Point, what: str, terms: _Terms) -> str:
-    year, usual = int(result.year[-1]), float(result.value[0]) or np.nan
-    outcome = f"an LFI of {best.lfi:.3f} in {year}, with {best.value / usual:.0%} of the status quo's {what}."
-    if not result.target_met:
-        below = "".join(
-            f" The SSB of {name} is {(1 + room) * floor:,.0f} t, below its floor."
-            for (name, floor), room in zip(terms.ssb_floors_t.items(), best.headroom, strict=True)
-            if room < 0
-        )
-        return f"No mix was found that meets every condition. The nearest gives {outcome}{below}"
-    if result.single_value.isnull().all():
-        return f"The best mix gives {outcome} No single lever meets the conditions."
-    rival = f"{result.single_value.idxmax().item()}, gives {float(result.single_value.max()) / usual:.0%}"
-    return f"The best mix gives {outcome} The best single lever, {rival}."
+    floors = [search.floors.get(name, np.nan) for name in params.species_names]
+    result["ssb_floor"] = quantity(
+        "species", floors, "t", "least SSB asked for in the last year; missing if none"
+    )
+    result.attrs.update(fcsm_result="mix", max_effort=max_effort, **outlook.exploration.attributes)
+    return result.assign_attrs(message=Verdict.of(result, params).summary)

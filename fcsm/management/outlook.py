@@ -25,6 +25,8 @@ Setting = Mapping[str, float]  # a multiplier for each of some levers
 
 
 class Outlook:
+    """Projects one set to `year` with many settings of its levers, from a history that is run once."""
+
     def __init__(self, params: Parameters, year: int | None, workers: Workers) -> None:
         self.params, self.workers = params, workers
         years = projection_years(params, year)
@@ -49,10 +51,10 @@ class Outlook:
         *,
         check: bool = False,
     ) -> Outputs:
-        """Arrays by (run, projected year, ...). Given `members`, the runs are each one's settings in turn.
+        """Arrays by (run, projected year, ...). The runs are all settings of each of `members` in turn.
 
-        They go on from the set's own history at the exploring step or, as a `check`, at the set's own.
-        Settings with the same effect run once.
+        They start from the history at the set's own step. The projection uses the search's long step, or
+        the set's own for a `check`. Settings with the same effect run once.
         """
         members = members or [self._member]
         if not check:
@@ -84,6 +86,7 @@ class Outlook:
         *,
         check: bool = False,
     ) -> Outputs:
+        """As `paths`, but with the last year only."""
         paths = self.paths(settings, variables, members, check=check)
         return {name: values[:, -1] for name, values in paths.items()}
 
@@ -101,13 +104,13 @@ def with_target(params: Parameters, lfi: float | None) -> tuple[Parameters, floa
 
 
 def with_landings_change(result: xr.Dataset) -> xr.Dataset:
-    """To a result of the status quo and one scenario, add the last year's gain by species and métier."""
+    """A result of the status quo and one scenario, with the last year's change in landings added."""
     landings = result.landings.isel(year=-1).values
     dims = result.landings.dims[1:-2]
     text = "landings in the last year, less those of the status quo"
     result["landings_change"] = quantity((*dims, "species"), landings[1] - landings[0], "t", text)
     if "landings_by_metier" in result:
-        usual, pulled = result.landings_by_metier.isel(year=-1).sum("species").values
-        change = pulled - usual
+        usual, changed = result.landings_by_metier.isel(year=-1).sum("species").values
+        change = changed - usual
         result["metier_landings_change"] = quantity((*dims, "metier"), change, "t", f"{text}, by métier")
     return result

@@ -6,12 +6,14 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from fcsm.core.names import label
+
 GRID_PREFIX = "multiplier_"
 BAND = (0.05, 0.95)
 
 
 def is_sweep(result: xr.Dataset) -> bool:
-    """Whether each scenario pulls one lever, so that the result makes a table like Table 6."""
+    """Whether each scenario moves one lever, so that the result makes a table like Table 6."""
     return "lever" in result.coords
 
 
@@ -37,8 +39,8 @@ def _final_lfi(result: xr.Dataset) -> dict[str, np.ndarray]:
     columns = {"lfi": central(final.lfi).values}
     if "member" in result.dims:
         columns["lfi_5%"], columns["lfi_95%"] = (edge.values for edge in band(final.lfi))
-    if "chance_on_target" in result:
-        columns["chance_on_target"] = final.chance_on_target.values
+        if "lfi_target" in result.attrs:
+            columns["chance_on_target"] = (final.lfi >= result.attrs["lfi_target"]).mean("member").values
     return columns
 
 
@@ -65,23 +67,35 @@ def predators_among(result: xr.Dataset, levers: Iterable[str]) -> list[str]:
     return [lever for lever in levers if lever in result.attrs.get("outside_predators", "").split()]
 
 
-def sweep_table(result: xr.Dataset) -> pd.DataFrame:
-    """The last year's LFI by lever (rows) and multiplier (columns), with the status quo in the column 1."""
-    cells = sweep_cells(result)
+def lever_label(result: xr.Dataset, lever: str) -> str:
+    """A lever's name as tables and figures show it. An outside predator is marked as one."""
+    return label(lever) + " (predator)" * len(predators_among(result, [lever]))
+
+
+def sweep_scenarios(result: xr.Dataset) -> pd.DataFrame:
+    """A sweep's scenario names by lever (rows) and multiplier (columns). The column 1 is the status quo."""
+    cells = pd.DataFrame({name: np.atleast_1d(result[name]) for name in ("lever", "multiplier", "scenario")})
     changed = cells[cells.multiplier != 1]
-    table = changed.pivot(index="lever", columns="multiplier", values="lfi")
+    table = changed.pivot(index="lever", columns="multiplier", values="scenario")
     table = table.reindex(changed.lever.unique() if len(changed) else ["all"])
-    unchanged = cells.lfi[cells.multiplier == 1]
+    unchanged = cells.scenario[cells.multiplier == 1]
     if len(unchanged):
         table[1.0] = unchanged.iloc[0]
     return table.sort_index(axis="columns")
 
 
+def sweep_table(result: xr.Dataset) -> pd.DataFrame:
+    """The last year's LFI, laid out as `sweep_scenarios`."""
+    return sweep_scenarios(result).map(central(result.lfi.isel(year=-1)).to_series().get).astype(float)
+
+
 def on_target_from(result: xr.Dataset) -> np.ndarray:
     """By scenario, the projected year from which the LFI stays at or above the target, or NaN."""
-    meets = central(result.lfi) >= result.attrs.get("lfi_target", np.inf)
-    last_miss = result.year.where(~meets | (result.year <= result.attrs["reference_year"])).max("year")
-    return (last_miss + 1).where(last_miss < int(result.year[-1])).values
+    years = result.year.values
+    lfi = central(result.lfi).transpose("scenario", "year").values
+    meets = (lfi >= result.attrs.get("lfi_target", np.inf)) & (years > result.attrs["reference_year"])
+    meets_to_the_end = np.logical_and.accumulate(meets[:, ::-1], axis=1)[:, ::-1]
+    return np.where(meets[:, -1], years[meets_to_the_end.argmax(axis=1)], np.nan)
 
 
 def _table_along(result: xr.Dataset, needed: str, dims: tuple[str, ...]) -> pd.DataFrame:
@@ -96,6 +110,7 @@ def _table_along(result: xr.Dataset, needed: str, dims: tuple[str, ...]) -> pd.D
 
 
 def main_table(result: xr.Dataset) -> pd.DataFrame:
+    """The table that `--csv` writes: the cells of a sweep or a grid, or else the values of each year."""
     if is_sweep(result) and "landings" in result:
         return sweep_cells(result)
     if grid_levers(result) and "landings" in result:

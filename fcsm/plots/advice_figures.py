@@ -9,7 +9,8 @@ from matplotlib.figure import Figure
 from scipy.interpolate import PchipInterpolator
 
 from fcsm.core.names import label
-from fcsm.management.result_tables import band, central, final_total, predators_among
+from fcsm.management.result_tables import band, central, final_total, lever_label
+from fcsm.management.verdicts.searches import target_levers
 from fcsm.plots.style import (
     BLUE,
     COLOURS,
@@ -40,6 +41,7 @@ def _bars(axes: Axes, values: xr.DataArray, left: float = 0) -> None:
 
 
 def target_figure(result: xr.Dataset) -> Figure:
+    """The LFI against the lever, and each species' change in landings at the answer."""
     year, multiplier = int(result.year[-1]), float(result.multiplier)
     with new_figure(8, 3.6) as figure:
         left, right = figure.subplots(1, 2)
@@ -48,14 +50,21 @@ def target_figure(result: xr.Dataset) -> Figure:
             left.fill_between(
                 result.tried, *edges, color=BLUE, alpha=0.16, linewidth=0, label="90% of members"
             )
-        left.plot(result.tried, result.response, color=BLUE)
+            left.plot(
+                result.tried, central(result.member_response), "--", color=BLUE, label="Median of members"
+            )
+        left.plot(
+            result.tried,
+            result.response,
+            color=BLUE,
+            label="Central run" if "member" in result.dims else None,
+        )
         answer = f"{'Target met' if result.target_met else 'Best reachable'} at ×{multiplier:.2f}"
         left.plot(multiplier, result.lfi_reached, "o", color=VERMILION, label=answer, clip_on=False)
         draw_target(left, result.attrs["lfi_target"], at=0.99)
         left.set(title=f"LFI in {year}", ylabel="Large fish indicator", xlim=(0, None), ylim=(0, None))
-        lever = result.attrs["target_lever"]
-        what = "numbers" if predators_among(result, [lever]) else "fishing"
-        left.set_xlabel(f"Multiplier on {what}: {label(lever).lower()}")
+        levers = " and ".join(lever_label(result, lever) for lever in target_levers(result))
+        left.set_xlabel(f"Multiplier on {levers.lower()}")
         left.legend(loc="lower left")
         _bars(right, result.landings_change / 1000)
         right.set(title=f"Landings in {year}, against the status quo", xlabel="Thousand tonnes")
@@ -63,14 +72,17 @@ def target_figure(result: xr.Dataset) -> Figure:
 
 
 def mix_figure(result: xr.Dataset) -> Figure:
+    """The trade-off between the LFI and landings, and each métier's effort in the chosen mix."""
     in_tonnes = result.value.units == "t"
     unit, what = (1000, "Landings (thousand tonnes)") if in_tonnes else (1, "Value of landings")
     year, lfi = int(result.year[-1]), result.lfi.isel(year=-1)
     with new_figure(8.5, 3.8) as figure:
         left, right = figure.subplots(1, 2, width_ratios=(1.6, 1))
         if "curve_lfi" in result:
-            values = np.append(result.curve_value, result.value[-1])
-            lfis = np.append(result.curve_lfi, lfi[-1])
+            # A mix that fails a condition is not one of the best mixes.
+            on_curve = slice(None if result.target_met else -1)
+            values = np.append(result.curve_value, result.value[-1])[on_curve]
+            lfis = np.append(result.curve_lfi, lfi[-1])[on_curve]
             order = np.argsort(lfis)
             left.plot(values[order] / unit, lfis[order], ".-", color=BLUE, label="Best mixes")
         chosen = "Chosen mix" if result.target_met else "Nearest mix (fails a condition)"
@@ -91,6 +103,7 @@ def mix_figure(result: xr.Dataset) -> Figure:
 
 
 def trade_off_figure(result: xr.Dataset) -> Figure:
+    """Each scenario's LFI against its landings, in the last year."""
     landings, lfi = final_total(result, "landings") / 1000, central(result.lfi.isel(year=-1)).values
     with new_figure(7.5, 4) as figure:
         axes = figure.subplots()
@@ -113,6 +126,7 @@ def _yield_curve(yields: xr.DataArray, highest_f: float) -> tuple[np.ndarray, np
 
 
 def msy_figure(result: xr.Dataset) -> Figure:
+    """Each species' long-term yield against its F."""
     count = result.sizes["species"]
     rows, columns = panel_grid(count)
     marked = [each for each in ("f_upper", "f_reference", "f_nash") if each in result]
@@ -140,6 +154,7 @@ def msy_figure(result: xr.Dataset) -> Figure:
 
 
 def sensitivity_figure(result: xr.Dataset) -> Figure:
+    """The parameters with the largest effects on the LFI."""
     shown = result.isel(parameter=slice(_MOST_PARAMETERS))
     rows = np.arange(shown.sizes["parameter"])
     with new_figure(7, 1.5 + 0.22 * len(rows)) as figure:

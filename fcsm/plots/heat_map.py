@@ -6,8 +6,8 @@ import xarray as xr
 from matplotlib.colors import CenteredNorm
 from matplotlib.figure import Figure
 
-from fcsm.core.names import label
-from fcsm.management.result_tables import grid_cells, grid_levers, predators_among, sweep_table
+from fcsm.management.result_tables import grid_cells, grid_levers, lever_label, predators_among, sweep_table
+from fcsm.management.verdicts.formats import lfi_text
 from fcsm.plots.style import INK, new_figure
 
 _MOST_COLUMNS_WITH_TEXT = 15
@@ -28,7 +28,15 @@ def _heat_map(result: xr.Dataset, table: pd.DataFrame, centre: float, x_label: s
         for (row, column), value in np.ndenumerate(values if roomy else []):
             colour = "white" if abs(value - centre) > 0.6 * norm.halfrange else INK
             weight = "bold" if value >= target else "normal"
-            axes.text(column, row, f"{value:.3f}", ha="center", va="center", color=colour, weight=weight)
+            axes.text(
+                column,
+                row,
+                lfi_text(value, result.attrs.get("lfi_target")),
+                ha="center",
+                va="center",
+                color=colour,
+                weight=weight,
+            )
         ticks = range(0, columns, -(-columns // _MOST_COLUMNS_WITH_TEXT))
         axes.set_xticks(ticks, [f"×{table.columns[tick]:.3g}" for tick in ticks])
         named = range(0, rows, -(-rows // _MOST_ROWS_WITH_TEXT))
@@ -37,14 +45,15 @@ def _heat_map(result: xr.Dataset, table: pd.DataFrame, centre: float, x_label: s
         axes.tick_params(length=0)
         axes.spines[:].set_visible(False)
         met = f" (bold: target of {target:g} met)" if (values >= target).any() else ""
-        axes.set_title(f"LFI in {int(result.year[-1])}{met}")
+        axes.set_title(f"{'Median ' * ('member' in result.dims)}LFI in {int(result.year[-1])}{met}")
         bar = figure.colorbar(image, label="Large fish indicator", aspect=30)
         bar.ax.set_ylim(max(0, centre - norm.halfrange), min(1, centre + norm.halfrange))
     return figure
 
 
 def sweep_figure(result: xr.Dataset) -> Figure:
-    table = sweep_table(result).rename(index=label)
+    """A sweep by lever and multiplier. White is the status quo."""
+    table = sweep_table(result).rename(index=lambda lever: lever_label(result, lever))
     centre = float(table[1.0].iloc[0]) if 1.0 in table else float(np.nanmedian(table))
     what = (
         "fishing, or a predator's numbers" if predators_among(result, result.lever.values.flat) else "fishing"
@@ -58,4 +67,4 @@ def grid_figure(result: xr.Dataset) -> Figure:
     table = grid_cells(result).pivot(index=down, columns=across, values="lfi").rename(index="×{:.3g}".format)
     target, values = result.attrs.get("lfi_target", np.inf), table.to_numpy()
     centre = target if np.nanmin(values) < target < np.nanmax(values) else float(np.nanmedian(values))
-    return _heat_map(result, table, centre, label(across), label(down))
+    return _heat_map(result, table, centre, lever_label(result, across), lever_label(result, down))

@@ -1,6 +1,7 @@
 """What all figures share."""
 
-from collections.abc import Callable, Iterator
+import textwrap
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -19,6 +20,8 @@ BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY = "#0072B2", "#D55E00", "#009E73", "
 COLOURS = (BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY)
 INK, MUTED, FAINT = "#222222", "#777777", "#CFCFCF"
 FORMATS = (".png", ".pdf", ".svg")
+# Of a caption, in inches.
+_MARGIN, _LINE_HEIGHT, _LETTERS_PER_INCH = 0.1, 0.16, 16
 
 _SETTINGS: Any = {
     "font.size": 9,
@@ -47,6 +50,7 @@ def panel_grid(count: int) -> tuple[int, int]:
 
 
 def panels(figure: Figure, count: int) -> list[Axes]:
+    """That many small panels, laid out by `panel_grid`."""
     axes = list(np.ravel(figure.subplots(*panel_grid(count), squeeze=False)))
     for spare in axes[count:]:
         spare.remove()
@@ -54,6 +58,7 @@ def panels(figure: Figure, count: int) -> list[Axes]:
 
 
 def line_style(index: int) -> dict[str, Any]:
+    """The colour and dashes of the line with that number."""
     dashes = ("-", "--", "-.", ":")
     return {"color": COLOURS[index % len(COLOURS)], "linestyle": dashes[index // len(COLOURS) % len(dashes)]}
 
@@ -64,6 +69,26 @@ def draw_target(axes: Axes, target: float | None, at: float = 0.01) -> None:
         axes.axhline(target, color=MUTED, linestyle=(0, (4, 3)), linewidth=1, zorder=1)
         side, across = "right" if at > 0.5 else "left", axes.get_yaxis_transform()
         axes.text(at, target, f"Target {target:g}", ha=side, va="bottom", color=MUTED, transform=across)
+
+
+def add_caption(figure: Figure, paragraphs: Sequence[str]) -> None:
+    """Make a figure taller, and write text in the new space below it. The first paragraph is bold."""
+    width, height = figure.get_size_inches()
+    letters = int((width - 2 * _MARGIN) * _LETTERS_PER_INCH)
+    # Bold letters are wider.
+    first = textwrap.wrap(paragraphs[0], int(0.88 * letters), break_on_hyphens=False)
+    lines = [
+        *first,
+        *(line for text in paragraphs[1:] for line in textwrap.wrap(text, letters, break_on_hyphens=False)),
+    ]
+    added = len(lines) * _LINE_HEIGHT + _MARGIN
+    total = height + added
+    figure.set_size_inches(width, total)
+    figure.set_layout_engine("constrained", rect=(0, added / total, 1, height / total))
+    for number, line in enumerate(lines):
+        place = _MARGIN / width, (added - (number + 1) * _LINE_HEIGHT) / total
+        weight = "bold" if number < len(first) else "normal"
+        figure.text(*place, line, size=8, color=INK, weight=weight, parse_math=False)
 
 
 def check_figure_name(path: Path) -> None:

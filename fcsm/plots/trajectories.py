@@ -11,6 +11,7 @@ from matplotlib.ticker import MaxNLocator
 
 from fcsm.core.names import label
 from fcsm.management.result_tables import band, central
+from fcsm.management.risk import with_chances
 from fcsm.plots.style import FAINT, INK, draw_target, line_style, new_figure, panel_grid, panels
 
 _MOST_NAMED = 12
@@ -29,6 +30,7 @@ def coloured_scenarios(result: xr.Dataset) -> list[int]:
 
 
 def shortened(name: object) -> str:
+    """A name that is short enough for a legend."""
     return str(name) if len(str(name)) <= 40 else str(name)[:39] + "…"
 
 
@@ -63,6 +65,7 @@ def _legend(figure: Figure, lines: list[Line2D], banded: bool = False) -> None:
 
 
 def lfi_figure(result: xr.Dataset) -> Figure:
+    """Each scenario's LFI over the years, against the target."""
     with new_figure(8, 4) as figure:
         axes = figure.subplots()
         draw_target(axes, result.attrs.get("lfi_target"), at=0.4)
@@ -127,6 +130,7 @@ def feeding_figure(result: xr.Dataset) -> Figure:
 
 
 def indicator_figure(result: xr.Dataset) -> Figure:
+    """A panel for each indicator of size."""
     series = {
         values.long_name.capitalize() + (f" ({values.units})" if values.units != "1" else ""): values
         for values in result.data_vars.values()
@@ -136,9 +140,11 @@ def indicator_figure(result: xr.Dataset) -> Figure:
 
 
 def risk_figure(result: xr.Dataset) -> Figure:
+    """An ensemble's chances in each year: of meeting the target, and of a stock being below its limit."""
+    result = with_chances(result)
     chances = {"Highest chance that a stock is below its limit": result.chance_below_limit.max("species")}
-    if "chance_target_met_by" in result:
-        chances = {"Chance that the target has been met": result.chance_target_met_by} | chances
+    if "lfi_target" in result.attrs:
+        chances = {"Chance of meeting the target in the year": result.chance_on_target} | chances
     y_label = f"% of {result.sizes['member']} members"
     with new_figure(3.6 * len(chances) + 2, 3.4) as figure:
         for axes, (title, chance) in zip(panels(figure, len(chances)), chances.items(), strict=True):

@@ -75,19 +75,23 @@ def _map(answer: Answer) -> dict[str, Any] | None:
 
 
 def chart_data(answer: Answer) -> dict[str, Any]:
+    """All that the page's script needs. `changes` are the verdict's, by (scenario, species)."""
     result = answer.shown
     names = result.scenario.values.tolist()
+    places = answer.result.indexes["scenario"].get_indexer(names)
     variables = {}
     for name, (title, unit, size) in _SPECIES_CHARTS.items():
         if name in result:
             series = [_series(result[name].sel(species=each) / size) for each in result.species.values]
-            variables[name] = {"title": title, "unit": unit, "series": series}
+            changes = _plain(answer.change(answer.result[name])[places])
+            variables[name] = {"title": title, "unit": unit, "series": series, "changes": changes}
     return {
         "scenarios": names,
         "baseline": names.index(answer.baseline) if answer.baseline else None,
         "years": result.year.values.tolist(),
         "referenceYear": answer.params.settings.reference_year,
         "target": answer.target,
+        "members": answer.members,
         "lfi": _series(result.lfi),
         "landings": _series(result.landings.sum("species") / 1000),
         "species": [label(name) for name in result.species.values],

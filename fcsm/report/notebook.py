@@ -1,4 +1,4 @@
-"""A result as a notebook shows it: its cautions and its outcome, above xarray's own display."""
+"""A result as a notebook shows it: its cautions, verdict and last year, above xarray's own display."""
 
 from html import escape
 
@@ -9,10 +9,23 @@ from fcsm.core.cautions import cautions_in
 from fcsm.core.result_kinds import kind_name, kind_of
 from fcsm.io.html_text import html_block, html_table
 from fcsm.management.result_tables import band, central, final_total
+from fcsm.management.verdicts.formats import lfi_text
+from fcsm.management.verdicts.verdict import verdict_if_whole
 
 _MOST_SCENARIOS = 12
 _LONGEST_ATTRIBUTE = 500  # A result holds its whole parameter set, which would swell the notebook's file.
 _CAUTION = '<p style="border-left: 3px solid #d55e00; padding-left: 0.6em"><strong>Caution:</strong> {}</p>'
+
+
+def _verdict(result: xr.Dataset) -> str:
+    """Nothing for a selection that has lost some species or variables."""
+    if not (verdict := verdict_if_whole(result)):
+        return ""
+    tags = {"headline": "strong", "scope": "small", "note": "small"}
+    return "".join(
+        "<p><{0}>{1}</{0}></p>".format(tags.get(kind, "span"), escape(text))
+        for kind, text in verdict.statements
+    )
 
 
 def _outcome(result: xr.Dataset) -> str:
@@ -29,7 +42,7 @@ def _outcome(result: xr.Dataset) -> str:
     final, is_ensemble = shown.lfi.isel(year=-1), "member" in shown.lfi.dims
     columns = {
         "scenario": shown.scenario.values.tolist(),
-        "LFI": [f"{lfi:.3f}" for lfi in central(final).values],
+        "LFI": [lfi_text(lfi, result.attrs.get("lfi_target")) for lfi in central(final).values],
     }
     if is_ensemble:
         edges = zip(*(edge.values for edge in band(final)), strict=True)
@@ -39,8 +52,6 @@ def _outcome(result: xr.Dataset) -> str:
             head = f"{title} of {shown.sizes['species']} species (t)"
             columns[head] = [f"{tonnes:,.0f}" for tonnes in final_total(shown, name)]
     notes = [f"In {final.year.item()}", *["medians"] * is_ensemble]
-    if "lfi_target" in result.attrs:
-        notes.append(f"the LFI's target is {result.attrs['lfi_target']}")
     if result.sizes["scenario"] > _MOST_SCENARIOS:
         notes.append(f"the first {_MOST_SCENARIOS} of {result.sizes['scenario']:,} scenarios")
     return f"<p>{escape('; '.join(notes))}.</p>" + html_table(columns, zip(*columns.values(), strict=True))
@@ -64,6 +75,7 @@ def result_html(result: xr.Dataset) -> str:
     return html_block(
         f"<p><strong>{escape(str(result.attrs.get('title', 'An fcsm result')))}</strong></p>",
         *(_CAUTION.format(escape(line)) for line in cautions_in(result.attrs)),
+        _verdict(result) if kind_of(result).scenarios else "",
         _outcome(result) if kind_of(result).scenarios else "",
         contents,
     )

@@ -15,8 +15,9 @@ from fcsm.core.errors import InputError
 from fcsm.gis.rectangle_values import CAVEAT
 from fcsm.io.atomic import write_text
 from fcsm.io.guard import guarding
+from fcsm.management.verdicts.formats import amount_text, chance_text, change_text, lfi_text
+from fcsm.management.verdicts.plan_of_result import remarks_on
 from fcsm.report.answer import Answer, find_answer
-from fcsm.report.changes import remarks_on
 from fcsm.report.charts import chart_data
 from fcsm.report.report_tables import crossing, input_rows, parameter_table, shades
 
@@ -32,19 +33,6 @@ def _number(value: float, form: str) -> str:
     return format(value, form).replace("-", "−") if math.isfinite(value) else "–"
 
 
-def _change(share: float) -> str:
-    return "0.0%" if abs(share) < 0.0005 else _number(share, "+.1%")
-
-
-def _comparison(share: float) -> str:
-    side = "less" if share < 0 else "more"
-    return "the same as" if abs(share) < 0.0005 else f"{abs(share):.1%} {side} than"
-
-
-def _kilotonnes(tonnes: float) -> str:
-    return _number(tonnes / 1000, ",.0f" if tonnes >= 99_950 else ".3g")
-
-
 def _page(answer: Answer, title: str, data: dict[str, Any], cautions: list[str]) -> str:
     # Autoescaping and `tojson` keep users' text as text; the page's policy lets only our own script run.
     environment = jinja2.Environment(
@@ -54,8 +42,13 @@ def _page(answer: Answer, title: str, data: dict[str, Any], cautions: list[str])
         lstrip_blocks=True,
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
-    environment.filters.update(number=_number, change=_change, comparison=_comparison, kilotonnes=_kilotonnes)
-    environment.tests["finite"] = math.isfinite
+    environment.filters.update(
+        number=_number,
+        lfi=lambda lfi: lfi_text(lfi, answer.target),
+        chance=chance_text,
+        change=lambda share: change_text(share).replace("-", "−"),
+        kilotonnes=lambda tonnes: amount_text(tonnes / 1000),
+    )
     script = "\n".join((_FOLDER / name).read_text(encoding="utf-8") for name in _SCRIPTS)
     crossed = crossing(answer)
     by_name = {row["scenario"]: row for row in answer.table.to_dict("records")}
@@ -69,7 +62,6 @@ def _page(answer: Answer, title: str, data: dict[str, Any], cautions: list[str])
         rows_in_view=[row for row, seen in zip(rows, in_view, strict=True) if seen],
         further_rows=[row for row, seen in zip(rows, in_view, strict=True) if not seen],
         by_name=by_name,
-        meeting=sum(row.get("meets_target", False) for row in by_name.values()),
         cautions=cautions,
         remarks=remarks_on(answer.table.changes.dropna()),
         crossing=crossed,

@@ -10,7 +10,14 @@ import pandas as pd
 import fcsm
 from fcsm.community.parameters.parameter_set import ROW_TABLES
 from fcsm.core.names import label
-from fcsm.management.result_tables import GRID_PREFIX, grid_levers, is_sweep
+from fcsm.management.result_tables import (
+    GRID_PREFIX,
+    grid_levers,
+    is_sweep,
+    lever_label,
+    predators_among,
+    sweep_scenarios,
+)
 from fcsm.report.answer import Answer
 
 _MOST_ROWS, _MOST_COLUMNS = 60, 12
@@ -19,16 +26,18 @@ _BLUE, _RED = "33,102,172", "178,24,43"
 
 @dataclass(frozen=True)
 class Crossing:
-    """The names of scenarios, by two things that they vary."""
+    """The names of scenarios, by two things that they vary. `predators` are the outside predators varied."""
 
     rows: str
     columns: str
     scenarios: pd.DataFrame
+    predators: list[str]
 
     def thinned(self) -> "Crossing":
+        """A copy with few enough rows and columns for a page."""
         height, width = self.scenarios.shape
         kept = self.scenarios.iloc[:: -(-height // _MOST_ROWS), :: -(-width // _MOST_COLUMNS)]
-        return Crossing(self.rows, self.columns, kept)
+        return Crossing(self.rows, self.columns, kept, self.predators)
 
 
 def crossing(answer: Answer) -> Crossing | None:
@@ -38,15 +47,17 @@ def crossing(answer: Answer) -> Crossing | None:
     if len(levers) == 2:
         index = pd.MultiIndex.from_arrays([np.atleast_1d(result[GRID_PREFIX + each]) for each in levers])
         table = pd.Series(names, index).unstack().rename(index=_times, columns=_times)
-        return Crossing(label(levers[0]), f"Multiplier on {label(levers[1]).lower()}", table)
+        return Crossing(
+            lever_label(result, levers[0]),
+            f"Multiplier on {lever_label(result, levers[1]).lower()}",
+            table,
+            predators_among(result, levers),
+        )
     if not is_sweep(result) or (result.multiplier == 1).all():
         return None
-    index = pd.MultiIndex.from_arrays([np.atleast_1d(result[name]) for name in ("lever", "multiplier")])
-    changed = pd.Series(names, index)[index.get_level_values(1) != 1]
-    table = changed.unstack().reindex(changed.index.unique(0))
-    if answer.baseline:
-        table[1.0] = answer.baseline
-    return Crossing("Lever", "Multiplier", table.sort_index(axis=1).rename(index=label, columns=_times))
+    table = sweep_scenarios(result)
+    shown = table.rename(index=lambda lever: lever_label(result, lever), columns=_times)
+    return Crossing("Lever", "Multiplier", shown, predators_among(result, table.index))
 
 
 def _times(multiplier: float) -> str:
@@ -65,6 +76,7 @@ def shades(answer: Answer) -> dict[str, str]:
 
 
 def input_rows(answer: Answer) -> list[tuple[str, Any]]:
+    """What the result was computed from, as (name, value)."""
     params, settings, planned = answer.params, answer.params.settings, answer.planned_tables
     organisms = (*params.species, *params.resources)
     origins = Counter(source.origin for each in organisms for source in each.sources)
@@ -79,7 +91,7 @@ def input_rows(answer: Answer) -> list[tuple[str, Any]]:
         "Métiers": ", ".join(map(label, params.metier_names)),
         "Species in the LFI": ", ".join(map(label, settings.lfi_species)),
         "Large fish": f"above {settings.lfi_threshold_cm:g} cm, on day {settings.census_day:g} of the year",
-        "Target": settings.lfi_target,
+        "Target": answer.target,
         "History": f"{settings.first_year}–{settings.reference_year}",
         "Fishing after the history": planned and f"changed by {', '.join(planned)}",
         "Sea area": f"{settings.area_km2:,.0f} km²",

@@ -59,7 +59,7 @@ function drawSpecies() {
   const cell = (variable, species) => {
     const value = finalOf(variable.series[species], state.scenario);
     if (!comparing) return make("td", {}, format(value, variable.unit));
-    const change = Math.round(100 * (value / finalOf(variable.series[species], data.baseline) - 1));
+    const change = Math.round(100 * (variable.changes[state.scenario][species] ?? NaN));
     const text = Number.isFinite(change) ? `${["−", "", "+"][Math.sign(change) + 1]}${Math.abs(change)}%` : "–";
     return make("td", {}, format(value, variable.unit), make("small", {}, text));
   };
@@ -67,7 +67,7 @@ function drawSpecies() {
     byId("species-table"),
     ["Species", ...variables.map((variable) => `${variable.title} (${variable.unit})`)],
     data.species.map((_, species) => variables.map((variable) => cell(variable, species))),
-    comparing ? [", and the change from ", nameOf(data.baseline)] : [],
+    comparing ? [", and the change from ", nameOf(data.baseline), data.members ? " (medians; each member is compared with itself)" : ""] : [],
   );
 }
 

@@ -21,7 +21,7 @@ MAX_ROWS = 1_048_575  # Excel's limit, less the heading
 
 _BY_SPECIES = {"biomass": "biomass_t", "ssb": "ssb_t", "landings": "landings_t"}
 _WIDTHS = (12, 60)
-_CAUTIONS = "Cautions"
+_VERDICT, _CAUTIONS = "Verdict", "Cautions"
 
 
 def _sheets(answer: Answer, title: str, cautions: list[str]) -> dict[str, pd.DataFrame]:
@@ -31,7 +31,10 @@ def _sheets(answer: Answer, title: str, cautions: list[str]) -> dict[str, pd.Dat
         raise InputError(
             f"a sheet would pass Excel's {MAX_ROWS:,} rows; pick fewer scenarios with --scenario"
         )
-    sheets = {"Answer": answer.table.dropna(axis="columns", how="all")}
+    sheets = {
+        "Answer": answer.table.dropna(axis="columns", how="all"),
+        _VERDICT: pd.DataFrame(answer.statements, columns=["kind", "verdict"]),
+    }
     if cautions:
         about = dict(input_rows(answer))["Parameter set"]
         rows = [*(("Caution", text) for text in cautions), ("Parameter set", about)]
@@ -43,7 +46,7 @@ def _sheets(answer: Answer, title: str, cautions: list[str]) -> dict[str, pd.Dat
     usual = answer.baseline or f"those of {answer.params.settings.reference_year}"
     inputs = [
         ("Title", title),
-        ("Answer is for the year", answer.last_year),
+        ("Answer is for the year", answer.year),
         ("Landings are compared with", usual),
         *input_rows(answer),
     ]
@@ -51,6 +54,9 @@ def _sheets(answer: Answer, title: str, cautions: list[str]) -> dict[str, pd.Dat
     return sheets | {
         "LFI": by_year.reset_index(allow_duplicates=True),
         "Species": species.reset_index(),
+        "Stocks": pd.concat(
+            {name: answer.stocks_in(name) for name in shown.scenario.values}, names=["scenario"]
+        ).reset_index(),
         "Inputs": pd.DataFrame(inputs, columns=["input", "value"]),
         "Parameters": parameter_table(answer).reset_index(allow_duplicates=True),
     }
@@ -80,8 +86,8 @@ def _fill(workbook: Workbook, sheets: dict[str, pd.DataFrame]) -> None:
     for name, table in sheets.items():
         sheet = workbook.create_sheet(name)
         sheet.freeze_panes = "A2"
-        if name == _CAUTIONS:
-            # The workbook opens here, while programs still find the answer on the first sheet.
+        if name in (_VERDICT, _CAUTIONS):
+            # The workbook opens on the later of these, and programs still find their table first.
             workbook.active, sheet.sheet_properties.tabColor = len(workbook.worksheets) - 1, "D55E00"
         for number, (heading, values) in enumerate(table.head(200).items(), 1):
             longest = max(len(text) for text in (heading, *values) if isinstance(text, str))

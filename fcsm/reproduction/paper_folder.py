@@ -7,6 +7,7 @@ import pandas as pd
 
 from fcsm.community.parameters.files import as_parameters
 from fcsm.community.parameters.parameter_set import Parameters
+from fcsm.community.results.step_check import with_checked_step
 from fcsm.io.atomic import all_or_none, make_folder, write_text
 from fcsm.io.guard import check_new_folder, guarding
 from fcsm.io.markdown import escaped, markdown_table
@@ -63,7 +64,7 @@ def _reproduce(
     client: "Client | None",
 ) -> pd.DataFrame:
     paper = load_paper()
-    params = as_parameters(paper.recipe if parameters is None else parameters).with_step(step)
+    params = with_checked_step(as_parameters(paper.recipe if parameters is None else parameters), step)
     observed = None if data is None else read_overlays(paper, data, params)
     make_folder(output)
     uses = uses_of(paper, params)

@@ -25,11 +25,21 @@ def describe(result: xr.Dataset | str | Path) -> str:
 
 
 def open_trajectories(result: xr.Dataset | str | Path) -> tuple[xr.Dataset, Parameters]:
-    """A result that has scenarios over the years, and its parameter set."""
+    """A result that has scenarios over the years, and its parameter set. Its cautions are raised again."""
     if not isinstance(result, xr.Dataset | str | Path):
         raise InputError(f"expected a whole result or its file, not {type(result).__name__}")
     source = describe(result)
-    dataset = result if isinstance(result, xr.Dataset) else open_result(result)
+    dataset, params = whole_trajectories(
+        result if isinstance(result, xr.Dataset) else open_result(result), source
+    )
+    repeat_cautions(dataset.attrs)
+    if "last_class_share" not in dataset:  # It was saved before results held their cautions.
+        caution_of_result(dataset, params)
+    return dataset, params
+
+
+def whole_trajectories(dataset: xr.Dataset, source: str) -> tuple[xr.Dataset, Parameters]:
+    """As `open_trajectories`, but it raises no cautions. A lost year or scenario axis is put back."""
     missing = [name for name in (*_NEEDED, "scenario", "year", "species") if name not in dataset.variables]
     if missing:
         kind = kind_name(dataset) or "unknown"
@@ -47,9 +57,6 @@ def open_trajectories(result: xr.Dataset | str | Path) -> tuple[xr.Dataset, Para
         raise InputError(f"{source}: some of its species, or all years, were left out; give the whole result")
     if not dataset.indexes["year"].is_monotonic_increasing:
         dataset = dataset.sortby("year")
-    repeat_cautions(dataset.attrs)
-    if "last_class_share" not in dataset:  # It was saved before results held their cautions.
-        caution_of_result(dataset, params)
     return dataset, params
 
 

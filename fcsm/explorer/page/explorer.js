@@ -3,9 +3,9 @@
 import { Answers, ask } from "./asking.js";
 import { CURRENT_LINE, PIN_LINES, USUAL_LINE, drawFollowed, drawLfi } from "./charts.js";
 import { buildControls } from "./controls.js";
-import { CURRENT, STATUS_QUO, addPin, asScenario, fromAddress, inWords, keyOf, leverLabels, toAddress } from "./state.js";
-import { drawCauses, drawCautions, drawComparison, drawHeadline, drawMetiers, drawStocks, finalTotal } from "./tables.js";
-import { byId, direction, fixed, html, ratio, sum, unitFor } from "./text.js";
+import { CURRENT, STATUS_QUO, addPin, asScenario, fromAddress, inWords, keyOf, toAddress } from "./state.js";
+import { drawCauses, drawCautions, drawComparison, drawHeadline, drawMetiers, drawStocks, drawVerdict, finalTotal } from "./tables.js";
+import { byId, direction, html, ratio, sum, unitFor } from "./text.js";
 import { drawWeb } from "./web.js";
 
 // Quick runs follow a drag as it goes. Slower ones start when it rests.
@@ -27,8 +27,9 @@ function linesOf({ setting, pins }) {
   return [...(setting.size ? [{ name: STATUS_QUO, setting: new Map(), line: USUAL_LINE }] : []), ...pinned, current];
 }
 
-const questionOf = ({ name, setting }, endYear = state.endYear) => ({ scenario: asScenario(name, new Map([...setting].sort())), end_year: endYear });
-const bandQuestion = () => questionOf(linesOf(state).at(-1));
+const questionOf = ({ name, setting }, endYear = state.endYear) => ({ scenario: asScenario(name, new Map([...setting].sort())), end_year: endYear, target: state.target });
+// A band does not depend on the target.
+const bandQuestion = (line = linesOf(state).at(-1), endYear = state.endYear) => ({ ...questionOf(line, endYear), target: null });
 
 // Until the user chooses a species: the one that falls most, or else the one that is eaten most.
 function mostTelling(current, usual) {
@@ -41,13 +42,14 @@ function mostTelling(current, usual) {
 function draw(lines = drawn.lines, endYear = drawn.endYear) {
   drawn = { lines, endYear };
   const { answer: current, setting } = lines.at(-1), usual = lines.find((line) => line.name === STATUS_QUO).answer;
-  const band = state.band ? bands.get(questionOf(lines.at(-1), endYear)) : undefined;
+  const band = state.band ? bands.get(bandQuestion(lines.at(-1), endYear)) : undefined;
   const focus = state.focus ?? mostTelling(current, usual);
   const view = { sea, lines, endYear, current, usual, setting, band, focus, target: state.target, unit: unitFor(finalTotal(usual, "ssb")) };
   document.body.classList.remove("starting");
   for (const node of document.querySelectorAll(".end-year")) node.textContent = endYear;
   byId("focus").selectedIndex = focus;
   drawHeadline(view);
+  drawVerdict(view);
   drawComparison(view, { restore, unpin });
   drawCautions(view, sea.description);
   drawStocks(view, follow);
@@ -171,16 +173,13 @@ async function findCut() {
   say("Searching…");
   try {
     const question = { ...questionOf({ name: CURRENT, setting: state.setting }), lever: key.slice(key.indexOf(".") + 1), target };
-    const { multiplier, lfi, met } = await (await ask("cut", question, signal)).json();
-    const size = `${(100 * Math.abs(1 - multiplier)).toFixed(1)}%`, step = multiplier === 1 ? "no change" : `a ${multiplier < 1 ? "cut" : "rise"} of ${size}`;
-    const outcome = `${leverLabels(sea).get(key)} ×${multiplier} (${step}) gives an LFI of ${fixed(lfi)} in ${endYear}.`;
+    const { multiplier, met, text } = await (await ask("cut", question, signal)).json();
     if (met) {
       if (multiplier === 1) state.setting.delete(key);
       else state.setting.set(key, multiplier);
       changed();
     }
-    const lead = !met ? "This lever cannot meet the target, so it was left alone. At best, " : multiplier >= 1 ? "No cut is needed. " : "";
-    byId("cut-answer").textContent = lead + outcome;
+    byId("cut-answer").textContent = met ? text : `${text} The slider was left alone.`;
   } catch (error) {
     say(`${error.message}.`);
   }

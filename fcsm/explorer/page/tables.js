@@ -7,11 +7,6 @@ import { byId, change, direction, fixed, html, last, percent, ratio, refill, sum
 export const finalTotal = (answer, name) => sum(answer[name].map(last));
 const heads = (...cells) => html("thead", {}, html("tr", {}, cells.map(([text, colspan = 1]) => html("th", { scope: "col", colspan }, text))));
 
-function onTargetFrom({ years, lfi }, { sea, target }) {
-  const missed = years.findLastIndex((year, at) => year <= sea.reference_year || !(lfi[at] >= target));
-  return years[missed + 1];
-}
-
 export function drawHeadline(view) {
   const { current, usual, target, unit, band, endYear } = view, lfi = last(current.lfi);
   const tile = (id, title, value, ...below) => html("div", { class: "tile" }, html("span", {}, title), html("strong", { id }, value), html("span", {}, below));
@@ -20,14 +15,23 @@ export function drawHeadline(view) {
     const value = finalTotal(current, name);
     return tile(`total-${name}`, title, [unit.of(value), html("small", {}, ` ${unit.name}`)], ...against(value, finalTotal(usual, name)));
   };
-  let verdict = against(lfi, last(usual.lfi));
+  const { lfi_text: lfiText, meets_target: meets, on_target_from: from, collapsed } = current.verdict;
+  let below = against(lfi, last(usual.lfi));
   if (target !== null && lfi !== null) {
-    const from = onTargetFrom(current, view), short = target - lfi < 0.0005 ? "Just" : fixed(target - lfi);
-    verdict = [html("span", { class: `change ${from ? "up" : "down"}` }, from ? `✓ On target from ${from}` : `${short} below the target`)];
-    if (band) verdict.push(html("span", { id: "chance" }, ` ${band.final_lfi.filter((each) => each >= target).length} of ${band.final_lfi.length} members meet it`));
+    below = [html("span", { class: `change ${meets ? "up" : "down"}` }, meets ? `✓ On target from ${from}` : "Below the target")];
+    if (band) below.push(html("span", { id: "chance" }, ` in the central run; ${band.final_lfi.filter((each) => each >= target).length} of ${band.final_lfi.length} members meet it`));
   }
-  refill(byId("headline"), tile("lfi", `LFI in ${endYear}`, fixed(lfi), ...verdict), total("landings", "Landings"), total("ssb", [html("span", { class: "roomy" }, "Spawning biomass"), html("abbr", { class: "cramped", title: "Spawning stock biomass" }, "SSB")]));
-  byId("pocket").textContent = `LFI ${fixed(lfi)}`;
+  if (collapsed) below.push(html("span", { id: "collapse", class: "change down" }, `Collapse of ${collapsed}`));
+  refill(byId("headline"), tile("lfi", `LFI in ${endYear}`, lfiText, ...below), total("landings", "Landings"), total("ssb", [html("span", { class: "roomy" }, "Spawning biomass"), html("abbr", { class: "cramped", title: "Spawning stock biomass" }, "SSB")]));
+  byId("pocket").textContent = `LFI ${lfiText}`;
+}
+
+// The server words the verdict, as it does for the terminal and the report.
+export function drawVerdict({ current, band }) {
+  const statements = [...current.verdict.statements];
+  const risks = (band?.risks ?? []).map((text) => ["warning", text]);
+  statements.splice(statements.findIndex(([kind]) => kind === "scope"), 0, ...risks);
+  refill(byId("verdict"), statements.map(([kind, text]) => html("p", { class: `says-${kind}` }, text)));
 }
 
 export function drawComparison(view, { restore, unpin }) {
@@ -37,9 +41,9 @@ export function drawComparison(view, { restore, unpin }) {
     const title = pin ? html("button", { class: "link", "data-key": `use ${name}`, title: "Set the sliders to this scenario", onclick: () => restore(pin) }, name) : name;
     const remove = pin ? html("button", { class: "quiet", "aria-label": `Unpin ${name}`, "data-key": `unpin ${name}`, onclick: () => unpin(pin) }, "✕") : "";
     return html("tr", {},
-      html("th", { scope: "row" }, html("div", { class: "named" }, swatch(line), html("div", {}, html("bdi", {}, title), words && words !== name ? html("small", {}, words) : null))),
-      html("td", {}, fixed(last(answer.lfi))),
-      target !== null && html("td", { class: "roomy" }, String(onTargetFrom(answer, view) ?? "–")),
+      html("th", { scope: "row" }, html("div", { class: "named" }, swatch(line), html("div", {}, html("bdi", {}, title), words && words !== name ? html("small", {}, words) : null, answer.verdict.collapsed ? html("small", { class: "change down" }, `Collapse of ${answer.verdict.collapsed}`) : null))),
+      html("td", {}, answer.verdict.lfi_text),
+      target !== null && html("td", { class: "roomy" }, String(answer.verdict.on_target_from ?? "–")),
       html("td", {}, unit.of(landings)),
       html("td", {}, setting.size ? change(landings, finalTotal(usual, "landings")) : ""),
       html("td", {}, remove));

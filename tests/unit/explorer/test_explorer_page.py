@@ -120,6 +120,13 @@ def test_more_seals_show_as_the_cause_of_a_fall(exploring, server):
         assert "Seal+200%" in page.text_content("#web")
 
 
+def test_a_collapse_is_named_beside_the_lfi(exploring, server):
+    with exploring(server, "all=5&species.pike=5") as page:
+        assert "pike" in page.inner_text("#collapse")
+        assert "pike" in page.inner_text("#verdict .says-headline")
+        assert "Parameter set" in page.inner_text("#verdict")
+
+
 def test_a_run_that_is_no_longer_wanted_is_given_up(exploring, server):
     with exploring(server) as page:
         held = []

@@ -22,9 +22,10 @@ from fcsm.core.progress import StoppedError, progress_bar, stopped_by
 from fcsm.explorer import local_server, routes
 from fcsm.explorer.downloads import download
 from fcsm.explorer.explored_sea import MEMBERS, Sea, default_set
+from fcsm.explorer.newest_request import NewestRequestRunner
 from fcsm.explorer.page_numbers import standard_mortality
-from fcsm.explorer.questions import Download
-from fcsm.explorer.turns import Turns
+from fcsm.explorer.request_models import DownloadRequest
+from fcsm.management.verdicts.verdict import verdict
 from tests.support.served import JSON, Server, served
 
 LEVERS = {"all": 0.8, "species": {"perch": 1.5}, "metiers": {"nets": 0.5}, "predators": {"seal": 1.5}}
@@ -40,6 +41,15 @@ def test_the_numbers_are_those_of_a_run(server, pond):
     assert answer["eaten"][0][2] == result.diet.sel(species="pike", prey="roach", year=2015).item() > 0
     assert_allclose(answer["eaten"][3], result.outside_diet.sel(outside_predator="seal", year=2015))
     assert answer["cautions"] == result.cautions.splitlines()
+
+
+def test_the_verdict_is_that_of_a_run_beside_the_status_quo(server, pond):
+    shown = server.answer("run", scenario=LEVERS, end_year=2015, target=0.123)["verdict"]
+    scenarios = [Scenario("status-quo"), Scenario("Your scenario", **LEVERS)]
+    row = verdict(fcsm.run(pond.with_settings(lfi_target=0.123), scenarios, 2015)).row("Your scenario")
+    for name in ("lfi", "landings_change", "total_landings_change", "meets_target", "loses_most"):
+        assert shown[name] == pytest.approx(row[name])
+    assert "the target LFI of 0.123 in 2015" in shown["text"][0]
 
 
 def test_landings_go_to_metiers_by_their_part_of_the_fishing(server):
@@ -153,7 +163,7 @@ def test_the_size_and_form_of_a_request_are_limited(server):
 
 def test_only_the_newest_request_waits():
     async def asking():
-        turns, release, done = Turns(), Event(), []
+        runner, release, done = NewestRequestRunner(), Event(), []
 
         def work(number):
             release.wait(60)
@@ -161,7 +171,7 @@ def test_only_the_newest_request_waits():
             return number
 
         never = asyncio.Event().wait
-        asked = [asyncio.create_task(turns.take(lambda n=n: work(n), never)) for n in range(5)]
+        asked = [asyncio.create_task(runner.run(lambda n=n: work(n), never)) for n in range(5)]
         await asyncio.wait(asked[1:4])
         release.set()
         return done, await asyncio.gather(*asked, return_exceptions=True)
@@ -262,7 +272,7 @@ def test_the_command_prints_its_address_first_and_ends_quietly_on_ctrl_c(pond_fo
 
 def test_a_step_goes_into_the_scenario_file(folder, tmp_path):
     sea = Sea.load(folder, step=10)
-    asked = Download.parse({"kind": "toml", "scenarios": [{}], "end_year": 2012})
+    asked = DownloadRequest.parse({"kind": "toml", "scenarios": [{}], "end_year": 2012})
     (tmp_path / "file.toml").write_bytes(download(sea, asked))
     again = fcsm.run_file(tmp_path / "file.toml", summary=True)
     assert again.step_days == 10

@@ -1,12 +1,16 @@
 import json
+import re
 
 import numpy as np
 import pytest
+from typer.testing import CliRunner
 
 import fcsm
 from fcsm import InputError, Scenario
-from fcsm.cli.screen_tables import kilotonnes
-from fcsm.management.targets import Response
+from fcsm.cli import app
+from fcsm.management.responses import Response
+from fcsm.management.verdicts.verdict import verdict
+from fcsm.plots.figures import figures_of
 
 
 def final_lfi(params, **multipliers):
@@ -54,6 +58,7 @@ def test_a_response_that_rises_with_fishing_is_solved_above_one():
     ("arguments", "message"),
     [
         (("net", 0.3), "did you mean 'nets'"),
+        ((["nets", "Nets"], 0.3), "given twice"),
         (("all", 26), "between 0 and 1"),
         (("all", 0.3, 2009), "after the reference year"),
     ],
@@ -73,12 +78,45 @@ def test_the_command_prints_json_and_writes_a_result(folder, wanted, command, tm
     assert fcsm.open_result(tmp_path / "t.nc").multiplier == answer["multiplier"]
 
 
-def test_the_command_prints_the_total_landings_and_the_usual_lfi(command, tmp_path):
+def test_the_command_names_the_set_that_was_not_chosen_and_the_cost(command, tmp_path):
     printed = command("target", "--step", 20, "-o", "t.nc").stdout
     last = fcsm.open_result(tmp_path / "t.nc").isel(year=-1)
-    usual, changed = map(kilotonnes, last.landings.sum("species").values)
-    assert usual != changed
-    assert f"{changed} kt against {usual} kt in the status quo, whose LFI is {last.lfi[0]:.3f}" in printed
+    usual, changed = last.landings.sum("species").values
+    assert (
+        f"lands {changed / 1000:,.0f} kt in 2020, {1 - changed / usual:.1%} less than the status" in printed
+    )
+    assert f"Under the status quo the LFI ends at {last.lfi[0]:.3f}" in printed
+    assert "Parameter set speirs2016: history 1960–2008, projection 2009–2020" in printed
+    assert printed.splitlines()[-1].startswith("No parameter set was chosen, so this is speirs2016")
+
+
+def test_repeated_levers_move_together(folder, small, wanted):
+    line = [
+        "target",
+        "-p",
+        str(folder),
+        "--lever",
+        "nets",
+        "--lever",
+        "Traps",
+        "--lfi",
+        str(wanted),
+        "--json",
+    ]
+    done = CliRunner().invoke(app, line, catch_exceptions=False)
+    answer = json.loads(done.stdout)
+    both = dict.fromkeys(["nets", "traps"], answer["multiplier"])
+    assert final_lfi(small, metiers=both) == pytest.approx(wanted, abs=1e-4)
+    assert answer["lever"] == "nets,traps" and "On nets and traps together" in answer["message"]
+    assert answer["verdict"]["recommended"] == "target" and answer["verdict"]["parameter_set"] == "pond"
+    assert "No parameter set was chosen" not in done.output
+
+
+@pytest.mark.parametrize("share", [0.55, 0.6, 0.65, 0.7])
+def test_the_multiplier_as_it_is_printed_meets_the_target(small, share):
+    wanted = final_lfi(small, all=share + 0.0008)
+    printed = float(re.search(r"x([\d.]+)", fcsm.target(small, "all", wanted).message)[1])
+    assert final_lfi(small, all=printed) >= wanted
 
 
 def test_the_best_mix_beats_every_single_lever_and_a_grid_of_mixes(small, wanted, mix):
@@ -110,11 +148,34 @@ def test_prices_change_what_is_sought(small, wanted):
     roach = fcsm.best_mix(small, wanted, prices={"pike": 0, "perch": 0, "roach": 1}, curve_points=0)
     assert roach.value[-1] > priced.landings.sel(species="roach")[-1, -1]
     assert pike > roach.landings.sel(species="pike")[-1, -1]
+    change = float(priced.value[-1] / priced.value[0]) - 1
+    assert (
+        verdict(priced).subject == "best-mix"
+        and f"worth {float(priced.value[-1]):,.0f}, {abs(change):.1%}" in priced.message
+    )
     with pytest.raises(InputError, match="none is given for perch, roach"):
         fcsm.best_mix(small, wanted, prices={"pike": 3})
 
 
-def test_a_floor_that_cannot_be_kept_is_named(small, wanted):
+def test_a_floor_that_cannot_be_kept_is_the_headline(small, wanted, tmp_path):
     result = fcsm.best_mix(small, wanted, ssb_floors_t={"roach": 1e9})
     assert not result.target_met
-    assert "The SSB of roach" in result.message
+    assert "The SSB of roach" in result.message and "below its floor of 1,000,000,000 t" in result.message
+    # Earlier releases kept the floor only in their message.
+    earlier = result.drop_vars("ssb_floor").assign_attrs(message="The SSB of roach is 5 t, below its floor.")
+    for each in (result, earlier):
+        judged = verdict(each)
+        assert judged.headline.startswith("No mix was found") and "The SSB of roach" in judged.summary
+        assert judged.recommended is None
+        fcsm.save_report(each, tmp_path / "mix.html")
+        page = (tmp_path / "mix.html").read_text("utf-8").partition("<main>")[2].partition("<script")[0]
+        page = page.partition('id="inputs"')[0]
+        assert "<h2>No mix was found" in page and "✓" not in page and not re.search(r"\de-\d", page)
+
+
+def test_a_search_cut_short_of_its_year_is_not_passed_off_as_the_answer(mix):
+    earlier = mix.sel(year=slice(None, 2015))
+    assert "The search was for 2021" in verdict(earlier).summary and "The best mix" not in str(
+        verdict(earlier)
+    )
+    assert "mix" in figures_of(mix) and "mix" not in figures_of(earlier)

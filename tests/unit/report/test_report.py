@@ -82,11 +82,10 @@ def test_the_page_says_how_changes_combine_and_what_the_set_itself_changes(small
         return " ".join((tmp_path / "r.html").read_text("utf-8").split())
 
     plain = page(small)
-    assert "With no change in fishing" in plain and "overrides" not in plain and "itself" not in plain
+    assert "overrides" not in plain and "itself changes" not in plain
     planned = small.changed(fishing=[*small.fishing, small.fishing[0].changed(year=2011)])
     text = page(planned, rules={"perch": {"f_target": 0}})
     assert "itself changes fishing after 2009 (fishing.csv)" in text and "overrides the other changes" in text
-    assert "With no change in fishing" not in text
 
 
 def test_a_workbook_opens_on_its_cautions(made_up, tmp_path):

@@ -75,11 +75,10 @@ def test_the_page_leads_with_the_answer(reading, result):
     change = landings[2] / landings[0] - 1
     with reading(result) as page:
         lead = words(page, ".lead")
-        assert lead.startswith(
-            f"2 of 3 scenarios meet the target LFI of {result.lfi_target} in 2020. Of these, cut"
-        )
+        assert lead.startswith(f"2 of 3 scenarios meet the target LFI of {result.lfi_target} in 2020.")
+        assert "collapses under 'cut', as under 'as is': pike. Of those on target, 'cut' keeps" in lead
         assert f"on target from {first} and ends at an LFI of {cut[-1]:.3f}." in lead
-        assert f"{abs(change):.1%} {'less' if change < 0 else 'more'} than as is; over 2010–2020" in lead
+        assert f"{abs(change):.1%} {'less' if change < 0 else 'more'} than 'as is'; over 2010–2020" in lead
         sections = [each.get_attribute("id") for each in page.locator("section").all()]
         assert sections == ["answer", "trajectories", "species", "diet", "map", "inputs"]
         assert f"fcsm {fcsm.__version__}" in words(page, "#inputs")
@@ -133,15 +132,15 @@ def test_an_ensemble_has_bands_and_chances(reading):
         assert "from only 8 members" in words(page, ".lead")
 
 
-def test_the_lead_names_the_stock_most_at_risk(reading):
+def test_the_lead_names_the_stocks_at_risk_and_their_limits(reading):
     ensemble = fcsm.run(
-        mapped_pond(), Scenario("cut", all=0.5), 2020, ensemble=8, ssb_limits_t={"perch": 1e12}
+        mapped_pond(), Scenario("cut", all=0.5), 2020, ensemble=8, ssb_limits_t={"perch": 1e6}
     )
     with reading(ensemble) as page:
-        # The pike of this pond die out, and no perch stock reaches that limit.
-        assert re.search(
-            "under cut is pike.* in 100% of the members.* as high for perch", words(page, ".lead")
-        )
+        lead = words(page, ".lead")
+        assert "perch (in 100% of the members; limit 1,000 kt)" in lead and "as given: perch 1,000 kt" in lead
+        # The pike of this pond die out.
+        assert words(page, ".lead h2").endswith("A stock collapses: pike.")
 
 
 def test_hostile_names_stay_text(reading):
@@ -167,7 +166,7 @@ def test_hostile_names_stay_text(reading):
     ("settings", "end_year", "lead"),
     [
         ({"lfi_target": None}, 2012, "no target is set"),
-        ({"lfi_target": 0.99}, 2012, "None of 3 scenarios meets the target LFI of 0.99 in 2012. The highest"),
+        ({"lfi_target": 0.99}, 2012, "None of 3 scenarios meets the target LFI of 0.99 in 2012."),
         ({"lfi_target": 0.01}, 2009, "3 of 3 scenarios meet the target LFI of 0.01 in 2009."),
     ],
 )
@@ -185,7 +184,7 @@ def test_the_north_sea_sweep_on_a_phone_and_on_paper(reading, table6):
         page.set_viewport_size(PHONE)
         cell = page.locator(".sweep tr:has(th:text-is('Otter trawl')) button").nth(1)
         lfi = f"{table6.lfi.sel(scenario='otter_trawl x0.5', year=2020):.3f}"
-        assert cell.inner_text().removeprefix("✓") == lfi
+        assert cell.inner_text().strip("✓!") == lfi
         cell.tap()
         chart = page.locator("#lfi-chart svg")
         chart.tap(position={"x": chart.bounding_box()["width"] - 3, "y": 60})

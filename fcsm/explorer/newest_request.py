@@ -1,4 +1,4 @@
-"""One piece of work at a time, with no queue: only the newest request waits."""
+"""Running one request at a time. There is no queue: a new request takes the place of one that waits."""
 
 import asyncio
 from collections.abc import Awaitable, Callable
@@ -10,19 +10,21 @@ from fcsm.core.progress import StoppedError, stopped_by
 Result = TypeVar("Result")
 
 
-class Turns:
+class NewestRequestRunner:
+    """Runs the requests to one route. A request that a newer one replaces raises `StoppedError`."""
+
     def __init__(self) -> None:
         self._changed = asyncio.Condition()
         self._newest: Event | None = None
         self._running: Event | None = None
 
-    async def take(self, work: Callable[[], Result], gone: Callable[[], Awaitable[object]]) -> Result:
-        """Do `work` on a thread. Once the asker is `gone`, a model that is running stops at its next year."""
+    async def run(self, work: Callable[[], Result], gone: Callable[[], Awaitable[object]]) -> Result:
+        """Do `work` on a thread. If the browser disconnects (`gone`), the model stops at its next year."""
         stale = Event()
         watch = asyncio.ensure_future(gone())
         watch.add_done_callback(lambda _: stale.set())
         try:
-            await self._wait_with(stale)
+            await self._wait_until_free(stale)
             try:
                 with stopped_by(stale):
                     return await asyncio.to_thread(work)
@@ -33,7 +35,7 @@ class Turns:
         finally:
             watch.cancel()
 
-    async def _wait_with(self, stale: Event) -> None:
+    async def _wait_until_free(self, stale: Event) -> None:
         async with self._changed:
             self._newest = stale
             self._changed.notify_all()

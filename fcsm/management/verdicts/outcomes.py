@@ -1,0 +1,257 @@
+"""The numbers of a verdict: each scenario's LFI and landings, and what happens to each stock.
+
+All are worked out from the years, scenarios and members that the result holds. In an ensemble a value is the
+median of the members, and a change is the median of each member's change against itself in the baseline.
+"""
+
+import warnings
+from collections.abc import Mapping
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from fcsm.community.parameters.parameter_set import Parameters
+from fcsm.core.result_kinds import kind_name
+from fcsm.management.limits import LOWEST_PAST, stock_limits
+from fcsm.management.plans import Plan
+from fcsm.management.result_tables import BAND, on_target_from
+from fcsm.management.verdicts.plan_of_result import (
+    NO_CHANGE,
+    changes_beyond_fishing,
+    changes_in_words,
+    scenarios_of,
+)
+
+# By the kind of result, the scenario that holds a search's answer.
+SEARCH_ANSWERS = {"target": "target", "mix": "best-mix"}
+# A stock counts as collapsed, or as below its limit, if it is so in at least this share of the members.
+LIKELY = 0.5
+# A stock is named among those that lose most if its SSB falls by at least this share.
+LARGE_FALL = 0.1
+# A steady stock drifts by up to this share, which does not put it below its own lowest past SSB.
+_DRIFT = 0.005
+
+
+def _by_member(values: xr.DataArray) -> np.ndarray:
+    """An array by (scenario, member, year, ...). A single run has one member."""
+    if "member" not in values.dims:
+        return values.transpose("scenario", "year", ...).values[:, np.newaxis]
+    return values.transpose("scenario", "member", "year", ...).values
+
+
+def _median(values: np.ndarray) -> np.ndarray:
+    """The median over the members, which are the second axis. Members with no value are left out."""
+    if values.shape[1] == 1:
+        return values[:, 0]
+    with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
+        return np.nanmedian(values, axis=1)
+
+
+def _median_change(new: np.ndarray, old: np.ndarray) -> np.ndarray:
+    return _median(new / np.where(old > 0, old, np.nan) - 1)
+
+
+class Outcomes:
+    """What happens in each scenario of a `result`, judged in `year`.
+
+    `baseline` names the first scenario that changes nothing. Without one, changes are against the reference
+    year. `subject` names the scenario that a verdict is about: the one `chosen`, a search's answer, or the
+    best. It is the first of `table`.
+    """
+
+    def __init__(
+        self, result: xr.Dataset, params: Parameters, plan: Plan | None, year: int, chosen: str | None = None
+    ) -> None:
+        self.chosen = chosen
+        self.result, self.params, self.plan, self.year = result, params, plan, year
+        self.target: float | None = result.attrs.get("lfi_target")
+        self.members = result.lfi.sizes.get("member", 0)
+        self.limits = stock_limits(result, plan.ssb_limits_t if plan else {})
+        self._names: list[str] = result.scenario.values.tolist()
+        self._years = result.year.values
+        self._at_year = self._years.tolist().index(year)
+        self._projected = self._years > params.settings.reference_year
+        self.projected_years: list[int] = self._years[self._projected].tolist()
+
+        known = scenarios_of(plan, params)
+        scenarios = {name: known[name] for name in self._names if name in known}
+        self._changes = {name: changes_in_words(each) for name, each in scenarios.items()}
+        self.baseline = next((name for name, words in self._changes.items() if words == NO_CHANGE), None)
+        self.beyond_fishing = self._beyond_fishing(
+            {name: changes_beyond_fishing(each) for name, each in scenarios.items()}
+        )
+
+    def _beyond_fishing(self, changes: Mapping[str, dict[str, str]]) -> dict[str, list[str]]:
+        """The scenarios that are no measures, because they change predators or the sea, with those levers.
+
+        Several scenarios that all make the same such changes still compare ways of fishing.
+        """
+        if len(changes) > 1 and len({tuple(each.items()) for each in changes.values()}) == 1:
+            return {}
+        return {name: list(levers) for name, levers in changes.items() if levers}
+
+    @cached_property
+    def search_answer(self) -> str | None:
+        """The scenario that a search found, if the result still holds it and the year that was searched."""
+        name = SEARCH_ANSWERS.get(kind_name(self.result))
+        is_whole = self.plan and self.plan.end_year == self.year and "target_met" in self.result
+        return name if is_whole and name in self._names else None
+
+    @property
+    def subject(self) -> str:
+        """The scenario that the verdict is about."""
+        return str(self.table.scenario.iloc[0])
+
+    def row(self, scenario: str) -> pd.Series:
+        """One scenario's row of `table`."""
+        return self.table[self.table.scenario == scenario].iloc[0]
+
+    def _usual(self, values: np.ndarray) -> np.ndarray:
+        """What an array by (scenario, member, year, ...) is compared with, in the same shape."""
+        if self.baseline:
+            return np.broadcast_to(values[self._names.index(self.baseline)], values.shape)
+        reference = values[:, :, self._years == self.params.settings.reference_year]
+        return np.broadcast_to(reference if reference.size else np.nan, values.shape)
+
+    def change(self, values: xr.DataArray) -> np.ndarray:
+        """The relative change of a variable in the judged year, by scenario and its other dimensions."""
+        array = _by_member(values)
+        return _median_change(array[:, :, self._at_year], self._usual(array)[:, :, self._at_year])
+
+    def _amount_and_changes(self, amounts: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """A total in the judged year, its change then, and its change over the projection up to then."""
+        usual, period = self._usual(amounts), self._projected & (self._years <= self.year)
+        final = amounts[:, :, self._at_year]
+        return (
+            _median(final),
+            _median_change(final, usual[:, :, self._at_year]),
+            _median_change(amounts[:, :, period].sum(axis=2), usual[:, :, period].sum(axis=2)),
+        )
+
+    def _values(self) -> np.ndarray | None:
+        """The value of all landings by (scenario, member, year), if there are prices."""
+        result = self.result
+        if self.search_answer and "value" in result and result.value.units != "t":
+            # A mix was sought with its own prices, and holds the value in its year only.
+            return np.where(self._years == self.year, result.value.values.reshape(-1, 1, 1), np.nan)
+        if "value_by_metier" in result and result.value_by_metier.any():
+            return _by_member(result.value_by_metier.sum(["species", "metier"]))
+        return None
+
+    @cached_property
+    def stocks(self) -> xr.Dataset:
+        """By scenario and species: SSB and its change in the judged year, and how low it falls.
+
+        `below_limit` and `collapse` are shares of the members, and count every projected year shown.
+        """
+        ssb = _by_member(self.result.ssb)
+        judged = self._projected if self._projected.any() else self._years == self.year
+        lowest = ssb[:, :, judged].min(axis=2)
+        limit, collapse = (
+            each.transpose(..., "species").values for each in (self.limits.limit, self.limits.collapse)
+        )
+        if not self.members:
+            limit = limit * [1 - _DRIFT * (each == LOWEST_PAST) for each in self.limits.origins.values()]
+        columns = {
+            "ssb_t": _median(ssb[:, :, self._at_year]),
+            "ssb_change": self.change(self.result.ssb),
+            "lowest_ssb_t": _median(lowest),
+            "below_limit": (lowest < limit).mean(axis=1),
+            "collapse": (lowest < collapse).mean(axis=1),
+        }
+        return xr.Dataset(
+            {name: (("scenario", "species"), values) for name, values in columns.items()},
+            {"scenario": self._names, "species": self.result.species.values},
+        )
+
+    @cached_property
+    def _stock_limits(self) -> pd.DataFrame:
+        tonnes = self.limits.limit.transpose(..., "species").values
+        columns = {
+            "limit_t": np.median(tonnes.reshape(-1, tonnes.shape[-1]), axis=0),
+            "limit_origin": list(self.limits.origins.values()),
+        }
+        return pd.DataFrame(columns, pd.Index(self.result.species.values, name="species"))
+
+    def stocks_in(self, scenario: str) -> pd.DataFrame:
+        """One scenario's part of `stocks` by species, with each stock's limit and the origin of that."""
+        at = self._names.index(scenario)
+        return self._stock_limits.assign(**{str(name): each.values[at] for name, each in self.stocks.items()})
+
+    def _lfi_columns(self) -> dict[str, np.ndarray]:
+        lfi = _by_member(self.result.lfi)[:, :, self._at_year]
+        columns = {"lfi": _median(lfi)}
+        if self.members:
+            columns["lfi_5%"], columns["lfi_95%"] = np.quantile(lfi, BAND, axis=1)
+        if self.target is not None:
+            columns["meets_target"] = columns["lfi"] >= self.target
+            columns["on_target_from"] = on_target_from(self.result.isel(year=slice(self._at_year + 1)))
+            if self.members:
+                columns["chance_on_target"] = (lfi >= self.target).mean(axis=1)
+        return columns
+
+    def _cost_columns(self) -> dict[str, np.ndarray]:
+        landings = self._amount_and_changes(_by_member(self.result.landings).sum(axis=-1))
+        columns = dict(zip(("landings_t", "landings_change", "total_landings_change"), landings, strict=True))
+        if (values := self._values()) is not None:
+            names = ("value", "value_change", "total_value_change")
+            columns |= dict(zip(names, self._amount_and_changes(values), strict=True))
+        return columns
+
+    def _stock_columns(self) -> dict[str, np.ndarray | list[str]]:
+        species, stocks = self.result.species.values, self.stocks
+        collapses = stocks.collapse.values >= LIKELY
+        usual = collapses[self._names.index(self.baseline)] if self.baseline else np.False_
+        change = np.nan_to_num(stocks.ssb_change.values)
+        falls = change.min(axis=1) <= -LARGE_FALL
+        return {
+            "collapsed": [", ".join(species[row]) for row in collapses],
+            "causes_collapse": (collapses & ~usual).any(axis=1),
+            "below_limit": [", ".join(species[row]) for row in stocks.below_limit.values >= LIKELY],
+            "loses_most": np.where(falls, species[change.argmin(axis=1)], ""),
+            "largest_ssb_change": np.where(falls, change.min(axis=1), np.nan),
+        }
+
+    def _meets_floors(self) -> np.ndarray:
+        """By scenario, whether it keeps the floors of SSB that a mix was sought with."""
+        meets = np.ones(len(self._names), bool)
+        if kind_name(self.result) == "mix" and self.search_answer:
+            if "ssb_floor" in self.result:
+                meets = ~(self.stocks.ssb_t.values < self.result.ssb_floor.values).any(axis=1)
+            elif not self.result.target_met:  # Earlier releases did not save the floors.
+                meets[:] = False
+        return meets
+
+    @cached_property
+    def table(self) -> pd.DataFrame:
+        """A row for each scenario, the best first.
+
+        A chosen scenario, or a search's answer, leads. Fishing measures come before other scenarios.
+        Those that meet the target come first, by their value or else their landings, except that one which
+        makes a stock collapse comes after those that do not. The rest follow by their LFI.
+        """
+        is_sweep = bool(self.plan and self.plan.sweep)  # The names in a sweep say what is changed.
+        table = pd.DataFrame(
+            {
+                "scenario": self._names,
+                "changes": [None if is_sweep else self._changes.get(name) for name in self._names],
+                **self._lfi_columns(),
+                **self._cost_columns(),
+                **self._stock_columns(),
+                "fishing_measure": [name not in self.beyond_fishing for name in self._names],
+            }
+        )
+        meets = table["meets_conditions"] = table.get("meets_target", False) & self._meets_floors()
+        merit = table.get("value", table.landings_t).where(meets, table.lfi).fillna(-np.inf)
+        order = np.lexsort(
+            (
+                -merit,
+                table.meets_conditions & table.causes_collapse,
+                ~table.meets_conditions,
+                ~table.fishing_measure,
+                table.scenario != (self.chosen or self.search_answer),
+            )
+        )
+        return table.iloc[order].reset_index(drop=True)

@@ -1,0 +1,301 @@
+"""A verdict in words."""
+
+import math
+from collections.abc import Iterator
+from typing import Literal, NamedTuple
+
+import pandas as pd
+
+from fcsm.core.cautions import some_of
+from fcsm.core.result_kinds import kind_name
+from fcsm.management.limits import COLLAPSE_SHARE
+from fcsm.management.scenarios import STATUS_QUO
+from fcsm.management.verdicts import searches
+from fcsm.management.verdicts.formats import (
+    chance_text,
+    change_text,
+    comparison_text,
+    lfi_text,
+    tonnes_text,
+    value_text,
+    years_text,
+)
+from fcsm.management.verdicts.outcomes import LARGE_FALL, SEARCH_ANSWERS, Outcomes
+from fcsm.management.verdicts.plan_of_result import defines_lfi_without_target
+
+# With fewer members, a chance of one half is uncertain by over a tenth either way.
+ENOUGH_MEMBERS = 100
+# ICES accepts this risk of being below a limit. A stock with a higher risk is named.
+ACCEPTED_RISK = 0.05
+_MOST_STOCKS = 12
+
+
+class Statement(NamedTuple):
+    """Part of a verdict. An output that is short of room may leave out a `note`, but nothing else."""
+
+    kind: Literal["headline", "answer", "warning", "scope", "note"]
+    text: str
+
+
+def statements(outcomes: Outcomes) -> list[Statement]:
+    """The whole verdict, in the order in which it is read. There is one headline and one scope."""
+    answers = [" ".join([*_choice(outcomes), *_lfi(outcomes), *_cost(outcomes)]), *_search_details(outcomes)]
+    warnings = (_search_failures, stocks_at_risk, _largest_falls, _other_collapses, _no_measures)
+    return [
+        Statement("headline", _headline(outcomes)),
+        *(Statement("answer", text) for text in answers),
+        *(Statement("warning", text) for find in warnings for text in find(outcomes)),
+        Statement("scope", _scope(outcomes)),
+        *(Statement("note", text) for text in (*_ensemble_notes(outcomes), *_limit_notes(outcomes))),
+    ]
+
+
+def _name(scenario: str) -> str:
+    return "the status quo" if scenario == STATUS_QUO else f"'{scenario}'"
+
+
+def _capital(text: str) -> str:
+    return text[0].upper() + text[1:]
+
+
+def _subject(outcomes: Outcomes) -> str:
+    if outcomes.search_answer:
+        return "this mix" if kind_name(outcomes.result) == "mix" else "this setting"
+    return _name(outcomes.subject)
+
+
+def _candidates(outcomes: Outcomes) -> pd.DataFrame:
+    """The rows of the scenarios that compete: the fishing measures, or all if there is no such scenario."""
+    table = outcomes.table
+    if outcomes.chosen:
+        return table.iloc[:1]
+    return table[table.fishing_measure] if table.fishing_measure.any() else table
+
+
+def _headline(outcomes: Outcomes) -> str:
+    if outcomes.search_answer:
+        is_mix = kind_name(outcomes.result) == "mix"
+        headline = (searches.mix_headline if is_mix else searches.target_headline)(outcomes)
+    else:
+        headline = _scenarios_headline(outcomes)
+    row = outcomes.row(outcomes.subject)
+    if not row.collapsed:
+        return f"{headline}."
+    names = row.collapsed.split(", ")
+    where = "" if outcomes.search_answer or len(outcomes.table) == 1 else f" under {_subject(outcomes)}"
+    if not row.causes_collapse and outcomes.subject != outcomes.baseline:
+        where += f", as under {_name(str(outcomes.baseline))}"
+    return f"{headline}. {'Stocks collapse' if names[1:] else 'A stock collapses'}{where}: {some_of(names)}."
+
+
+def _scenarios_headline(outcomes: Outcomes) -> str:
+    rows, year = _candidates(outcomes), outcomes.year
+    best = rows.iloc[0]
+    if outcomes.target is None:
+        lfi = f"{'at most ' * (len(rows) > 1)}{lfi_text(best.lfi)}"
+        why = " for this LFI. Give one with lfi_target" if defines_lfi_without_target(outcomes.plan) else ""
+        return f"The {'median ' * bool(outcomes.members)}LFI in {year} is {lfi}; no target is set{why}"
+    goal, meeting = f"the target LFI of {outcomes.target:g} in {year}", int(rows.meets_target.sum())
+    if len(rows) == 1:
+        name = "The scenario" if len(outcomes.table) == 1 else _capital(_name(best.scenario))
+        headline = f"{name} {'meets' if meeting else 'does not meet'} {goal}"
+    else:
+        what = "scenarios" if len(rows) == len(outcomes.table) else "fishing scenarios"
+        count = f"{meeting:,}" if meeting else "None"
+        headline = f"{count} of {len(rows):,} {what} {'meet' if meeting > 1 else 'meets'} {goal}"
+    return headline + ", by the members' median" * bool(outcomes.members)
+
+
+def _choice(outcomes: Outcomes) -> Iterator[str]:
+    """Why the verdict is about its subject, among several scenarios."""
+    rows, name = _candidates(outcomes), _name(outcomes.subject)
+    if outcomes.search_answer or len(rows) == 1:
+        return
+    meeting = rows[rows.meets_conditions]
+    if meeting.empty:
+        yield f"The highest LFI is that of {name}."
+    elif len(meeting) == 1:
+        yield f"Only {name} meets the target."
+    else:
+        column, what = ("value", "value") if "value" in rows else ("landings_t", "landings")
+        most = meeting.loc[meeting[column].idxmax()]
+        if most.scenario == outcomes.subject:
+            yield f"Of those on target, {name} keeps the most {what} in that year."
+        else:
+            yield (
+                f"Of those on target, {_name(most.scenario)} keeps the most {what} in that year, but "
+                f"with a collapse of {most.collapsed}. The best with no such collapse is {name}."
+            )
+
+
+def _lfi(outcomes: Outcomes) -> Iterator[str]:
+    row, target = outcomes.row(outcomes.subject), outcomes.target
+    if outcomes.members:
+        spread = (
+            f"90% of the members: {lfi_text(row['lfi_5%'], target)} to {lfi_text(row['lfi_95%'], target)}"
+        )
+        chance = (
+            ""
+            if target is None
+            else f", with a {chance_text(row.chance_on_target)} chance of meeting the target then"
+        )
+        yield f"It ends at a median LFI of {lfi_text(row.lfi, target)} ({spread}){chance}."
+    elif target is not None and not outcomes.search_answer:
+        first = row.on_target_from
+        since = f"is on target from {first:.0f} and " if math.isfinite(first) else ""
+        yield f"It {since}ends at an LFI of {lfi_text(row.lfi, target)}."
+    if outcomes.baseline not in (None, outcomes.subject):
+        usual = outcomes.row(str(outcomes.baseline))
+        chance = (
+            f", with a {chance_text(usual.chance_on_target)} chance" if "chance_on_target" in usual else ""
+        )
+        median = "median " * bool(outcomes.members)
+        yield f"Under {_name(usual.scenario)} the {median}LFI ends at {lfi_text(usual.lfi, target)}{chance}."
+
+
+def _cost(outcomes: Outcomes) -> Iterator[str]:
+    row, year = outcomes.row(outcomes.subject), outcomes.year
+    period = [each for each in outcomes.projected_years if each <= year]
+    usual = _name(outcomes.baseline) if outcomes.baseline else f"in {outcomes.params.settings.reference_year}"
+
+    def compared(change: float, total_change: float) -> str:
+        if outcomes.subject == outcomes.baseline or not math.isfinite(change):
+            return "."
+        text = f", {comparison_text(change)} {usual}"
+        if len(period) > 1 and math.isfinite(total_change):
+            text += f"; over {years_text(period)} as a whole the change is {change_text(total_change)}"
+        return f"{text}."
+
+    landed = f"{'a median of ' * bool(outcomes.members)}{tonnes_text(row.landings_t)}"
+    change = compared(row.landings_change, row.total_landings_change)
+    yield f"{_capital(_subject(outcomes))} lands {landed} in {year}{change}"
+    if "value" in row:
+        change = compared(row.value_change, row.total_value_change)
+        yield f"Its landings are worth {value_text(row.value)}{change}"
+
+
+def _search_details(outcomes: Outcomes) -> Iterator[str]:
+    if outcomes.search_answer:
+        is_mix = kind_name(outcomes.result) == "mix"
+        if details := list((searches.mix_details if is_mix else searches.target_details)(outcomes)):
+            yield " ".join(details)
+
+
+def _search_failures(outcomes: Outcomes) -> Iterator[str]:
+    result = outcomes.result
+    if outcomes.search_answer:
+        yield from searches.floors_missed(outcomes)
+    elif kind_name(result) in SEARCH_ANSWERS and outcomes.plan:
+        failed = "" if result.get("target_met", True) else ", and found no answer that meets every condition"
+        yield (
+            f"The search was for {outcomes.plan.end_year}{failed}. Its year or its scenario is left out "
+            "here, so this verdict is not the search's."
+        )
+
+
+def stocks_at_risk(outcomes: Outcomes) -> Iterator[str]:
+    """The stocks that collapse under the subject, and those that fall below their limit."""
+    stocks = outcomes.stocks_in(outcomes.subject)
+    compared = outcomes.baseline not in (None, outcomes.subject)
+    usual = outcomes.stocks_in(str(outcomes.baseline)) if compared else None
+    under = f"Under {_subject(outcomes)},"
+
+    def listed(column: str, names: pd.Index) -> str:
+        return some_of((f"{name} ({detail(column, name)})" for name in names), _MOST_STOCKS)
+
+    def detail(column: str, name: str) -> str:
+        stock = stocks.loc[name]
+        if outcomes.members:
+            parts = [f"in {chance_text(stock[column])} of the members"]
+        else:
+            parts = [f"to {tonnes_text(stock.lowest_ssb_t)}"]
+        if column == "below_limit":
+            parts.append(f"limit {tonnes_text(stock.limit_t)}")
+        if usual is not None and outcomes.members:
+            parts.insert(1, f"{chance_text(usual[column][name])} under {_name(str(outcomes.baseline))}")
+        elif usual is not None and usual[column][name]:
+            parts.append(f"also under {_name(str(outcomes.baseline))}")
+        return "; ".join(parts)
+
+    def at_risk(column: str) -> pd.Index:
+        return (
+            stocks[stocks[column] > ACCEPTED_RISK].sort_values(column, ascending=False, kind="stable").index
+        )
+
+    if len(collapsing := at_risk("collapse")):
+        yield (
+            f"{under} SSB collapses to under {COLLAPSE_SHARE:.0%} of its mean in the history for "
+            f"{listed('collapse', collapsing)}."
+        )
+    if len(below := at_risk("below_limit")):
+        yield f"{under} SSB falls below its limit in some year for {listed('below_limit', below)}."
+
+
+def _largest_falls(outcomes: Outcomes) -> Iterator[str]:
+    changes, under = outcomes.stocks_in(outcomes.subject).ssb_change, f"Under {_subject(outcomes)},"
+    falls = changes[changes <= -LARGE_FALL].sort_values()
+    if len(falls):
+        against = _name(outcomes.baseline) if outcomes.baseline else outcomes.params.settings.reference_year
+        losses = some_of((f"{name} {change:.0%}" for name, change in falls.items()), _MOST_STOCKS)
+        yield f"{under} these stocks lose most SSB by {outcomes.year}, against {against}: {losses}."
+
+
+def _other_collapses(outcomes: Outcomes) -> Iterator[str]:
+    """Collapses in the other scenarios. One that the subject has too is named already."""
+    others, said = outcomes.table.iloc[1:], set(outcomes.row(outcomes.subject).collapsed.split(", "))
+    scenarios: dict[str, list[str]] = {}
+    for scenario, collapsed in zip(others.scenario, others.collapsed, strict=True):
+        for stock in filter(None, collapsed.split(", ")):
+            if stock not in said:
+                scenarios.setdefault(stock, []).append(_name(scenario))
+    if scenarios:
+        listed = "; ".join(f"{stock} under {some_of(names, 3)}" for stock, names in scenarios.items())
+        yield f"Stocks collapse in other scenarios: {listed}."
+
+
+def _no_measures(outcomes: Outcomes) -> Iterator[str]:
+    if not (others := outcomes.beyond_fishing):
+        return
+    levers = some_of(dict.fromkeys(lever for each in others.values() for lever in each))
+    if len(others) == 1:
+        name = _subject(outcomes) if outcomes.subject in others else _name(next(iter(others)))
+        yield f"{_capital(name)} is not a fishing measure, and is not recommended: it changes the {levers}."
+    else:
+        yield (
+            f"{len(others):,} scenarios are not fishing measures, and are not recommended: they change "
+            f"the {levers}."
+        )
+
+
+def _scope(outcomes: Outcomes) -> str:
+    settings, ahead = outcomes.params.settings, outcomes.projected_years
+    projection = f"projection {years_text(ahead)}" if ahead else "no projection"
+    runs = f"{outcomes.members:,} members" if outcomes.members else "one run, with no uncertainty"
+    return f"Parameter set {settings.name}: history {years_text(settings.history)}, {projection}; {runs}."
+
+
+def _ensemble_notes(outcomes: Outcomes) -> Iterator[str]:
+    if not outcomes.members:
+        return
+    text = (
+        "Values are medians of the members. A change compares each member with itself, and is the median of "
+        "those changes, so it need not be the change between two medians."
+    )
+    if outcomes.members < ENOUGH_MEMBERS:
+        text += f" The chances are rough: they come from only {outcomes.members} members."
+    if implausible := outcomes.result.attrs.get("implausible_draws"):
+        text += f" {implausible} more parameter draws were implausible, and were left out."
+    yield text
+
+
+def _limit_notes(outcomes: Outcomes) -> Iterator[str]:
+    stocks = outcomes.stocks_in(outcomes.subject)
+    known = stocks.dropna(subset="limit_t")
+    for origin, group in known.groupby("limit_origin", sort=False):
+        limits = ", ".join(f"{name} {tonnes_text(tonnes)}" for name, tonnes in group.limit_t.items())
+        yield f"Limit of SSB, {origin}: {limits}."
+    if len(known) < len(stocks):
+        yield "Some stocks' limits and collapses are not judged, as the result holds no year of the history."
+    elif not (stocks.below_limit > ACCEPTED_RISK).any():
+        often = f" in over {ACCEPTED_RISK:.0%} of the members" * bool(outcomes.members)
+        yield f"Under {_subject(outcomes)}, no stock falls below its limit{often}."
