@@ -43,6 +43,7 @@ from .management.schedules import Step as Step
 from .management.sensitivities import sensitivity as sensitivity
 from .management.size_indicators import indicators as indicators
 from .management.targets import target as target
+from .management.verdicts.verdict import verdict as verdict
 from .plots.figures import plot as plot
 from .report.page import save_report as save_report
 from .reproduction.paper_folder import reproduce as reproduce

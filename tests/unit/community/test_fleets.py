@@ -6,7 +6,6 @@ from numpy.testing import assert_allclose
 
 import fcsm
 from fcsm import InputError, Scenario
-from fcsm.management.verdicts.verdict import verdict
 from tests.support.reference import Reference
 from tests.support.seas import ASSUMED, sound_pond, with_gears
 
@@ -149,7 +148,7 @@ def test_a_saved_change_of_gear_runs_again_and_is_described_and_drawn(geared, tm
     result = fcsm.run(geared, scenario, 2013)
     fcsm.save_result(result, tmp_path / "a.nc")
     assert_allclose(fcsm.run_file(tmp_path / "a.nc").value_by_metier, result.value_by_metier)
-    assert verdict(result).table.changes[0] == (
+    assert fcsm.verdict(result).table.changes[0] == (
         "nets mesh size ×1.2 from 2012; sea temperature +2 °C by 2012; "
         "traps gear for pike (l50_cm = 25, from_year = 2011)"
     )

@@ -25,7 +25,6 @@ from fcsm.explorer.explored_sea import MEMBERS, Sea, default_set
 from fcsm.explorer.newest_request import NewestRequestRunner
 from fcsm.explorer.page_numbers import standard_mortality
 from fcsm.explorer.request_models import DownloadRequest
-from fcsm.management.verdicts.verdict import verdict
 from tests.support.served import JSON, Server, served
 
 LEVERS = {"all": 0.8, "species": {"perch": 1.5}, "metiers": {"nets": 0.5}, "predators": {"seal": 1.5}}
@@ -46,7 +45,7 @@ def test_the_numbers_are_those_of_a_run(server, pond):
 def test_the_verdict_is_that_of_a_run_beside_the_status_quo(server, pond):
     shown = server.answer("run", scenario=LEVERS, end_year=2015, target=0.123)["verdict"]
     scenarios = [Scenario("status-quo"), Scenario("Your scenario", **LEVERS)]
-    row = verdict(fcsm.run(pond.with_settings(lfi_target=0.123), scenarios, 2015)).row("Your scenario")
+    row = fcsm.verdict(fcsm.run(pond.with_settings(lfi_target=0.123), scenarios, 2015)).row("Your scenario")
     for name in ("lfi", "landings_change", "total_landings_change", "meets_target", "loses_most"):
         assert shown[name] == pytest.approx(row[name])
     assert "the target LFI of 0.123 in 2015" in shown["text"][0]

@@ -9,7 +9,6 @@ import fcsm
 from fcsm import InputError, Scenario
 from fcsm.cli import app
 from fcsm.management.responses import Response
-from fcsm.management.verdicts.verdict import verdict
 from fcsm.plots.figures import figures_of
 
 
@@ -150,7 +149,7 @@ def test_prices_change_what_is_sought(small, wanted):
     assert pike > roach.landings.sel(species="pike")[-1, -1]
     change = float(priced.value[-1] / priced.value[0]) - 1
     assert (
-        verdict(priced).subject == "best-mix"
+        fcsm.verdict(priced).subject == "best-mix"
         and f"worth {float(priced.value[-1]):,.0f}, {abs(change):.1%}" in priced.message
     )
     with pytest.raises(InputError, match="none is given for perch, roach"):
@@ -164,7 +163,7 @@ def test_a_floor_that_cannot_be_kept_is_the_headline(small, wanted, tmp_path):
     # Earlier releases kept the floor only in their message.
     earlier = result.drop_vars("ssb_floor").assign_attrs(message="The SSB of roach is 5 t, below its floor.")
     for each in (result, earlier):
-        judged = verdict(each)
+        judged = fcsm.verdict(each)
         assert judged.headline.startswith("No mix was found") and "The SSB of roach" in judged.summary
         assert judged.recommended is None
         fcsm.save_report(each, tmp_path / "mix.html")
@@ -175,7 +174,7 @@ def test_a_floor_that_cannot_be_kept_is_the_headline(small, wanted, tmp_path):
 
 def test_a_search_cut_short_of_its_year_is_not_passed_off_as_the_answer(mix):
     earlier = mix.sel(year=slice(None, 2015))
-    assert "The search was for 2021" in verdict(earlier).summary and "The best mix" not in str(
-        verdict(earlier)
+    assert "The search was for 2021" in fcsm.verdict(earlier).summary and "The best mix" not in str(
+        fcsm.verdict(earlier)
     )
     assert "mix" in figures_of(mix) and "mix" not in figures_of(earlier)

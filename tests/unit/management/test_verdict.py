@@ -13,7 +13,6 @@ from fcsm import Scenario
 from fcsm.cli import app
 from fcsm.core.cautions import cautions_in
 from fcsm.management.verdicts.formats import chance_text, lfi_text, tonnes_text
-from fcsm.management.verdicts.verdict import verdict
 from fcsm.report.answer import find_answer
 from fcsm.report.charts import chart_data
 from fcsm.report.notebook import result_html
@@ -55,7 +54,7 @@ def options(small):
 
 
 def test_the_stocks_that_lose_stand_beside_the_recommendation(options):
-    judged = verdict(options)
+    judged = fcsm.verdict(options)
     assert judged.recommended == "mild"
     assert "'harsh' keeps the most landings in that year, but with a collapse of roach" in judged.summary
     assert "'mild' lands 180 t in 2012, 40.0% less than 'usual'" in judged.summary
@@ -66,7 +65,7 @@ def test_the_stocks_that_lose_stand_beside_the_recommendation(options):
 
 
 def test_a_collapse_is_in_the_headline_even_if_the_stock_recovers(options):
-    judged = verdict(options.sel(scenario="harsh"))
+    judged = fcsm.verdict(options.sel(scenario="harsh"))
     assert judged.headline == "The scenario meets the target LFI of 0.3 in 2012. A stock collapses: roach."
     assert judged.recommended is None
 
@@ -79,14 +78,14 @@ def test_limits_outlast_the_history_being_cut_off(small):
     )
     unsaved = result.drop_vars(["ssb_limit", "ssb_collapse"])
     for each in (result, result.sel(year=slice(2015, None)), unsaved):
-        assert verdict(each).headline.endswith("A stock collapses: pike.")
-    assert "are not judged" in str(verdict(unsaved.sel(year=slice(2015, None))))
+        assert fcsm.verdict(each).headline.endswith("A stock collapses: pike.")
+    assert "are not judged" in str(fcsm.verdict(unsaved.sel(year=slice(2015, None))))
 
 
 def test_each_limit_is_stated_with_its_origin(small):
     result = fcsm.run(small, end_year=2011, summary=True, ssb_limits_t={"Perch": 400_000})
     lowest = result.ssb.sel(year=slice(2009), species="pike").min().item()
-    text = str(verdict(result))
+    text = str(fcsm.verdict(result))
     assert "Limit of SSB, as given: perch 400 kt." in text and "limit 400 kt)" in text
     assert f"Limit of SSB, the lowest in the history: pike {tonnes_text(lowest)}, roach" in text
 
@@ -97,8 +96,8 @@ def test_with_prices_the_choice_is_by_value(small):
     result = made_up(small.changed(prices=prices), scenarios)
     result.lfi[1:], result.landings[1] = 0.4, 200
     result.value_by_metier[...] = np.array([10, 5, 8]).reshape(3, 1, 1, 1)
-    assert verdict(result).recommended == "dear" and "worth 72, 20.0% less than 'usual'" in str(
-        verdict(result)
+    assert fcsm.verdict(result).recommended == "dear" and "worth 72, 20.0% less than 'usual'" in str(
+        fcsm.verdict(result)
     )
 
 
@@ -108,11 +107,11 @@ def test_what_managers_cannot_do_is_never_recommended(small, change):
         with_seals(small), [Scenario("usual"), Scenario("cut", all=0.5), Scenario("luck", **change)]
     )
     put(result, "luck", "lfi", 0.5)
-    assert verdict(result).headline.startswith("None of 2 fishing scenarios meets")
-    assert "'luck' is not a fishing measure" in verdict(result).summary
-    assert verdict(result.sel(scenario=["luck"])).recommended is None
+    assert fcsm.verdict(result).headline.startswith("None of 2 fishing scenarios meets")
+    assert "'luck' is not a fishing measure" in fcsm.verdict(result).summary
+    assert fcsm.verdict(result.sel(scenario=["luck"])).recommended is None
     put(result, "cut", "lfi", 0.3)
-    assert verdict(result).recommended == "cut"
+    assert fcsm.verdict(result).recommended == "cut"
 
 
 def test_a_sweep_names_its_predators(small, tmp_path):
@@ -135,7 +134,7 @@ def ensemble():
 
 
 def test_a_passing_peak_is_not_success(ensemble):
-    assert "with a 20% chance of meeting the target then" in verdict(ensemble).summary
+    assert "with a 20% chance of meeting the target then" in fcsm.verdict(ensemble).summary
     chances = fcsm.plot(ensemble, "risk").axes[0]
     assert list(chances.lines[1].get_ydata()) == [0, 0, 100, 20]
 
@@ -147,14 +146,14 @@ def test_members_are_compared_with_themselves_everywhere(ensemble):
 
 
 def test_chances_come_from_the_years_and_members_shown(ensemble):
-    assert "perch (in 80% of the members; 0% under 'usual'" in verdict(ensemble).summary
-    assert "perch (in 40% of the members" in verdict(ensemble.sel(year=slice(None, 2011))).summary
-    assert "perch (in 50% of the members" in verdict(ensemble.isel(member=[0, 4])).summary
+    assert "perch (in 80% of the members; 0% under 'usual'" in fcsm.verdict(ensemble).summary
+    assert "perch (in 40% of the members" in fcsm.verdict(ensemble.sel(year=slice(None, 2011))).summary
+    assert "perch (in 50% of the members" in fcsm.verdict(ensemble.isel(member=[0, 4])).summary
 
 
 def test_a_target_says_which_numbers_are_the_central_runs():
     result = fcsm.target(mapped_pond().with_settings(time_step_days=5), "all", 0.01, 2011, ensemble=3)
-    judged, median = verdict(result), result.lfi[1, :, -1].median().item()
+    judged, median = fcsm.verdict(result), result.lfi[1, :, -1].median().item()
     assert f"{float(result.lfi_reached):.3f} in 2011 in the central run" in judged.headline
     assert (
         f"a median LFI of {median:.3f}" in judged.summary and "differs from the central run" in result.message
@@ -174,7 +173,7 @@ def test_a_file_with_another_lfi_gets_no_verdict_on_the_target(folder, tmp_path)
     )
     result = fcsm.run_file(tmp_path / "plan.toml", end_year=2010, summary=True)
     for each in (result, result.assign_attrs(source="fcsm 0.1.0", lfi_target=0.3)):
-        assert "no target is set for this LFI" in verdict(each).headline
+        assert "no target is set for this LFI" in fcsm.verdict(each).headline
 
 
 @pytest.mark.parametrize(
@@ -199,7 +198,7 @@ def test_an_f_far_above_the_history_gets_a_caution(small):
 
 @pytest.mark.parametrize("version", [1, 2])
 def test_results_of_earlier_releases_are_judged(version):
-    judged = verdict(ROOT / f"tests/formats/{version}/result.nc")
+    judged = fcsm.verdict(ROOT / f"tests/formats/{version}/result.nc")
     past = judged.result.ssb.isel(scenario=0).sel(year=slice(judged.result.reference_year))
     np.testing.assert_allclose(judged.limits.limit, past.min("year"))
     assert f"in {judged.result.year[-1].item()}" in judged.headline
@@ -222,6 +221,6 @@ def test_every_output_shows_the_same_verdict(folder, tmp_path):
             for kind in ("lfi", "trade_off")
         ),
     ]
-    said = [text for kind, text in verdict(result).statements if kind != "note"]
+    said = [text for kind, text in fcsm.verdict(result).statements if kind != "note"]
     assert any("pike under 'b'" in text for text in said)
     assert all(text in output for output in outputs for text in said)
