@@ -39,5 +39,13 @@ def find_cut(sea: Sea, request: CutRequest) -> dict[str, Any]:
     multiplier = int(rounded[best]) / _STEPS
     tried, first = np.unique([multiplier, *response.multipliers], return_index=True)
     lfis = np.append(lfi[best], response.lfi)[first]
-    text = lever_answer([lever], multiplier, tried, lfis, request.target, request.end_year)
+    text = lever_answer(
+        [lever],
+        multiplier,
+        tried,
+        lfis,
+        request.target,
+        request.end_year,
+        "With this slider at 1, your scenario",
+    )
     return {"multiplier": multiplier, "lfi": float(lfi[best]), "met": bool(meets[best]), "text": f"{text}."}

@@ -2,11 +2,12 @@
 
 import math
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 import xarray as xr
 
+from fcsm.management.levers import Lever
 from fcsm.management.responses import crossings
 from fcsm.management.scenarios import lever_kind
 from fcsm.management.verdicts.formats import chance_text, lfi_text
@@ -21,27 +22,45 @@ def target_levers(result: xr.Dataset) -> list[str]:
     return str(result.attrs["target_lever"]).split(LEVER_SEPARATOR)
 
 
-def lever_answer(
-    levers: Sequence[str], value: float, tried: np.ndarray, lfis: np.ndarray, target: float, year: int
-) -> str:
-    """The `value` of some levers that meets the target, or comes nearest. `lfis` has the LFI at each `tried`."""
-    kind, lfi = lever_kind(levers[0]), float(np.interp(value, tried, lfis))
-    names = " and ".join(levers) + " together" * (len(levers) > 1)
-    # Round towards the side that meets the target, so that the number shown can be put in a scenario.
+def _setting_text(kind: Lever, value: float, meets: Callable[[float], bool]) -> str:
+    """A lever's value, rounded to the side that `meets` the target so that it can be put in a scenario."""
     thousandths = round(1000 * value, 6)
-    sides = sorted({math.floor(thousandths), math.ceil(thousandths)}, key=lambda each: abs(each - thousandths))
-    shown = next((each for each in sides if np.interp(each / 1000, tried, lfis) >= target), sides[0]) / 1000
-    setting = kind.shown(shown, ".3f", "x")
+    sides = [math.floor(thousandths) / 1000, math.ceil(thousandths) / 1000]
+    sides.sort(key=lambda side: (not meets(side), abs(side - value)))
+    text = kind.shown(sides[0], ".3f", "x")
     if value == kind.usual:
-        setting += " (no change)"
-    elif not kind.unit:
-        size = abs(1 - value)
-        setting += f" (a {'cut' if value < 1 else 'rise'} of {size:.{0 if 0.01 <= size <= 0.99 or size >= 1 else 1}%})"
-    outcome = f"{setting} gives an LFI of {lfi_text(lfi, target)} in {year}"
-    if lfi < target:
+        return f"{text} (no change)"
+    if kind.unit:
+        return text
+    size = abs(1 - value)
+    decimals = 1 if size < 0.01 or 0.99 < size < 1 else 0
+    return f"{text} (a {'cut' if value < 1 else 'rise'} of {size:.{decimals}%})"
+
+
+def lever_answer(
+    levers: Sequence[str],
+    value: float,
+    tried: np.ndarray,
+    lfis: np.ndarray,
+    target: float,
+    year: int,
+    unchanged: str = "The status quo",
+) -> str:
+    """The `value` of some levers that meets the target, or comes nearest, without a full stop.
+
+    `lfis` has the LFI at each value `tried`. `unchanged` is what to call the case with the levers left alone.
+    """
+
+    def meets(each: float) -> bool:
+        return bool(np.interp(each, tried, lfis) >= target)
+
+    kind, names = lever_kind(levers[0]), " and ".join(levers) + " together" * (len(levers) > 1)
+    lfi = lfi_text(float(np.interp(value, tried, lfis)), target)
+    outcome = f"{_setting_text(kind, value, meets)} gives an LFI of {lfi} in {year}"
+    if not meets(value):
         what, span = "value of" if kind.unit else "multiplier on", f"from {tried[0]:g} to {tried[-1]:g}"
         return f"No {what} {names} {span} reaches {target:g}. At best, {outcome}"
-    already = "The target is already met. " if np.interp(kind.usual, tried, lfis) >= target else ""
+    already = f"{unchanged} already meets the target. " if meets(kind.usual) else ""
     return f"{already}On {names}, {outcome}"
 
 
@@ -58,7 +77,8 @@ def target_headline(outcomes: Outcomes) -> str:
     )
     if outcomes.members:
         chance = chance_text(outcomes.row(outcomes.subject).chance_on_target)
-        return f"{answer} in the central run, and {chance} of the members meet the target of {outcomes.target:g}"
+        members = f"{chance} of the members meet the target of {outcomes.target:g}"
+        return f"{answer} in the central run, and {members}"
     return f"{answer}, which meets the target of {outcomes.target:g}" if result.target_met else answer
 
 
