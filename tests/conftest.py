@@ -20,6 +20,12 @@ def private_cache(tmp_path_factory):
         yield
 
 
+@pytest.fixture(autouse=True)
+def stopped_clock(monkeypatch):
+    """So that no test gains the notice of old data as the years pass."""
+    monkeypatch.setattr("fcsm.management.updated_sets.this_year", lambda: 2000)
+
+
 @pytest.fixture(scope="session")
 def north_sea_data():
     return data_folder("north_sea")

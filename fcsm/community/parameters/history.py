@@ -29,6 +29,11 @@ def _steps(points: Iterable[tuple[float, float]], at: np.ndarray) -> np.ndarray:
     return np.array([0.0, *values])[np.searchsorted(starts, at + _LENGTH_ROUNDING, side="right")]
 
 
+def last_data_year(params: Parameters) -> int:
+    """The reference year, or the later one up to which `fcsm update` has brought any stock."""
+    return max([params.settings.reference_year, *(row.last_year or 0 for row in params.stocks)])
+
+
 def last_fishing_year(params: Parameters) -> int:
     """The reference year, or a later one that the tables of fishing name. Its F is used from then on."""
     named = [row.year for row in params.fishing] + [row.year for row in params.f_at_age]
