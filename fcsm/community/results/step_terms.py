@@ -44,6 +44,7 @@ def step_terms(parameters: Parameters | str | Path, day: float = 0) -> xr.Datase
 
     The step is the one that holds `day`, counted from 0, of the first year after the history, with no
     scenario. The plain numpy step of `fcsm/community/equations/step.py` computes it, and uses no long step.
+    With early life as a stage, larvae die as they move between classes, so their σ^b is 1.
 
     >>> terms = fcsm.step_terms("speirs2016", day=10)
     >>> float(terms.progression.sel(species="cod", length_class=0).round(4))

@@ -97,3 +97,20 @@ def test_the_shared_arrays_have_the_axes_that_they_declare(small):
         }
         assert declared
         assert {name: len(getattr(arrays, name)) for name in declared} == declared
+
+
+def test_the_terms_of_a_step_continue_the_history_as_a_run_does(small):
+    day = small.settings.census_day
+    terms = fcsm.step_terms(small, day)
+    year = fcsm.run(small, end_year=terms.year).isel(scenario=0, year=-1)
+    assert (terms.year, terms.day) == (small.settings.reference_year + 1, day)
+    assert_allclose(
+        terms.numbers * small.settings.area_km2 * 1e6, year.numbers_at_length, rtol=1e-9, atol=1e-60
+    )
+    assert_allclose(-365 * np.log(terms.fishing_survival), year.mortality.sel(cause="fishing"), rtol=1e-9)
+
+
+@pytest.mark.parametrize("day", [-1, 365, np.nan, "10", True])
+def test_a_day_outside_the_year_is_refused(small, day):
+    with pytest.raises(fcsm.InputError, match="day: should be a number from 0 to 364"):
+        fcsm.step_terms(small, day)
