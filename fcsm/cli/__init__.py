@@ -104,6 +104,7 @@ def _fewer_garbage_collections() -> Iterator[None]:
 
 
 def main() -> None:
+    """Run the command that is given on the command line."""
     # A batch system's SIGTERM then unwinds as Ctrl-C does, and leaves no partial file.
     signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(128 + number))
     for stream in (sys.stdout, sys.stderr):

@@ -32,6 +32,7 @@ def _table(columns: list[str], rows: list[list[str]], title: str = "") -> None:
 
 
 def print_assessment(result: xr.Dataset) -> None:
+    """Print an assessment's assumptions, fit, stock and diagnostics."""
     run = f" (run {result.attrs['reported_run']})" if "reported_run" in result.attrs else ""
     print(result.attrs["title"] + run, *result.attrs["assumptions"].splitlines(), sep="\n  ")
     _print_fit(result)

@@ -10,6 +10,7 @@ def _tonnes(value: xr.DataArray | float) -> str:
 
 
 def print_run(result: xr.Dataset) -> None:
+    """Print each species' biomass at the start and end of a run, with its last SSB and catch."""
     first, last = result.isel(year=0), result.isel(year=-1)
     start, end = int(first.year), int(last.year)
     amounts = (first.species_biomass, last.species_biomass, last.ssb, last.species_catch)
@@ -40,6 +41,7 @@ def print_run(result: xr.Dataset) -> None:
 
 
 def print_forecast(result: xr.Dataset) -> None:
+    """Print the settings of a forecast, and its long-term results by species."""
     species = [result.sel(species=name) for name in result.species.values]
     print(
         f"{result.attrs['title']}: {result.sizes['run']:,} runs over"
@@ -76,6 +78,7 @@ def print_forecast(result: xr.Dataset) -> None:
 
 
 def print_fit(result: xr.Dataset) -> None:
+    """Print the outcome of each search, and the results of the fit."""
     if "stage" in result.dims:
         stages = result[["search", "simulations", "stage_total", "settled"]].to_dataframe()
         rows = [

@@ -27,4 +27,5 @@ def print_table(
 
 
 def kilotonnes(tonnes: float) -> str:
+    """An amount in thousands of tonnes, with one decimal if it is below 10."""
     return f"{tonnes / 1000:,.0f}" if abs(tonnes) >= 9950 else f"{tonnes / 1000:.1f}"

@@ -67,6 +67,7 @@ def _finish(axes: Axes, ylabel: str, title: str = "") -> None:
 
 
 def biomass_figure(result: xr.Dataset) -> Figure:
+    """SSB and the reference biomass by year, with their intervals, and the landings."""
     with new_figure(8, 4) as figure:
         axes = figure.subplots()
         axes.bar(result.year, result.landings / 1000, color=FAINT, label="Landings")
@@ -80,6 +81,7 @@ def biomass_figure(result: xr.Dataset) -> Figure:
 
 
 def fishing_figure(result: xr.Dataset) -> Figure:
+    """The harvest rates and the mean F by year, with their intervals."""
     with new_figure(8, 5.5) as figure:
         top, bottom = figure.subplots(2, sharex=True)
         _band(top, result, "harvest_rate", color=BLUE, label="Of the vulnerable biomass")
@@ -94,6 +96,7 @@ def fishing_figure(result: xr.Dataset) -> Figure:
 
 
 def recruits_figure(result: xr.Dataset) -> Figure:
+    """The number of recruits by year, with its interval."""
     with new_figure(8, 3.5) as figure:
         axes = figure.subplots()
         _band(axes, result.isel(year=slice(-1)), "recruits", 1000, color=BLUE, marker="o", markersize=3)
@@ -102,6 +105,7 @@ def recruits_figure(result: xr.Dataset) -> Figure:
 
 
 def yield_figure(result: xr.Dataset) -> Figure:
+    """Yield and SSB per recruit against F, with the reference points marked."""
     points = {"F0.1": float(result.f_0_1), "Fmax": float(result.f_max)}
     points[f"F in {int(result.year[-2])}"] = float(result.fbar[-2])
     widest = np.nanmax([1, *(1.3 * f for f in points.values())])
@@ -120,6 +124,7 @@ def yield_figure(result: xr.Dataset) -> Figure:
 
 
 def retrospective_figure(result: xr.Dataset) -> Figure:
+    """SSB, mean F and recruits in each peel of the retrospective analysis."""
     panels = (("ssb", 1000, _SSB), ("fbar", 1, _fbar(result)), ("recruits", 1000, "Recruits (millions)"))
     shown = result.isel(year=slice(-result.sizes["peel"] - 16, -1))
     with new_figure(10, 3.4) as figure:
@@ -133,6 +138,7 @@ def retrospective_figure(result: xr.Dataset) -> Figure:
 
 
 def leave_out_figure(result: xr.Dataset) -> Figure:
+    """SSB and mean F in the fits that each leave out one survey."""
     panels = (("ssb", 1000, _SSB), ("fbar", 1, _fbar(result)))
     shown = result.isel(year=slice(-26, -1))
     with new_figure(10, 3.8) as figure:
@@ -149,6 +155,7 @@ def leave_out_figure(result: xr.Dataset) -> Figure:
 
 
 def f_at_age_figure(result: xr.Dataset) -> Figure:
+    """F by year and age, as a heat map."""
     f = result.f_at_age.dropna("year", how="all")
     with new_figure(8, 3.6) as figure:
         axes = figure.subplots()
@@ -161,6 +168,7 @@ def f_at_age_figure(result: xr.Dataset) -> Figure:
 
 
 def runs_figure(result: xr.Dataset) -> Figure:
+    """SSB by year in each sensitivity run, and each run's last SSB and mean F."""
     following, last = result.isel(year=-1), result.isel(year=-2)
     with new_figure(10, 3.8) as figure:
         series, points = figure.subplots(1, 2, width_ratios=(3, 2))
@@ -178,6 +186,7 @@ def runs_figure(result: xr.Dataset) -> Figure:
 
 
 def projection_figure(result: xr.Dataset) -> Figure:
+    """The projected SSB and catch under each policy, after the recent history."""
     past = result.isel(year=slice(-21, None))
     with new_figure(10, 3.8) as figure:
         ssb, catch = figure.subplots(1, 2)
@@ -194,6 +203,7 @@ def projection_figure(result: xr.Dataset) -> Figure:
 
 
 def posterior_figure(result: xr.Dataset) -> Figure:
+    """SSB from MCMC beside the best fit, and the chains of the least converged parameter."""
     worst = result.sel(parameter=result.rhat.fillna(0).idxmax())
     with new_figure(10, 3.8) as figure:
         ssb, trace = figure.subplots(1, 2)

@@ -15,16 +15,19 @@ _COLUMNS_OF_YEARS = 7
 
 
 def year_axis(axes: Axes) -> None:
+    """Give the x axis ticks at whole years."""
     axes.xaxis.set_major_locator(MaxNLocator(7, integer=True, steps=[1, 2, 5, 10]))
     axes.margins(x=0.02)
 
 
 def gears_with(result: xr.Dataset, variable: str) -> list[str]:
+    """The gears that have any value of this variable."""
     gears = result.gear.values if variable in result else []
     return [str(gear) for gear in gears if result[variable].sel(gear=gear).notnull().any()]
 
 
 def selectivity_figure(result: xr.Dataset) -> Figure:
+    """The selectivity at age of each gear."""
     with new_figure(6.5, 3.6) as figure:
         axes = figure.subplots()
         for index, gear in enumerate(gears_with(result, "selectivity")):
@@ -42,6 +45,7 @@ def selectivity_figure(result: xr.Dataset) -> Figure:
 
 
 def index_figure(result: xr.Dataset) -> Figure:
+    """Each survey's index, with its interval, against the fitted index."""
     surveys = gears_with(result, "index")
     rows, columns = panel_grid(len(surveys))
     with new_figure(max(6, 4 * columns), 3.2 * rows + 0.4) as figure:
@@ -81,12 +85,14 @@ def _bubbles(result: xr.Dataset, variable: str, largest_area: float, caption: st
 
 
 def composition_figure(result: xr.Dataset) -> Figure:
+    """The observed proportions at age by year, as circles."""
     return _bubbles(
         result, "proportions", 170, "Observed proportions at age; the largest circle is {largest:.2f}"
     )
 
 
 def residual_figure(result: xr.Dataset) -> Figure:
+    """The residuals by year and age, as circles."""
     caption = ": blue above the fit, red below\nThe largest is {largest:.1f} s.d."
     if "residual" in result:
         return _bubbles(result, "residual", 160, f"One-step-ahead residuals{caption}")
@@ -94,6 +100,7 @@ def residual_figure(result: xr.Dataset) -> Figure:
 
 
 def trend_figure(result: xr.Dataset) -> Figure:
+    """Each gear's residuals by year, with their linear trend."""
     gears = gears_with(result, "yearly_residual")
     rows, columns = panel_grid(len(gears))
     with new_figure(max(6, 3.2 * columns), 2.8 * rows + 0.3) as figure:

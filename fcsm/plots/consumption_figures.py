@@ -36,6 +36,7 @@ def _by_predator(
 
 
 def consumption_figure(result: xr.Dataset) -> Figure:
+    """Each predator's yearly consumption, with its range, and its biomass."""
     with _by_predator(result, "Year", "Thousand tonnes") as (figure, stocks):
         for axes, stock in stocks:
             low, high = stock.consumption_low / 1000, stock.consumption_high / 1000
@@ -46,6 +47,7 @@ def consumption_figure(result: xr.Dataset) -> Figure:
 
 
 def prey_figure(result: xr.Dataset) -> Figure:
+    """Each predator's yearly consumption, stacked by prey."""
     eaten = result.consumption_by_prey
     totals = eaten.sum([dim for dim in eaten.dims if dim != "prey"]).to_series()
     named = totals.nlargest(len(COLOURS)).index.tolist()
@@ -65,6 +67,7 @@ def prey_figure(result: xr.Dataset) -> Figure:
 
 
 def growth_figure(result: xr.Dataset) -> Figure:
+    """The fitted growth rate K of each cohort."""
     with _by_predator(result, "Cohort", "K (per year)") as (figure, stocks):
         for axes, stock in stocks:
             axes.plot(stock.cohort, stock.growth_rate, color=FAINT)
@@ -78,6 +81,7 @@ def growth_figure(result: xr.Dataset) -> Figure:
 
 
 def weight_figure(result: xr.Dataset) -> Figure:
+    """The observed and fitted weight at age of each cohort."""
     with _by_predator(result, "Age", "Weight (kg)") as (figure, stocks):
         for axes, stock in stocks:
             cells = stock[["weight", "fitted_weight"]].to_dataframe().reset_index()
@@ -93,6 +97,7 @@ def weight_figure(result: xr.Dataset) -> Figure:
 
 
 def comparison_figure(result: xr.Dataset) -> Figure:
+    """Consumption per unit of biomass in the community model, against the estimate from growth."""
     means = result.mean("year")
     rate = means / means.biomass
     rows = np.arange(result.sizes["species"])

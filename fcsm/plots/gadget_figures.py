@@ -93,16 +93,19 @@ def _by_species(result: xr.Dataset, values: xr.DataArray, dim: str) -> xr.DataAr
 
 
 def catch_figure(result: xr.Dataset) -> Figure:
+    """The yearly catch of each species, stacked by fleet."""
     catch = _by_species(result, _all_areas(result.catch).sum("step") / 1e3, "stock")
     return _stacks_figure(catch, "stock", "fleet", "Catch (thousand tonnes)")
 
 
 def diet_figure(result: xr.Dataset) -> Figure:
+    """The diet of each predator by year, stacked by prey."""
     diet = _by_species(result, result.diet, "prey")
     return _stacks_figure(diet, "predator", "prey", "Share of food by weight")
 
 
 def consumption_figure(result: xr.Dataset) -> Figure:
+    """The amount of each prey eaten by year, stacked by predator."""
     eaten = _by_species(
         result, _by_species(result, _all_areas(result.consumption).sum("step") / 1e3, "prey"), "predator"
     )

@@ -23,11 +23,13 @@ _CLASS_CHANGE, _MOST_DOUBLINGS = 0.07, 2  # short of 10%, as scenarios add to it
 
 
 def history_of(params: Parameters) -> Outputs:
+    """The outputs of the set's spin-up and history."""
     outputs = simulate([Model(params, params.settings.reference_year).history_run()], _VARIABLES)
     return {name: values[0] for name, values in outputs.items()}
 
 
 def projected(params: Parameters, past: Outputs, years: int, fishing: float) -> Outputs:
+    """The outputs of some years after the history `past`, with all F multiplied by `fishing`."""
     ahead = range(params.settings.reference_year + 1, params.settings.reference_year + 1 + years)
     changes = Changes(ahead, all_fishing=np.full(years, fishing))
     run = Run(Model(params, ahead.stop), ahead, past["state"], changes=changes)

@@ -94,6 +94,7 @@ def solve_steady(
 
 
 def as_stage(given: Parameters, form: str | None, keep_history: bool | None) -> Parameters:
+    """The set with early life as a stage of this form, ready for the steady solve."""
     settings = given.settings
     form = match("early life", form, stage_equations.FORMS) if form else None
     form = form or (settings.early_life if settings.has_stage else stage_equations.FORMS[0])
@@ -122,6 +123,7 @@ def as_stage(given: Parameters, form: str | None, keep_history: bool | None) -> 
 
 
 def target_of(params: Parameters, name: str) -> Target:
+    """The biomass to solve for: the species' target SSB, its target biomass, or the fitted biomass."""
     species = params[name]
     if species.target_ssb:
         return Target("ssb", species.target_ssb)
@@ -135,6 +137,7 @@ def target_of(params: Parameters, name: str) -> Target:
 
 
 def of_species(params: Parameters, name: str) -> np.ndarray:
+    """One parameter of every species."""
     return np.array([getattr(each, name) for each in params.species])
 
 

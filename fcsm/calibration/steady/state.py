@@ -24,6 +24,8 @@ _HOPELESS = 1e6  # a larval survival that no later year will bring back below 1
 
 
 class Target(NamedTuple):
+    """The stock biomass or SSB that a species should have."""
+
     kind: str  # "biomass" or "ssb"
     tonnes: float
 

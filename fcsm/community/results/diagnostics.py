@@ -1,4 +1,4 @@
-"""Whether a valid parameter set also behaves, judged by its runs."""
+"""Cautions about a parameter set that only its runs reveal, such as a stock that dies out."""
 
 from collections.abc import Iterator
 
@@ -33,7 +33,7 @@ FAR_F_FACTOR, FAR_F_MARGIN = 2.0, 0.2
 
 @cautious
 def check_parameters(params: Parameters, *, step: float | None = None) -> xr.Dataset:
-    """Run the history and report, by species, what shows a set to be outside the model's range.
+    """Run the history and report, by species, the signs that a set is outside the model's range.
 
     `larval_crowding` is the largest δ_p W_p Δt of any step. Near 1 or above, larval survival
     overcompensates and results depend on the length of the step. The attribute `cautions` has the findings.
@@ -83,7 +83,7 @@ def caution_of_history(params: Parameters) -> xr.Dataset:
 
 
 def with_fit_record(params: Parameters) -> Parameters:
-    """The set with a record of how it is now, as a fit leaves it."""
+    """A copy whose fit record holds the set's present step, classes, biomass and F. Call it after a fit."""
     recent = _history(params).biomass.isel(scenario=0, year=slice(-RECORDED_YEARS, None))
     step, years = params.settings.time_step_days, recent.year.values.tolist()
     records = [
@@ -141,7 +141,7 @@ def _caution_of_high_fishing(fishing: xr.DataArray, params: Parameters) -> None:
 
 
 def _caution_of_booms(biomass: xr.DataArray, reference_year: int) -> None:
-    """A median hides the few members in which a stock outgrows its predators, but the bands show them."""
+    """Raise a caution if a stock grows far above its past in a few members, which widens the bands."""
     peak = biomass.max("year")
     past = biomass.where(biomass.year <= reference_year, 0).max("year")
     booms = (peak > BOOM_FACTOR * past) & (peak > BOOM_FACTOR * peak.median("member"))
@@ -155,7 +155,7 @@ def _caution_of_booms(biomass: xr.DataArray, reference_year: int) -> None:
 
 
 def _of_numerics(params: Parameters) -> Iterator[str]:
-    """Larval survival hangs on the step and the classes, so fitted mortalities hold only for their own."""
+    """Cautions if the step or the classes differ from those of the fit. Larval survival depends on both."""
     step, again = params.settings.time_step_days, "results depend on that, so set it back or calibrate again"
     if params.settings.has_stage:
         return
@@ -198,7 +198,7 @@ def _of_stocks(biomass: xr.DataArray, params: Parameters) -> Iterator[str]:
                     f"{name} has {_tonnes(now)} in {first}-{last}, against {_tonnes(fitted)} as fitted"
                 )
     if far:
-        # All stocks together are off by hundreds only if the sea itself is.
+        # If every stock is wrong by a factor of over 100, the area of the sea is the likely cause.
         area = max(ratios) < 0.01 or min(ratios) > 100
         yield (
             f"the set is now far from the data that it was fitted to: {'; '.join(far)}. Check "

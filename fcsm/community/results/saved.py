@@ -20,7 +20,7 @@ _WITH_TRAJECTORIES = "give a result of `fcsm run`, `sweep`, `target` or `mix`"
 
 
 def describe(result: xr.Dataset | str | Path) -> str:
-    """What messages call a result."""
+    """The name of a result in messages: its file, if it has one."""
     return "the result" if isinstance(result, xr.Dataset) else str(result)
 
 

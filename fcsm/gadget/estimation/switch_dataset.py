@@ -39,6 +39,7 @@ _LIKELIHOOD_FILE = Format(
 
 
 def fit_result(session: Session, values: Array, weights: Array, profiles: Array | None) -> xr.Dataset:
+    """The Dataset of a fit: switches and scores before and after it, and any profiles."""
     objective, switches = session.objective, session.objective.model.switches
     scores, first = objective.score(values), objective.score(switches.values)
     numbers = {
