@@ -21,8 +21,8 @@ from .community.parameters.parameter_set import Parameters as Parameters
 from .community.results.diagnostics import check_parameters as check_parameters
 from .community.results.step_terms import step_terms as step_terms
 from .consumption.community_comparison import compare_consumption as compare_consumption
-from .consumption.consumption_study import copy_consumption_example as copy_consumption_example
-from .consumption.consumption_study import estimate_consumption as estimate_consumption
+from .consumption.study import copy_consumption_example as copy_consumption_example
+from .consumption.study import estimate_consumption as estimate_consumption
 from .core.errors import InputError as InputError
 from .core.errors import SimulationError as SimulationError
 from .explorer.local_server import explore as explore

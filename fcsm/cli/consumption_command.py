@@ -48,7 +48,7 @@ def consumption(
     ] = None,
 ) -> None:
     """Estimate food consumption from growth, or check a run's against it."""
-    from fcsm.consumption.consumption_study import EXAMPLE
+    from fcsm.consumption.study import EXAMPLE
     from fcsm.core.validation import located
     from fcsm.io.netcdf import is_netcdf
 

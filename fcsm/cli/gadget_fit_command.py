@@ -67,7 +67,7 @@ def fit(
 ) -> None:
     """Fit a model's switches to its data, and write them as a parameter file."""
     from fcsm.cli.gadget_summaries import print_fit
-    from fcsm.gadget.estimation.switch_dataset import check_gadget_names
+    from fcsm.gadget.estimation.dataset import check_gadget_names
 
     options.check_outputs(report, others=[output, reweight])
     check_gadget_names(output, reweight)

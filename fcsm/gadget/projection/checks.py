@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import xarray as xr
 
-from fcsm.gadget.results.run_checks import DEAD
+from fcsm.gadget.results.checks import DEAD
 
 _LOST = 0.1  # of the largest past SSB, below which a stock has collapsed
 _DRIFT = 0.05  # between the halves of the long-term years

@@ -17,7 +17,7 @@ from fcsm.gadget.projection.dataset import forecast_result
 from fcsm.gadget.projection.model_past import History
 from fcsm.gadget.projection.recruit_curves import Functions
 from fcsm.gadget.projection.runs import Levels, Study
-from fcsm.gadget.results.run_checks import check_balance, check_run
+from fcsm.gadget.results.checks import check_balance, check_run
 from fcsm.gadget.results.species import Grouping, find_species
 
 if TYPE_CHECKING:

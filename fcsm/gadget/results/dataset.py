@@ -17,7 +17,7 @@ from fcsm.gadget.likelihood.objective import Objective, total
 from fcsm.gadget.model.gadget_model import Model, Prey, Stock, given_name, given_names
 from fcsm.gadget.printing.print_folder import declare_print_files, write_print_files
 from fcsm.gadget.results.accounts import Accounts, membership
-from fcsm.gadget.results.run_checks import check_balance, check_data, check_run
+from fcsm.gadget.results.checks import check_balance, check_data, check_run
 from fcsm.gadget.results.species import Grouping, Species, find_species
 from fcsm.io.netcdf import result_attributes
 

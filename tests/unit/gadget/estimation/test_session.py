@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from fcsm import InputError
 from fcsm.core.workers import Workers
-from fcsm.gadget.estimation import component_weights, switch_profiles
+from fcsm.gadget.estimation import component_weights, profiles
 from fcsm.gadget.estimation.search_coordinates import Space
 from fcsm.gadget.estimation.session import Session
 from fcsm.gadget.estimation.stages import Stage, named_stages, read_stages
@@ -136,9 +136,9 @@ def test_the_check_tells_minima_from_slopes_bounds_and_idle_switches():
     )
     switches = toy.model.switches
     with Workers(2).thread_map() as pool:
-        scores = switch_profiles.profiles(Session(toy, pool, 0, None), switches.values, toy.weights)
-    assert_allclose(scores[0], 105 + (2 * switch_profiles.CHANGES) ** 2)
-    found = switch_profiles.verdicts(Space(switches), switches.values, scores)
+        scores = profiles.profiles(Session(toy, pool, 0, None), switches.values, toy.weights)
+    assert_allclose(scores[0], 105 + (2 * profiles.CHANGES) ** 2)
+    found = profiles.verdicts(Space(switches), switches.values, scores)
     assert found == ["minimum", "not a minimum", "at a bound", "no effect", "fixed"]
 
 

@@ -10,9 +10,9 @@ from fcsm.core.cautions import cautions_in
 from fcsm.core.errors import InputError
 from fcsm.core.result_kinds import kind_name
 from fcsm.core.variables import labels, quantity
+from fcsm.gadget.estimation.profiles import CHANGES, FIXED, verdicts
 from fcsm.gadget.estimation.search_coordinates import Space
 from fcsm.gadget.estimation.session import Session
-from fcsm.gadget.estimation.switch_profiles import CHANGES, FIXED, verdicts
 from fcsm.gadget.files.switch_file import write_switches
 from fcsm.gadget.likelihood.objective import total
 from fcsm.gadget.model.gadget_model import Switches

@@ -13,15 +13,15 @@ from fcsm.core.fingerprint import fingerprint
 from fcsm.core.progress import notice
 from fcsm.core.workers import Workers
 from fcsm.gadget.estimation import component_weights
+from fcsm.gadget.estimation.dataset import fit_result
+from fcsm.gadget.estimation.profiles import check_fit, profiles
 from fcsm.gadget.estimation.residuals import SquaredObjective
 from fcsm.gadget.estimation.search_coordinates import Space
 from fcsm.gadget.estimation.session import Session
 from fcsm.gadget.estimation.stages import DEFAULT_SEARCH, Stage, named_stages, read_stages
-from fcsm.gadget.estimation.switch_dataset import fit_result
-from fcsm.gadget.estimation.switch_profiles import check_fit, profiles
 from fcsm.gadget.files.main_file import open_model
 from fcsm.gadget.likelihood.component import LoadedModel
-from fcsm.gadget.results.run_checks import check_data, check_run
+from fcsm.gadget.results.checks import check_data, check_run
 from fcsm.gadget.results.species import find_species
 from fcsm.io.checkpoint import Checkpoint
 
