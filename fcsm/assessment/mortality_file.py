@@ -5,9 +5,8 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
-from fcsm.assessment.inputs.given_data import spans
 from fcsm.assessment.inputs.stock_folder import lowestoft_files, named_content
-from fcsm.core.cautions import caution, repeat_cautions
+from fcsm.core.cautions import caution, repeat_cautions, spans
 from fcsm.core.errors import InputError
 from fcsm.core.names import match
 from fcsm.core.progress import notice

@@ -1,4 +1,4 @@
-"""`calibrate`: fishing history, a matched start, bounded least squares, then the yearly estimates."""
+"""`calibrate`: the fishing history, starting biomasses, bounded least squares, then the yearly estimates."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -57,8 +57,8 @@ def calibrate(
 
     `threads` (by default one per core), or a dask `client`, do the runs. Data are in tonnes, cm and years.
 
-    >>> fit = fcsm.calibrate("speirs2016_observed", data="north_sea")  # doctest: +SKIP
-    >>> fit.save("my_fit")  # doctest: +SKIP
+    >>> fit = fcsm.calibrate("fit.toml")
+    >>> fit.save("my_fit")
     """
     with gathering() as raised:
         inputs = load_inputs(recipe, data, parameters)
@@ -157,7 +157,7 @@ def _compute(name: str, compute: Callable[[], np.ndarray]) -> np.ndarray:
 
 
 def _kept(objective: Objective, compute: Evaluation, remember: Remember) -> Evaluation:
-    """The optimiser is deterministic, so resuming is replaying it on the evaluations that were saved."""
+    """`compute` with its results saved. The optimiser is deterministic, so a resumed fit reuses them all."""
 
     def remembered(positions: Any) -> np.ndarray:
         key = fingerprint(str(objective.step_days), np.array(positions).tobytes())[:20]

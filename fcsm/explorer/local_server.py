@@ -96,7 +96,8 @@ def explore(
     0 takes any. `browser` opens the page. Only this machine can reach it. `step`, in days,
     replaces the set's own.
 
-    >>> fcsm.explore("speirs2016", survey="lfi.csv")  # doctest: +SKIP
+    >>> fcsm.explore("speirs2016", port=0, browser=False)
+    http://127.0.0.1:.../
     """
     params = default_set() if params is None else params
     with _listener(port) as listener, suppress(KeyboardInterrupt):

@@ -46,7 +46,7 @@ def reproduce(
     The files go in `folder`. `parameters` replaces speirs2016, and `step`, in days, its step. `threads`, or a
     dask `client`, do the runs.
 
-    >>> table = fcsm.reproduce("figures")  # doctest: +SKIP
+    >>> table = fcsm.reproduce("figures", step=15)
     """
     output = Path(folder)
     if not output.exists():
