@@ -81,7 +81,7 @@ QUANTITIES = {
 }
 
 
-def _unit_factor(unit: str, units: Mapping[str, float]) -> float | None:
+def unit_factor(unit: str, units: Mapping[str, float]) -> float | None:
     """The factor that converts from a unit as a download spells it; None if it is not of this quantity."""
     for (base, factor), (multiple, times) in product(units.items(), _MULTIPLES.items()):
         spellings = f"(in)?({multiple})(of)?({base})|({base})(in)?({multiple})"
@@ -252,7 +252,7 @@ class _Download:
             return 1
         description = self._described(row, stock, quantity.description_column)
         unit = self._described(row, stock, *quantity.unit_columns)
-        factor = _unit_factor(unit, quantity.units)
+        factor = unit_factor(unit, quantity.units)
         if (unit and factor is None) or (
             description and not re.fullmatch(quantity.descriptions, bare(description))
         ):

@@ -17,7 +17,7 @@ from fcsm.core.errors import InputError
 from fcsm.core.names import normalise
 from fcsm.io.archives import is_archive, open_archive
 from fcsm.io.numbers import ICES_MISSING, is_gap
-from fcsm.io.sag import QUANTITIES
+from fcsm.io.sag import QUANTITIES, unit_factor
 from fcsm.io.sag_xml import parse_sag_xml
 from fcsm.io.tables import Row, Table, bare, parse_table
 from fcsm.io.text import MAX_FILE_BYTES, read_text, wide_encoding
@@ -38,7 +38,6 @@ _POINTS = {
 }
 # SAG has no column for some points, and gives them as pairs of a name and a value.
 _CUSTOM_POINT = re.compile(r"(custom(?:refpoint|limit))name(\d+)")
-_NUMBER_OF = re.compile(r".*(thousands|millions|billions).*")
 _HEADING_SEARCH_LENGTH = 50_000
 
 
@@ -110,10 +109,10 @@ class _Summaries:
     def _unit_factors(self, rows: list[Row], name: str) -> list[float]:
         """A unit that is missing or unknown is taken to be the first known one of these rows."""
         quantity = QUANTITIES[name]
-        units = (_NUMBER_OF.sub(r"\1", bare(self.text(row, *quantity.unit_columns))) for row in rows)
-        stated = [(quantity.units or {}).get(unit) for unit in units]
-        usual = next(filter(None, stated), 1.0)
-        return [factor or usual for factor in stated]
+        units = [self.text(row, *quantity.unit_columns) for row in rows]
+        factors = {unit: unit_factor(unit, quantity.units or {}) for unit in dict.fromkeys(units)}
+        usual = next(filter(None, factors.values()), 1.0)
+        return [factors[unit] or usual for unit in units]
 
     def _series(self, rows: list[Row]) -> pd.DataFrame:
         series = pd.DataFrame(
@@ -147,7 +146,7 @@ class _Summaries:
             if value
         }
         ages = [self.text(row, *_AGE) for row in rows]
-        age = next(filter(None, (re.match(r"\d{1,2}\b", text) for text in ages)), None)
+        age = next(filter(None, (re.search(r"(?<![-\d.,])\d{1,2}\b", text) for text in ages)), None)
         return Assessment(
             edition,
             self.table.source,

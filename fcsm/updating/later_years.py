@@ -38,7 +38,7 @@ def _later_rows(
     params: Parameters, species: Species, new: NewFishing, last_year: int
 ) -> list[FishingLevel | FishingAtAge]:
     """The species' F in the years that have new data, and in later years that need a row."""
-    own = {row.year for row in (*params.fishing, *params.f_at_age) if row.species == species.name}
+    own = {row.year for row in params.fishing + params.f_at_age if row.species == species.name}
     given, note = new.get(species.name, (pd.Series(dtype=float), ""))
     rows, held = [], None
     for year in range(params.settings.fitted_until + 1, last_year + 1) if own else ():

@@ -272,7 +272,7 @@ def _notes(
         if name not in sources and found[name][0].advice.last_year < _known_until(original, name)
     ]:
         yield f"The set has later advice than the files for {', '.join(older)}, and keeps it."
-    fished = {row.species for row in (*updated.fishing, *updated.f_at_age)}
+    fished = {row.species for row in updated.fishing + updated.f_at_age}
     held: dict[int, list[str]] = {}
     for name in updated.species_names:
         if name in fished and not (
