@@ -26,6 +26,7 @@ from fcsm.core import builtin
 from fcsm.core.cautions import caution, cautious, some_of
 from fcsm.core.errors import InputError
 from fcsm.core.names import normalise, unknown
+from fcsm.core.optional import needs_library
 from fcsm.core.validation import current_keys, located
 from fcsm.io.atomic import write_folder
 from fcsm.io.netcdf import result_attributes
@@ -172,7 +173,9 @@ def _find(source: str | Path) -> Path:
 def _method(settings: Settings) -> ModuleType:
     """The chosen model's `model_of`, `analysed` and `assumptions`. Only the state-space one loads CasADi."""
     if settings.state_space:
-        from fcsm.assessment.state_space import assessment
+        advice = "pip install casadi, or use --model coleraine (Windows on Arm has no CasADi)"
+        with needs_library("the state-space model", "CasADi", advice):
+            from fcsm.assessment.state_space import assessment
 
         return assessment
     return coleraine_assessment

@@ -1,5 +1,6 @@
 """Options that several commands share."""
 
+import logging
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -9,6 +10,7 @@ import typer
 
 import fcsm
 from fcsm.core.errors import InputError
+from fcsm.core.optional import needs_library
 from fcsm.io.atomic import all_or_none
 from fcsm.io.formats import CSV, NETCDF, check_format
 from fcsm.io.guard import declare_outputs
@@ -84,13 +86,18 @@ def connected(scheduler: str | None) -> Iterator[Any]:
     if scheduler is None:
         yield None
         return
-    try:
+    with needs_library("--scheduler", "dask", "pip install '.[cluster]'"):
         from distributed import Client
-    except ImportError:
-        raise InputError("--scheduler needs dask: pip install '.[cluster]'") from None
     try:
         client = Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(f"no dask scheduler answers at {scheduler} ({error}); check its address") from None
-    with client:
-        yield client
+    # dask logs a traceback for each connection that it loses; `Workers` gives one message instead.
+    log = logging.getLogger("distributed")
+    level = log.level
+    log.setLevel(logging.CRITICAL)
+    try:
+        with client:
+            yield client
+    finally:
+        log.setLevel(level)

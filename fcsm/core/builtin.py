@@ -1,5 +1,6 @@
 """Finding the parameter sets, scenario files and recipes that ship with fcsm."""
 
+import os
 from importlib.resources import files
 from pathlib import Path
 from typing import Literal
@@ -13,6 +14,7 @@ _DESCRIPTIONS = {"parameters": "parameter set", "scenarios": "scenario file", "c
 
 
 def folder(kind: Kind | Literal["examples"]) -> Path:
+    """The folder of the built-in entries of one kind."""
     return Path(str(files(f"fcsm._{kind}")))
 
 
@@ -38,5 +40,7 @@ def find(kind: Kind, source: str | Path, base: Path = Path()) -> Path:
         return entries[name]
     if path.exists():
         return path
+    if "\\" in str(source) and os.sep == "/":
+        raise InputError(f"{path}: no such file or folder; on this system, write a path with forward slashes")
     hint = unknown(f"built-in {_DESCRIPTIONS[kind]}", str(source), entries)
     raise InputError(f"{path}: no such file or folder, and {hint}")

@@ -26,7 +26,7 @@ _calls: ContextVar[tuple[dict[str, str], ...]] = ContextVar("cautions", default=
 
 
 def caution(message: str, key: str | None = None) -> None:
-    """Raise a caution, from the caller's own thread. Those with one `key` are said once in a command."""
+    """Raise a caution, from the caller's own thread. Of those with the same `key`, only the first shows."""
     message = " ".join(message.splitlines())
     calls, key = _calls.get(), key or message
     if calls and key in calls[0]:

@@ -62,7 +62,7 @@ def _trials(
         points = list((position + np.array(steps)).clip(*bounds))
         found = evaluate(points)
         tried += zip((found**2).sum(axis=1), dampings, points, found, strict=True)
-        # What the straight line failed to foresee at a trial point is allowed for in the next.
+        # Correct the next trial for the error of the linear prediction at this one.
         offsets = np.where(np.isfinite(found), found - np.array(steps) @ slopes.T, offsets)
     return tried
 
@@ -70,7 +70,7 @@ def _trials(
 def _hops(
     evaluate: Residuals, position: np.ndarray, slopes: np.ndarray, stepwise: Sequence[int], bounds: Bounds
 ) -> list[Trial]:
-    """Leaps of each stepwise estimate, after which the others settle by steps with the same Jacobian."""
+    """Try jumps in each stepwise estimate, and refit the others after each with the same Jacobian."""
     tried: list[Trial] = []
     for index in stepwise:
         others = np.arange(len(position)) != index

@@ -10,7 +10,7 @@ Result = TypeVar("Result")
 
 
 def once_for_each(function: Callable[[Subject], Result]) -> Callable[[Subject], Result]:
-    """By identity, as comparing or hashing a parameter set costs as much as most work on it."""
+    """Cache a function's result by the identity of its argument, because hashing a parameter set is slow."""
     known: dict[int, Result] = {}
 
     @wraps(function)

@@ -9,12 +9,25 @@ from functools import lru_cache
 from fcsm.core.errors import InputError
 
 _MOST_LISTED = 40
+# Control characters, Unicode's own line breaks, and what stands for bytes that are not text.
+_NOT_IN_A_NAME = re.compile(r"[\x00-\x1f\x7f\x85\u2028\u2029\ud800-\udfff]")
 
 
 @lru_cache(maxsize=4096)
 def normalise(name: str) -> str:
     """Lower case, with underscores for spaces and hyphens: `Otter-Trawl` is `otter_trawl`."""
     return re.sub(r"[\s_\-‐-―]+", "_", unicodedata.normalize("NFKC", name).strip()).lower()
+
+
+def checked_name(name: str) -> str:
+    """The name, if it can stand on one line of a table, a figure or a file. Else an InputError."""
+    if found := _NOT_IN_A_NAME.search(name):
+        kinds = {"\t": "a tab", **dict.fromkeys("\n\r\x0b\x0c\x85\u2028\u2029", "a line break")}
+        what = kinds.get(found[0], "a character that cannot be printed")
+        raise InputError(f"the name {name[:100]!r} holds {what}; remove it")
+    if not name.strip():
+        raise InputError("the name is empty; give one")
+    return name
 
 
 def unknown(kind: str, name: str, known: Collection[str]) -> str:
@@ -27,7 +40,10 @@ def unknown(kind: str, name: str, known: Collection[str]) -> str:
 
 
 def near_miss(name: str, known: Collection[str], likeness: float = 0.75, extended: bool = True) -> str | None:
-    """The entry of `known` that `name` probably misspells, or has `extended` as `length_mm` does."""
+    """The entry of `known` that `name` probably misspells.
+
+    With `extended`, a name with the same first word counts too: `length_mm` for `length_cm`.
+    """
     name = normalise(name)
     close = difflib.get_close_matches(name, list(known), n=1, cutoff=likeness)
     stem = re.split(r"[_(\[]", name)[0]

@@ -12,8 +12,8 @@ ATTRIBUTE = "fcsm_result"
 class Kind:
     """Functions are named as `module:function`, so that only the model that made a result is imported.
 
-    `tables` leads to a mapping from a table's name to its maker, the main one first. `figures` leads to a
-    function that gives such a mapping for a result. Those with `scenarios` have the community's trajectories.
+    `tables` names a mapping from each table's name to the function that makes it. `figures` names a function
+    that gives such a mapping of figures for a result. `scenarios` is true if it holds runs of the community.
     """
 
     tables: str = ""
@@ -21,10 +21,12 @@ class Kind:
     scenarios: bool = False
 
     def table_makers(self) -> dict[str, Callable[[Any], Any]]:
-        return _found(self.tables) if self.tables else {}
+        """The function that makes each table from a result, by the table's name. The main table is first."""
+        return _imported(self.tables) if self.tables else {}
 
     def figure_makers(self, result: Any) -> dict[str, Callable[[Any], Any]]:
-        return _found(self.figures)(result) if self.figures else {}
+        """The function that draws each figure of this result, by the figure's name."""
+        return _imported(self.figures)(result) if self.figures else {}
 
 
 _YEARLY, _ADVICE = "management.result_tables:YEARLY_TABLES", "plots.community_figures:"
@@ -49,7 +51,7 @@ KINDS = {
 }
 
 
-def _found(address: str) -> Any:
+def _imported(address: str) -> Any:
     module, name = address.split(":")
     return getattr(import_module(f"fcsm.{module}"), name)
 

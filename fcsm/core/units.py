@@ -1,4 +1,4 @@
-"""Each quantity's unit and believable range, and the slips that take a value out of it.
+"""Each quantity's unit and believable range, and the common mistakes (slips) that put a value outside it.
 
 The ranges are wide enough for any real fish, fleet or sea. A value outside one gets a caution. What cannot
 mean anything, such as a negative length, is refused by its reader instead.
@@ -49,18 +49,20 @@ class Quantity:
     reasons: tuple[str, str] = ("", "")  # what the low and the high end stand for
 
     def within(self, low: float | None = None, high: float | None = None, reason: str = "") -> Self:
-        """The range that other inputs leave, as a species' largest length does for its landing size."""
+        """A copy with other limits. A landing size, for example, is limited by the largest length."""
         low, high = self.low if low is None else low, self.high if high is None else high
         return replace(self, low=low, high=high, reasons=(reason, reason) if reason else self.reasons)
 
     def explained(self, high: str) -> Self:
-        """With words for what the high end stands for."""
+        """A copy whose messages say what the upper limit is."""
         return replace(self, reasons=(self.reasons[0], high))
 
     def believable(self, value: float) -> bool:
+        """Whether the value is 0 or within the range."""
         return value == 0 or not (value < self.low or value > self.high)
 
     def shown(self, value: float) -> str:
+        """The value with its unit, as a message writes it."""
         number = f"{value:,.0f}" if 1e4 <= abs(value) < 1e15 else f"{value:.4g}"
         unit = self.unit.replace("1/", "per ", self.unit.startswith("1/"))
         return number if unit == "1" else f"{number} {unit}"
@@ -78,7 +80,7 @@ class Quantity:
         return f"{text}; {slip.question} That would be {self.shown(value / slip.factor)}"
 
     def check(self, source: str, cells: Iterable[tuple[str, float]], key: str | None = None) -> bool:
-        """Raise one caution that names the (place, value) cells out of range, and say if there were none."""
+        """Raise one caution that names the (place, value) cells out of range, and return True if none is."""
         doubtful = [(place, value) for place, value in cells if not self.believable(value)]
         if doubtful:
             (place, value), others = doubtful[0], [place for place, _ in doubtful[1:]]
@@ -130,7 +132,7 @@ TEMPERATURE = Quantity("°C", -3, 40)
 HAUL_DURATION = Quantity("minutes", 3, 240, (Slip(1 / 60, "is it in hours?"), Slip(60, "is it in seconds?")))
 TRAWLED_LENGTH = FISH_LENGTH.within(high=300, reason="what a survey trawl catches")
 SUBSAMPLING_FACTOR = Quantity("1", 0.99, 100_000, (LOST_DECIMAL,))
-# From a pipefish to a lumpsucker.
+# The range covers body shapes from a pipefish's to a lumpsucker's.
 WEIGHT_AT_30_CM = Quantity(
     "g", 3, 3000, (Slip(0.001, "is the coefficient for kg, or for mm?"), Slip(1000, "is it for mg?"))
 )
@@ -156,7 +158,7 @@ STOCK_BIOMASS = Quantity(
     1.5e7,
     (Slip(1000, "are the numbers in a smaller unit than their heading says?"), THOUSANDS_MARK),
 )
-# Assessments give thousands, and a bare heading does not show that the writer thought of the unit.
+# Assessments give numbers in thousands, and a heading without a unit may hide that.
 BIOMASS_OF_BARE_NUMBERS = replace(
     STOCK_BIOMASS,
     low=500,

@@ -1,5 +1,6 @@
 """The base of every validated object, and plain messages for what validation finds."""
 
+import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Annotated, Any, Self, TypeVar, get_args
@@ -7,8 +8,9 @@ from typing import Annotated, Any, Self, TypeVar, get_args
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 from pydantic import model_validator as validator
 
+from fcsm.core.cautions import some_of
 from fcsm.core.errors import InputError
-from fcsm.core.names import normalise, unknown
+from fcsm.core.names import checked_name, normalise, unknown
 
 Value = TypeVar("Value")
 
@@ -16,10 +18,18 @@ Value = TypeVar("Value")
 Location = tuple[str | int, ...]
 MISSING = "is missing; add it"
 _MOST_FAULTS = 20
+_LINE = re.compile(r", line (\d+)")
 
 
 def listed_faults(messages: Sequence[str]) -> str:
-    """One message with a line for each fault."""
+    """One message with a line for each fault. The same fault on many lines of a file is stated once."""
+    alike: dict[str, list[str]] = {}
+    for message in messages:
+        alike.setdefault(_LINE.sub("", message, count=1), []).append(message)
+    messages = []
+    for first, *others in alike.values():
+        lines = [found[1] for each in others if (found := _LINE.search(each))]
+        messages += [f"{first} (the same on lines {some_of(lines)})"] if len(lines) > 1 else [first, *others]
     more = [f"and {len(messages) - _MOST_FAULTS:,} more faults"] * (len(messages) > _MOST_FAULTS)
     return "\n".join([*messages[:_MOST_FAULTS], *more])
 
@@ -56,17 +66,31 @@ def normalise_keys(mapping: Any) -> Any:
     return result
 
 
+def number_in_quotes(value: Any) -> Any:
+    """The number, if the value is one written as text, such as "1.5". Else the value itself."""
+    if isinstance(value, str) and re.fullmatch(r"\s*[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?\s*", value):
+        return float(value)
+    return value
+
+
 def _no_boolean(value: Any) -> Any:
     if isinstance(value, bool):
         raise ValueError(f"should be a number, not {str(value).lower()}")
     return value
 
 
+def _normalised_name(name: str) -> str:
+    # A name that a spreadsheet wrapped over two lines is the same name.
+    return normalise(checked_name(" ".join(name.split())))
+
+
 def _listed(value: Any) -> Any:
     return [value] if isinstance(value, str) else value
 
 
-Name = Annotated[str, Field(min_length=1, max_length=100), AfterValidator(normalise)]
+Name = Annotated[str, Field(min_length=1, max_length=100), AfterValidator(_normalised_name)]
+# A name that is kept as it was typed, such as a scenario's.
+Label = Annotated[str, BeforeValidator(lambda name: checked_name(name) if isinstance(name, str) else name)]
 Names = Annotated[tuple[Name, ...], BeforeValidator(_listed)]
 NameSet = Annotated[Names, AfterValidator(lambda names: tuple(dict.fromkeys(names)))]
 Number = Annotated[float, BeforeValidator(_no_boolean)]
@@ -129,7 +153,12 @@ def _plain(error: Mapping[str, Any]) -> list[tuple[str, Location]]:
         wanted = error["msg"].removeprefix("Input ").split(", unable to")[0]
         wanted = wanted.replace("a valid tuple", "a list").replace("a valid dictionary", "a table")
         cause = f"{wanted}, but is {str(given)[:80]!r}"
+        if isinstance(given, str) and error["type"] in ("float_parsing", "int_parsing"):
+            cause += "; write only digits and a decimal point, with no unit, comma or quotes"
+        elif isinstance(given, str) and error["type"] in ("tuple_type", "list_type"):
+            cause += "; write it in square brackets, with no quotes around them"
         limit = context.get("le", context.get("lt"))
+        given = number_in_quotes(given)
         if isinstance(given, int | float) and isinstance(limit, int | float) and limit <= 5 and given <= 100:
             cause += f"; is it a percentage? That would be {given / 100:g}"
     return [(cause, error["loc"])]
@@ -150,7 +179,7 @@ def is_numeric(annotation: Any) -> bool:
 
 
 def current_keys(data: Any, newest: int) -> dict[str, Any]:
-    """A file's top keys in their one spelling, less `format_version`, which is at most `newest`."""
+    """A file's top keys normalised, without `format_version`. A version above `newest` is refused."""
     keys = normalise_keys(data)
     check_format_version(keys.pop("format_version", newest), newest)
     return keys

@@ -2,8 +2,8 @@
 
 import os
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
-from contextlib import contextmanager
+from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, ThreadPoolExecutor, wait
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from itertools import islice
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
@@ -57,6 +57,31 @@ class Remote(Generic[Result]):
         return self._task()
 
 
+@contextmanager
+def _cluster_errors(client: "Client | None") -> Iterator[None]:
+    """Turn the failure of a dask cluster into an InputError. An error in a task itself passes unchanged."""
+    try:
+        yield
+    except Exception as error:
+        if client is None or isinstance(error, InputError):
+            raise
+        from distributed import KilledWorker
+        from distributed.comm import CommClosedError
+
+        if isinstance(error, KilledWorker):
+            cause = (
+                "a batch of runs stopped every dask worker that tried it, most likely for lack of memory; "
+                "give each worker more memory or fewer threads, or add --summary"
+            )
+        elif client.status != "running" or isinstance(
+            error, CancelledError | CommClosedError | ConnectionError
+        ):
+            cause = "the dask scheduler was lost, or cancelled the work; check the cluster and run again"
+        else:
+            raise
+        raise InputError(f"{cause}. With --checkpoint, the batches that have finished are kept") from None
+
+
 @dataclass(frozen=True)
 class Workers:
     """Where runs are computed: on a dask client if there is one, else on threads, by default one per core."""
@@ -70,13 +95,17 @@ class Workers:
         if self.client is not None:
             if self.threads is not None:
                 notice("note: --threads has no effect with --scheduler")
-            for address, theirs in self.client.run(_code_reporter()).items():
+            with _cluster_errors(self.client):
+                versions = self.client.run(_code_reporter())
+            for address, theirs in versions.items():
                 _require_same_code(theirs, _code_reporter()(), f"the dask worker {address}")
 
     @property
     def count(self) -> int:
+        """The number of threads, here or on the whole cluster."""
         if self.client is not None:
-            return max(1, sum(self.client.nthreads().values()))
+            with _cluster_errors(self.client):
+                return max(1, sum(self.client.nthreads().values()))
         cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
         return self.threads or cores or 1
 
@@ -97,15 +126,32 @@ class Workers:
         waiting = enumerate(tasks if self.client is None else map(Remote, tasks))
         running: dict[Future[Result], int] = {}
         try:
-            while True:
-                # The count is read anew because a cluster's workers come and go.
-                room = (2 if self.client is None else 4) * self.count - len(running)
-                running |= {pool.submit(task): at for at, task in islice(waiting, max(room, 0))}
-                if not running:
-                    return
-                for future in wait(running, return_when=FIRST_COMPLETED).done:
-                    yield running.pop(future), future.result()
+            with _cluster_errors(self.client):
+                while True:
+                    # The count is read anew because a cluster's workers come and go.
+                    room = (2 if self.client is None else 4) * self.count - len(running)
+                    running |= {pool.submit(task): at for at, task in islice(waiting, max(room, 0))}
+                    if not running:
+                        return
+                    for future in self._next_done(running):
+                        result = future.result()
+                        yield running.pop(future), result
+        except InputError:
+            # Results that arrived before the failure can still go into a checkpoint.
+            for future, position in running.items():
+                if future.done() and not future.cancelled() and future.exception() is None:
+                    yield position, future.result()
+            raise
         finally:
-            for future in running:
-                future.cancel()
-            pool.shutdown(wait=False)
+            with suppress(Exception):  # A lost scheduler cannot be told to cancel.
+                for future in running:
+                    future.cancel()
+                pool.shutdown(wait=False)
+
+    def _next_done(self, running: Iterable[Future[Result]]) -> set[Future[Result]]:
+        """Wait until at least one task has ended."""
+        # A client that has closed never ends its tasks, so its state is looked at every second.
+        while not (done := wait(running, 1, FIRST_COMPLETED).done):
+            if self.client is not None and self.client.status == "closed":
+                raise CancelledError
+        return done

@@ -49,6 +49,7 @@ class Cells:
 
     @classmethod
     def covering(cls, outline: shapely.MultiPolygon) -> "Cells":
+        """The smallest grid that holds the outline, with the sea in each rectangle."""
         west, south, east, north = outline.bounds
         lat, lon = _centres(south, north, CELL_HEIGHT), _centres(west, east, CELL_WIDTH)
         if lat.size * lon.size > MAX_CELLS:

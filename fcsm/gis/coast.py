@@ -6,6 +6,7 @@ import shapely
 
 from fcsm.core.cautions import caution
 from fcsm.core.errors import InputError
+from fcsm.core.optional import needs_library
 from fcsm.core.progress import notice
 from fcsm.gis.cells import area_km2
 from fcsm.io.geojson import as_multipolygon
@@ -21,10 +22,8 @@ _CUT_OFF_OF_NOTE = 0.05
 
 
 def _ocean(west: float, south: float, east: float, north: float) -> shapely.MultiPolygon:
-    try:
+    with needs_library("tracing a coast", "a land mask", "pip install '.[geography]'"):
         from global_land_mask import globe
-    except ImportError:
-        raise InputError("tracing a coast needs a land mask: pip install '.[geography]'") from None
     lon = np.arange(max(west - 10 * _STEP, -180), min(east + 10 * _STEP, 180), _STEP) + _STEP / 4
     lat = np.arange(max(south - 10 * _STEP, -90), min(north + 10 * _STEP, 90), _STEP) + _STEP / 4
     wet = globe.is_ocean(lat[:, np.newaxis], lon[np.newaxis, :])

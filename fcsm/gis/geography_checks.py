@@ -16,13 +16,13 @@ _ROUNDING = 0.002
 
 
 def looks_swapped(outline: shapely.Geometry, expected: shapely.Geometry) -> bool:
-    """Whether the outline meets what it should only once its longitudes and latitudes change places."""
+    """Whether the outline overlaps the expected sea only after its longitudes and latitudes are swapped."""
     swapped = shapely.transform(outline, lambda points: points[:, ::-1])
     return not outline.intersects(expected) and swapped.intersects(expected)
 
 
 def check_threshold(rows: Sequence[CellShare], threshold_cm: float, source: str) -> None:
-    """Shares that `fcsm geography` estimated say in a note which fish they count as large."""
+    """Raise a caution if the shares' notes state another threshold for large fish than the LFI has."""
     stated = (re.search(THRESHOLD_NOTE.format(r"(\d+(?:\.\d+)?)"), row.note) for row in rows)
     if others := sorted({float(found[1]) for found in stated if found} - {threshold_cm}):
         caution(
@@ -32,7 +32,7 @@ def check_threshold(rows: Sequence[CellShare], threshold_cm: float, source: str)
 
 
 def check_scales(rows: Sequence[CellShare], source: str) -> None:
-    """A column may have any unit, but only one, and it divides a species among the rectangles."""
+    """Raise a caution for a percentage among fractions, and for rows in which small and large sum to 1."""
     by_species = defaultdict(list)
     for row in rows:
         by_species[row.species].append(row)

@@ -28,6 +28,8 @@ Point = tuple[Annotated[float, Field(ge=-180, le=180)], Annotated[float, Field(g
 
 
 class Recipe(Validated):
+    """A recipe's keys: a `boundary` to trace the coast in or an `outline` file, and any `survey`."""
+
     description: str = ""
     boundary: tuple[Point, ...] = Field(default=(), max_length=10_000)
     outline: str = ""

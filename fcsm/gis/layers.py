@@ -44,7 +44,7 @@ _WGS84 = {
 
 
 def layer_names(names: Iterable[str], taken: Iterable[str] = ()) -> dict[str, str]:
-    """A distinct name for each that netCDF, a GIS and file systems all take: `cod x0.5` is `cod_x0_5`."""
+    """For each name, a distinct one that is valid in netCDF, a GIS and a path: `cod x0.5` is `cod_x0_5`."""
     used, layers = set(taken), {}
     for name in names:
         plain = unicodedata.normalize("NFKD", name.lower().translate(_LETTERS)).encode("ascii", "ignore")

@@ -37,6 +37,7 @@ DIFFERENCE_CLASSES = [
 
 
 def as_text(root: Element) -> str:
+    """The indented XML of a style or a project."""
     indent(root)
     return f"<!DOCTYPE qgis>\n{tostring(root, encoding='unicode')}\n"
 
@@ -90,6 +91,7 @@ def _one_year(last_year: int) -> str:
 
 
 def plain(colour: str, edge: str) -> Element:
+    """A renderer that draws every polygon in one colour, with an edge in another."""
     renderer = Element("renderer-v2", type="singleSymbol")
     _fill(SubElement(renderer, "symbols"), "0", colour, edge, 0.2)
     return renderer
@@ -116,6 +118,7 @@ def _font(points: int, **attributes: str) -> Element:
 
 
 def heading_font() -> str:
+    """The XML of the font of the map's heading."""
     return tostring(_font(11), encoding="unicode")
 
 

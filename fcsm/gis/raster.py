@@ -72,6 +72,7 @@ def grid_dataset(
 
 def save_grid(grid: xr.Dataset, path: Path) -> None:
     # Single precision is ample for a map, and what a GIS computes in.
+    """Write a `grid_dataset` as compressed netCDF, with the fill value where it has no data."""
     encoding = {"dtype": "float32", "_FillValue": layers.FILL_VALUE, "zlib": True, "complevel": 1}
     mapped = [name for name, variable in grid.data_vars.items() if "grid_mapping" in variable.attrs]
     write_netcdf(grid, path, dict.fromkeys(mapped, encoding))

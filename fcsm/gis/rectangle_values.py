@@ -39,10 +39,13 @@ class Shares:
 
     @property
     def known(self) -> np.ndarray:
+        """Whether each rectangle has shares, by (lat, lon)."""
         return self.small.notnull().values[0]
 
 
 class Geography(NamedTuple):
+    """A sea's outline, and its shares by rectangle if it has any."""
+
     outline: shapely.MultiPolygon
     shares: Shares | None
 

@@ -28,6 +28,8 @@ _OUTSIDE_OF_NOTE = 0.5  # Surveys often reach beyond one sea.
 
 
 class AreaTables(Validated):
+    """The file names of a longer survey series, whose catch rates are by area and not by rectangle."""
+
     lengths: str
     rectangles: str
     length_weight: str
@@ -84,7 +86,7 @@ def _read(path: Path, keys: Sequence[str], values: Sequence[str], years: tuple[i
 
 
 def _check_names(species: pd.Series, path: Path) -> None:
-    """A rare name that is nearly a common one splits a species in two."""
+    """Look for a rare name that is close to a common one: a misspelling would split a species in two."""
     counts = species.value_counts()
     for name, count in counts.items():
         if meant := near_miss(str(name), list(counts.index[counts >= 4 * count])):
@@ -168,7 +170,7 @@ def densities(
 
 
 def estimate_shares(survey: Survey, folder: Path, cells: Cells) -> pd.DataFrame:
-    """The columns species, lon, lat, small and large. A group that was never caught follows the other."""
+    """The columns species, lon, lat, small and large. A size group never caught gets the other's shares."""
     rates = rectangle_rates(survey, folder, cells)
     areas, long_term = pd.Series(dtype=object), {}
     if survey.by_area:

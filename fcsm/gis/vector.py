@@ -84,6 +84,7 @@ def area_dataset(result: xr.Dataset, outline: shapely.MultiPolygon, named: Mappi
 
 
 def save_area(area: xr.Dataset, path: Path) -> None:
+    """Write an `area_dataset` as netCDF."""
     floats = [name for name, variable in area.data_vars.items() if variable.dtype.kind == "f"]
     encodings: dict[Any, dict[str, Any]] = {name: {"_FillValue": layers.FILL_VALUE} for name in floats}
     write_netcdf(area, path, encodings | {name: {"_FillValue": None, "zlib": True} for name in "xy"})

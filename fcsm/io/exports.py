@@ -19,14 +19,14 @@ def declare_in_folders(paths: Iterable[Path], *others: Path | None) -> None:
     for folder in dict.fromkeys(path.parent for path in paths):
         if is_folder(folder):
             continue
-        if os.path.lexists(folder) or any(_leads_to(other, folder) for other in others if other):
+        if os.path.lexists(folder) or any(_is_on_the_way_to(other, folder) for other in others if other):
             raise InputError(f"{folder}: is a file; give a folder")
         check_folder_name(folder)
         check_new_folder(folder)
     declare_outputs(*others, *(path for path in paths if is_folder(path.parent)))
 
 
-def _leads_to(path: Path, folder: Path) -> bool:
+def _is_on_the_way_to(path: Path, folder: Path) -> bool:
     return Path(os.path.realpath(folder)).is_relative_to(os.path.realpath(path))
 
 

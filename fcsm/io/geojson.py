@@ -79,7 +79,7 @@ def parse_outline(text: str, source: str) -> "MultiPolygon":
             f"{source}: crosses itself, and is mended by a guess; check the order of its points",
             key=f"crossed outline {hash(text)}",
         )
-    # An edge from one side of the map to the other, as round a pole, is meant.
+    # An edge across the whole map, as in an outline around a pole, is no mistake.
     rings = shapely.get_rings(shapely.get_parts(shapes))
     steps = (abs(np.diff(np.array(ring.coords)[:, 0])) for ring in rings)
     if any(((step > 180) & (step < 360)).any() for step in steps):

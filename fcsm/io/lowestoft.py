@@ -56,6 +56,7 @@ def format_lowestoft(table: xr.DataArray, title: str, content_code: int) -> str:
 
 
 def parse_lowestoft(text: str, source: str, *, by_age: bool = False) -> xr.DataArray:
+    """The table of `read_lowestoft`, from a file's text. Messages name the file as `source`."""
     lines = NumberLines(text, source)
     title = lines.take_title()
     if lines.text_follows(1):
@@ -82,6 +83,7 @@ def parse_lowestoft(text: str, source: str, *, by_age: bool = False) -> xr.DataA
 
 
 def parse_tuning(text: str, source: str) -> dict[str, xr.Dataset]:
+    """The fleets of `read_tuning`, from a file's text. Messages name the file as `source`."""
     lines = NumberLines(text, source)
     lines.take_title()
     # Programs that write this line often leave it wrong, so the fleets are counted instead.

@@ -39,7 +39,7 @@ def _fleet_index(path: Path, name: str) -> xr.DataArray:
 
 
 def _times(values: xr.DataArray, factor: xr.DataArray, path: Path) -> xr.DataArray:
-    """Years that the factor lacks become gaps. An age that it lacks would shrink every sum."""
+    """Years that the factor lacks become gaps. A missing age is refused, as sums would be too low."""
     if "age" in factor.dims and not ("age" in values.dims and values.age.isin(factor.age).all()):
         raise InputError(
             f"{path}: has the ages {factor.age.values[0]} to {factor.age.values[-1]}, which do not fit "

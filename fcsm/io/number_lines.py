@@ -20,17 +20,22 @@ _PADDING = ' \t;,|"\u00a0'
 
 @dataclass(frozen=True)
 class Line:
+    """A line's number in its file, its text without a comment, and that text split into cells."""
+
     number: int
     text: str
     cells: list[str]
 
     def is_text(self) -> bool:
+        """Whether the first cell is neither a number nor a missing value."""
         return not _is_value(self.cells[0])
 
     def has_text(self) -> bool:
+        """Whether any cell is neither a number nor a missing value."""
         return not all(map(_is_value, self.cells))
 
     def has_numbers(self) -> bool:
+        """Whether the first cell is followed by values, and by nothing else."""
         return len(self.cells) > 1 and all(map(_is_value, self.cells[1:]))
 
 
@@ -45,7 +50,7 @@ class NumberLines:
         if text.count("\n") > MAX_LINES:
             raise InputError(f"{source}: has more than the limit of {MAX_LINES:,} lines")
         self.source = source
-        # Where the years are not parted by a comma, a comma between digits is a decimal mark.
+        # Where the years are not separated by a comma, a comma between digits is a decimal mark.
         commas = "," if _COMMA_SEPARATED_YEARS.search(text) else r",(?!\d)"
         cell = re.compile(rf'"([^"]*)"|((?:(?!{commas})[^ \t;|"])+)')
         self.remaining: deque[Line] = deque()
@@ -65,6 +70,7 @@ class NumberLines:
         return f"{self.source}, line {(line or self._last).number}"
 
     def text_follows(self, skipping: int) -> bool:
+        """Whether the next line, after `skipping` lines, begins with text."""
         return len(self.remaining) > skipping and self.remaining[skipping].is_text()
 
     def take_title(self) -> str:
@@ -77,6 +83,7 @@ class NumberLines:
         return title
 
     def take_text(self, meaning: str) -> str:
+        """A line that has text. `meaning` says in a message what was expected."""
         line = self._take(meaning)
         if not line.has_text():
             raise self._in_place_of(meaning)
@@ -93,6 +100,7 @@ class NumberLines:
         return [self._number(line, cell) for cell in cells]
 
     def take_integers(self, meaning: str, count: int) -> list[int]:
+        """A line of `count` whole numbers, which a remark may follow."""
         values = self.take_numbers(meaning, count)
         if not all(value.is_integer() for value in values):
             raise self._in_place_of(meaning)

@@ -14,8 +14,8 @@ _DECIMAL_OR_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _GAPS = frozenset({"", "na", "n/a", "#n/a", "nan", "null", "<na>"})
 _TYPOGRAPHY = str.maketrans({"−": "-", "–": "-", "\u00a0": " ", "\u202f": " ", "\u2009": " ", "’": "'"})
 
-# Numbers with three decimals hardly ever stand beside whole ones that are this many times as large.
-_STRIDE = 20
+# A column with three decimals hardly ever holds whole numbers that are this many times as large.
+_SIZE_RATIO = 20
 
 
 def is_gap(cell: str) -> bool:
@@ -50,7 +50,7 @@ def decimal_marks(cells: Iterable[str]) -> frozenset[str]:
 
 
 def _sign_of_thousands(cells: Collection[str]) -> str | None:
-    """The whole number, among values of one kind, beside which `1.234` is more likely thousands."""
+    """A large whole number among the cells, which suggests that `1.234` there means 1234. Else None."""
     marked = [cell for cell in cells if _DECIMAL_OR_THOUSANDS.fullmatch(cell)]
     if not marked or decimal_marks(cells):
         return None
@@ -58,7 +58,7 @@ def _sign_of_thousands(cells: Collection[str]) -> str | None:
     least = min(abs(float(cell.replace(",", "."))) for cell in marked)
     # A format that keeps the last 0 of 11.460 would also write 950 as 950.000.
     padded = any(cell.endswith("0") for cell in marked)
-    return whole if float(whole) >= min(_STRIDE * least, 100 if padded else 1000) else None
+    return whole if float(whole) >= min(_SIZE_RATIO * least, 100 if padded else 1000) else None
 
 
 def _two_readings(cell: str) -> str:

@@ -226,7 +226,7 @@ def _selected_values(table: Table, series: Series, keys: tuple[str, ...]) -> dic
 
 
 def _warn_of_misspelling(source: str, values: dict[str, dict[tuple, float]]) -> None:
-    """A table may hold any species, but a near twin whose rows fit another's gaps is likely a slip."""
+    """Look for a misspelt species: a name close to another, whose rows would fill that one's gaps."""
     for name in list(values)[:_MOST_COMPARED]:
         larger = [other for other in values if len(values[other]) > len(values[name])]
         for twin in difflib.get_close_matches(name, larger, n=1, cutoff=0.8):
@@ -235,7 +235,7 @@ def _warn_of_misspelling(source: str, values: dict[str, dict[tuple, float]]) -> 
 
 
 def _warn_of_unmatched(table: Table, series: Series) -> None:
-    """A value to select on that no row has is likely misspelt, and the others hide that."""
+    """Look for a value of `where` that no row has. It is probably misspelt, even if other values match."""
     wanted = {"species": series.species} if "species" in table.columns else {}
     for column, values in (wanted | series.where).items():
         cells = {row.cells[column] for row in table.rows}

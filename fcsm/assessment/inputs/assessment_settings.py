@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Field, PlainValidator, TypeAdapter, field_validator, model_validator
 
 from fcsm.core.errors import InputError
-from fcsm.core.names import match, normalise
+from fcsm.core.names import checked_name, match, normalise
 from fcsm.core.progress import notice
 from fcsm.core.units import PER_CENT
 from fcsm.core.validation import (
@@ -21,6 +21,7 @@ from fcsm.core.validation import (
     Year,
     located,
     normalise_keys,
+    number_in_quotes,
     plain_errors,
 )
 from fcsm.io.series import Series
@@ -72,7 +73,7 @@ def _numbers_or_series(number: Any, listed: Any = None) -> PlainValidator:
     def validate(value: Any) -> Any:
         if isinstance(value, Mapping | Series):
             return Series.parse(value)
-        if isinstance(value, str):
+        if isinstance(value := number_in_quotes(value), str):
             raise InputError('should be a number or a column, as in { file = "stock.csv", column = "value" }')
         with plain_errors():
             kind = listed if listed and isinstance(value, list | tuple) else number
@@ -89,7 +90,7 @@ def _not_per_cent(limit: float) -> BeforeValidator:
     """Name the likely slip of a number that is refused for being above `limit`."""
 
     def validate(value: Any) -> Any:
-        if isinstance(value, int | float) and limit < value <= 100:
+        if isinstance(value := number_in_quotes(value), int | float) and limit < value <= 100:
             raise InputError(
                 f"is {value:g}, and should be less than {limit:g}; "
                 f"{PER_CENT.question} That would be {value / 100:g}"
@@ -100,7 +101,7 @@ def _not_per_cent(limit: float) -> BeforeValidator:
 
 
 def _as_path(path: Any) -> str:
-    if not isinstance(path, str | Path):
+    if not isinstance(number_in_quotes(path), str | Path):
         raise InputError("should be a Lowestoft file; numbers go under [data]")
     return str(path)
 
@@ -308,6 +309,8 @@ def parse_runs(content: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[s
         name = entry.pop("name", None)
         if not isinstance(name, str) or not name.strip() or normalise(name) in map(normalise, runs):
             raise InputError(f'run, entry {number}: needs a name of its own, as in name = "base"')
+        with located(f"run, entry {number}"):
+            checked_name(name)
         with located(f"run '{name}'"):
             runs[name] = merged(merged(shared, entry), changes)
             Settings.parse(runs[name])

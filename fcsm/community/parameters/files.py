@@ -1,6 +1,5 @@
 """Parameter sets to and from their folders."""
 
-import re
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -8,7 +7,7 @@ from fcsm.community.parameters.fit_record import (
     RECORD_FILE,
 )
 from fcsm.community.parameters.geography import OUTLINE_FILE
-from fcsm.community.parameters.parameter_set import Parameters
+from fcsm.community.parameters.parameter_set import ROW_TABLES, Parameters
 from fcsm.community.parameters.text import (
     FILES,
     LATER_TABLES,
@@ -16,13 +15,14 @@ from fcsm.community.parameters.text import (
     TABLES,
     format_files,
     parse_files,
+    table_columns,
 )
 from fcsm.core import builtin
 from fcsm.core.cautions import caution
 from fcsm.core.errors import InputError
 from fcsm.core.names import near_miss, normalise, unknown
 from fcsm.io.atomic import write_folder
-from fcsm.io.folders import workbook_tables
+from fcsm.io.folders import first_headings, workbook_tables
 from fcsm.io.text import read_text
 
 _REPORT_PREFIX = "fit_"
@@ -59,34 +59,41 @@ def read_folder(source: str | Path, unsolved: bool = False) -> Parameters:
         raise InputError(f"{folder}: has no {SETTINGS_FILE}; start a parameter set with `fcsm params copy`")
     for name in [f"{table}.csv" for table in LATER_TABLES]:
         # A folder may hold its owner's data under such a name.
-        if name in paths and not _has_origins(paths[name]):
-            caution(f"{paths.pop(name)}: is not read as a table of the set, as it has no column 'origin'")
+        if name in paths and not _looks_like(paths[name], Path(name).stem):
+            columns = ", ".join(table_columns(Path(name).stem))
+            caution(f"{paths.pop(name)}: is not read as a table of the set, whose columns would be {columns}")
     for name, path in paths.items():
         if name not in FILES and not name.startswith((_REPORT_PREFIX, ".", "~")) and path.is_file():
             _question_stray_file(path, [each for each in FILES[1:] if each not in paths])
-    sheets = workbook_tables(folder, TABLES, ("origin", "estimate"))
+    sheets = workbook_tables(
+        folder, {table: table_columns(table) for table in TABLES}, ("origin", "estimate")
+    )
     files = {name: read_text(paths[name]) for name in (*FILES, RECORD_FILE) if name in paths}
     files |= {name: sheet.text for name, sheet in sheets.items()}
     sources = {name: sheet.source for name, sheet in sheets.items()}
     return parse_files(files, f"{folder}/", sources, question=True, unsolved=unsolved)
 
 
-def _has_origins(path: Path) -> bool:
-    if not path.is_file():
-        return False
-    with path.open("rb") as file:
-        return bool(re.search(rb"\borigin\b", file.read(2000).replace(b"\0", b"").lower()))
+def _looks_like(path: Path, table: str) -> bool:
+    """Whether a CSV file has the column `origin`, or the table's required columns and one of values."""
+    headings, row_type = first_headings(path), ROW_TABLES.get(table)
+    if "origin" in headings or row_type is None:
+        return "origin" in headings
+    columns = table_columns(table)
+    required = {name for name in columns if row_type.model_fields[name].is_required()}
+    return required <= headings and not headings.isdisjoint(set(columns) - set(row_type.key))
 
 
 def _question_stray_file(path: Path, missing: Sequence[str]) -> None:
     """Other files may lie in a set's folder, but a misspelt table must not be passed over in silence."""
     kind, hint = path.suffix.lower().replace(".json", ".geojson"), unknown("table", path.name, FILES[1:])
-    if kind == ".csv" and not _has_origins(path):
-        missing = [name for name in missing if Path(name).stem not in LATER_TABLES]
+    alike = [name for name in missing if kind == ".csv" and _looks_like(path, Path(name).stem)]
+    if kind == ".csv":
+        missing = [name for name in missing if name in alike or Path(name).stem not in LATER_TABLES]
     if near_miss(path.stem, [Path(name).stem for name in missing if name.endswith(kind or "/")], 0.8, False):
         raise InputError(f"{path}: {hint}. Rename it or move it away")
     if kind == ".csv":
-        if _has_origins(path):
+        if alike or "origin" in first_headings(path):
             caution(f"{path}: looks like a table of the set, but is not read: {hint}")
     elif path.suffix.lower() == ".geojson" and OUTLINE_FILE in missing and not path.stem.startswith("lfi_"):
         caution(f"{path}: is not read; a set's outline is named {OUTLINE_FILE}")

@@ -4,14 +4,25 @@ from functools import cache, partial
 from itertools import pairwise
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from fcsm.community.equations.early_life import LARVAL_CLASSES
 from fcsm.core import units
 from fcsm.core.units import Quantity
 from fcsm.core.validation import FieldError, Keyword, Name, Validated
 
-Origin = Annotated[Literal["printed", "corrected", "fitted", "assumed"], Keyword]
+# `printed` is a value as its source gives it. Users have other words for that, and may give no origin.
+_OTHER_ORIGINS = {
+    **dict.fromkeys(
+        ("observed", "measured", "reported", "published", "literature", "data", "survey"), "printed"
+    ),
+    **dict.fromkeys(("", "na", "n/a", "nan"), "assumed"),
+}
+Origin = Annotated[
+    Literal["printed", "corrected", "fitted", "assumed"],
+    BeforeValidator(lambda word: _OTHER_ORIGINS.get(word, word) if isinstance(word, str) else word),
+    Keyword,
+]
 
 
 def _parameter(

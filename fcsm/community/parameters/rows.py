@@ -29,7 +29,7 @@ class TableRow(Validated):
     key: ClassVar[tuple[str, ...]]
     unit: ClassVar[str] = "1"
 
-    origin: Origin
+    origin: Origin = "assumed"
     note: str = ""
 
     def key_values(self) -> tuple[Any, ...]:

@@ -11,6 +11,7 @@ from fcsm.core.validation import (
     ByName,
     FieldError,
     Keyword,
+    Label,
     Name,
     Names,
     NameSet,
@@ -29,7 +30,7 @@ EarlyLife = Annotated[Literal["larval_classes", "beverton_holt", "ricker", "hock
 class Settings(Validated):
     """The contents of `parameters.toml`."""
 
-    name: str = Field(min_length=1, max_length=200)
+    name: Label = Field(max_length=200)
     description: str = ""
     cautions: tuple[str, ...] | None = None  # of the fit that made the set; every run raises them again
     area_km2: Positive

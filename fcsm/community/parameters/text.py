@@ -181,7 +181,7 @@ def _parse_organisms(text: str, field: str, reading: _Reading) -> tuple[list[str
     """Every name in the table, and the organisms that have no fault."""
     column, kind = _ORGANISM_TABLES[field]
     places = reading.places
-    table = parse_table(text, places[field,], (column, "parameter", "value", "origin"), ("unit", "note"))
+    table = parse_table(text, places[field,], table_columns(field), ("unit", "origin", "note"))
     units = kind.units()
     needed = len(set(units) - set(_LATER_PARAMETERS))
     rows = defaultdict(list)
@@ -212,7 +212,11 @@ def _parse_organisms(text: str, field: str, reading: _Reading) -> tuple[list[str
                 places[field, index, "sources", len(values["sources"])] = table.place(row)
                 reading.lines[field, name, parameter] = row.line
                 values["sources"].append(
-                    {"parameter": parameter, "origin": row.cells["origin"], "note": row.cells.get("note", "")}
+                    {
+                        "parameter": parameter,
+                        "origin": row.cells.get("origin", ""),
+                        "note": row.cells.get("note", ""),
+                    }
                 )
         spoilt = len(reading.faults) > earlier
         with reading.going_on((field, index)):
@@ -228,13 +232,20 @@ def _value_columns(row_type: type[TableRow]) -> list[str]:
     return [name for name in row_type.model_fields if name not in TableRow.model_fields]
 
 
+def table_columns(table: str) -> list[str]:
+    """The columns of a table's keys and values, without `unit`, `origin` and `note`. Covariance has none."""
+    if table in _ORGANISM_TABLES:
+        return [_ORGANISM_TABLES[table][0], "parameter", "value"]
+    return _value_columns(ROW_TABLES[table]) if table in ROW_TABLES else []
+
+
 def _parse_rows(text: str, field: str, reading: _Reading) -> list[TableRow]:
     """The rows that have no fault."""
     row_type = ROW_TABLES[field]
     columns = _value_columns(row_type)
     optional = [name for name in columns if not (row_type.unit or row_type.model_fields[name].is_required())]
     needed = [name for name in columns if name not in optional]
-    table = parse_table(text, reading.places[field,], (*needed, "origin"), (*optional, "unit", "note"))
+    table = parse_table(text, reading.places[field,], needed, (*optional, "unit", "origin", "note"))
     numeric = {name for name, info in row_type.model_fields.items() if is_numeric(info.annotation)}
     rows: list[TableRow] = []
     for row in table.rows:

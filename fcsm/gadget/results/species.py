@@ -8,7 +8,7 @@ from itertools import takewhile
 
 from fcsm.core.cautions import caution
 from fcsm.core.errors import InputError
-from fcsm.core.names import unknown
+from fcsm.core.names import checked_name, unknown
 from fcsm.gadget.model.gadget_model import (
     Maturation,
     Model,
@@ -90,7 +90,7 @@ def _given(names: list[str], given: Mapping[str, str | Sequence[str]]) -> dict[s
             group |= found
         if shared := [index for other in groups.values() for index in other & group]:
             raise InputError(f"the stock '{names[shared[0]]}' is put in two species; keep it in one")
-        groups[species] = group
+        groups[checked_name(species)] = group
     return groups
 
 

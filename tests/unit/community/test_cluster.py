@@ -2,6 +2,8 @@
 
 import os
 import signal
+import time
+from functools import partial
 
 import pandas as pd
 import pytest
@@ -82,3 +84,23 @@ def test_a_killed_worker_loses_nothing(small, client, tmp_path, monkeypatch):
     result = fcsm.run(small, SCENARIOS, 2100, summary=True, client=client, checkpoint=tmp_path)
     assert not victims
     xr.testing.assert_allclose(result, local, rtol=1e-9)
+
+
+def test_a_task_that_kills_its_workers_and_a_lost_scheduler_get_one_message():
+    options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "silence_logs": 50}
+    with (
+        LocalCluster(
+            n_workers=1, threads_per_worker=1, scheduler_kwargs={"allowed_failures": 0}, **options
+        ) as cluster,
+        Client(cluster, set_as_default=False, timeout=5) as client,
+    ):
+        workers = Workers(client=client)
+        with pytest.raises(fcsm.InputError, match="stopped every dask worker"):
+            list(workers.finish([partial(os._exit, 1)]))
+        with pytest.raises(ZeroDivisionError):
+            list(workers.finish([partial(divmod, 1, 0)]))
+        results = workers.finish([int, *[partial(time.sleep, 0.3)] * 20])
+        next(results)
+        cluster.close()
+        with pytest.raises(fcsm.InputError, match="scheduler was lost"):
+            list(results)
