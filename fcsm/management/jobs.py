@@ -6,8 +6,10 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypedDict, Unpack
 
+import numpy as np
 import xarray as xr
 
+from fcsm.community.engine.changes import Changes
 from fcsm.community.parameters.files import as_parameters
 from fcsm.community.parameters.parameter_set import Parameters
 from fcsm.community.results.dataset import trajectories
@@ -22,18 +24,21 @@ from fcsm.core.validation import located
 from fcsm.core.workers import Workers
 from fcsm.io.checkpoint import Checkpoint
 from fcsm.management import scenario_checks
+from fcsm.management.advice import has_quotas
 from fcsm.management.ensembles import Ensemble, draw_ensemble, has_uncertainty
 from fcsm.management.limits import with_limits
 from fcsm.management.plans import Plan, load_plan, projection_years
 from fcsm.management.risk import with_risks
-from fcsm.management.scenario_changes import changes_of
+from fcsm.management.scenario_changes import changes_of, start_year_of
 from fcsm.management.scenarios import STATUS_QUO, Scenario
+from fcsm.management.updated_sets import as_plan_expects, notice_of_old_data
 
 if TYPE_CHECKING:
     from distributed import Client
 
 
 class RunOptions(TypedDict, total=False):
+    start_year: int | None
     step: float | None
     summary: bool
     ensemble: int | None
@@ -57,6 +62,7 @@ def run(
 
     `end_year` defaults to 12 years after the reference year. The options are:
 
+    - `start_year`: the first year in which scenarios act, unless they give their own.
     - `step`: work out feeding once in so many days, in place of the set's own step.
     - `summary`: leave out the variables by length class and prey.
     - `ensemble`: that many members, each with its own parameters and year classes; implies `summary`.
@@ -151,7 +157,7 @@ def _carry_out(
         **{key: value for key, value in given.items() if key in Plan.model_fields and value is not None}
     )
     with located(source) if source else nullcontext():
-        job = Job(plan, params, given.get("summary", False), functions)
+        job = Job(plan, as_plan_expects(params, plan), given.get("summary", False), functions)
     scenario_checks.caution_of_scenarios(job.scenarios, job.params, job.years)
     workers = Workers(given.get("threads"), given.get("client"))
     checkpoint = None if given.get("checkpoint") is None else Checkpoint(given["checkpoint"], job.key())
@@ -182,10 +188,10 @@ class Job:
         self, plan: Plan, params: Parameters, summary: bool, processes: Sequence[ProcessFunction] = ()
     ) -> None:
         self.params = params = plan.applied_to(params)
-        self.years = years = projection_years(params, plan.end_year)
+        self.years = years = projection_years(params, plan.last_year())
         self.end_year = years.stop - 1
         self.plan = plan.changed(end_year=self.end_year)
-        self.variables = variables_kept(summary or bool(plan.ensemble))
+        self.variables = variables_kept(summary or bool(plan.ensemble), any(map(has_quotas, plan.scenario)))
         check_result_size(params, plan.size(params) * (plan.ensemble or 1), self.end_year, self.variables)
         self.scenarios = plan.scenarios(params)
         self.futures = {scenario.name: changes_of(scenario, params, years) for scenario in self.scenarios}
@@ -200,20 +206,31 @@ class Job:
             self._limits = {
                 match("species", name, params.species_names): t for name, t in plan.ssb_limits_t.items()
             }
-        observed = any(rule.observation_cv for each in self.scenarios for rule in each.rules.values())
+        observed = any(
+            each.assessment_cv or any(rule.observation_cv for rule in each.rules.values())
+            for each in self.scenarios
+        )
         if plan.ensemble and not (has_uncertainty(params) or observed or processes):
             raise InputError(
                 f"the set {params.settings.name} has no covariance.csv and no year classes in "
                 "recruitment.csv, so all members would be the same; `fcsm calibrate` writes both"
             )
 
+    def _start_year(self) -> int:
+        """The first year in which any scenario acts."""
+        unchanged = Changes(self.years).key()
+        acting = [each for each in self.scenarios if self.futures[each.name].key() != unchanged]
+        return min(start_year_of(each, self.years) for each in acting or self.scenarios)
+
     def key(self) -> str:
+        """Equal for jobs that compute the same."""
         options = (self.end_year, self.variables, self.plan.ensemble, self.plan.seed)
         return fingerprint(
             self.params.model_dump_json(), str(options), *(each.key() for each in self.futures.values())
         )
 
     def draw(self, workers: Workers, checkpoint: Checkpoint | None = None) -> Ensemble | None:
+        """The members of the plan's ensemble, if it has one."""
         if not self.plan.ensemble:
             return None
         return draw_ensemble(
@@ -224,17 +241,19 @@ class Job:
         self, workers: Workers, checkpoint: Checkpoint | None = None, drawn: Ensemble | None = None
     ) -> xr.Dataset:
         """`drawn` saves drawing the plan's ensemble again."""
+        notice_of_old_data(self.params, self.plan)
         ensemble = drawn or self.draw(workers, checkpoint)
         members = ensemble.members if ensemble else [Member.of(self.params, self.end_year, self.plan.seed)]
         arrays = project(members, self.futures, self.variables, workers, checkpoint)
         result = trajectories(self.params, list(self.futures), arrays)
+        result.attrs["start_year"] = np.int32(self._start_year())
         if ensemble:
             result = with_risks(with_limits(result, self._limits), self.params, ensemble)
         else:
             result = with_limits(result.isel(member=0, drop=True), self._limits)
         caution_of_result(result, self.params)
         scenario_checks.caution_of_future_fishing(self.params)
-        scenario_checks.caution_of_rules(self.futures, result)
+        scenario_checks.caution_of_outcomes(self.scenarios, self.futures, result)
         past = result.ssb.isel(scenario=0).sel(year=self.params.settings.history)
         scenario_checks.caution_of_amounts("ssb_limits_t", self._limits, past)
         if self.plan.processes:

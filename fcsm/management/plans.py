@@ -27,6 +27,7 @@ from fcsm.core.validation import (
 )
 from fcsm.io.netcdf import is_netcdf, open_result
 from fcsm.io.toml import parse_toml, read_toml
+from fcsm.management.advice import with_assessment_error
 from fcsm.management.ensembles import MAX_MEMBERS
 from fcsm.management.scenarios import Scenario, lever_names
 from fcsm.management.sweeps import Sweep, refuse_repeats
@@ -45,6 +46,7 @@ class Plan(Validated):
 
     description: str = ""
     parameters: str = "speirs2016"
+    start_year: Year | None = None
     end_year: Year | None = None
     step: Positive | None = None
     lfi_species: Names | None = None
@@ -72,7 +74,16 @@ class Plan(Validated):
         return count
 
     def scenarios(self, params: Parameters) -> list[Scenario]:
-        return self.sweep.scenarios(params) if self.sweep else list(self.scenario)
+        """The scenarios as they are run, with the file's start year where they have none of their own."""
+        scenarios = self.sweep.scenarios(params) if self.sweep else list(self.scenario)
+        if self.start_year:
+            scenarios = [each.changed(start_year=each.start_year or self.start_year) for each in scenarios]
+        return list(map(with_assessment_error, scenarios)) if self.ensemble else scenarios
+
+    def last_year(self) -> int | None:
+        """`end_year`. By default, a plan with a start year gets as many years from then as any other."""
+        starts = [each for each in (self.start_year, *(each.start_year for each in self.scenario)) if each]
+        return self.end_year or (max(starts) + DEFAULT_PROJECTION_YEARS - 1 if starts else None)
 
     def applied_to(self, params: Parameters) -> Parameters:
         """The parameter set with this file's step, prices and settings for the LFI."""

@@ -6,8 +6,7 @@ from typing import Annotated, Any, Self
 import numpy as np
 from pydantic import AfterValidator, Field, TypeAdapter, model_validator
 
-from fcsm.community.engine.changes import Rule, RuleTerms
-from fcsm.community.engine.harvest_control import MAX_LEVEL
+from fcsm.community.engine.changes import MAX_LEVEL, Rule, RuleTerms
 from fcsm.community.engine.hindcast import hindcast
 from fcsm.community.engine.model_run import Model
 from fcsm.community.parameters import history

@@ -10,6 +10,7 @@ from fcsm.community.parameters.parameter_set import Parameters
 from fcsm.core.errors import InputError
 from fcsm.core.names import match
 from fcsm.core.validation import located
+from fcsm.management.advice import quota_policy
 from fcsm.management.gear_changes import refits
 from fcsm.management.levers import Lever
 from fcsm.management.scenarios import LEVERS, Scenario
@@ -46,6 +47,7 @@ def changes_of(scenario: Scenario, params: Parameters, years: range) -> Changes:
             **arrays,
             rules=tuple(_rule(scenario, name, params, years, start) for name in sorted(scenario.rules)),
             refits=refits(params, scenario.gears, start),
+            quotas=quota_policy(scenario, params, years, start),
         )
 
 

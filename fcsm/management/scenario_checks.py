@@ -6,13 +6,13 @@ from collections.abc import Iterable, Iterator, Mapping
 import numpy as np
 import xarray as xr
 
-from fcsm.community.engine.changes import Changes, Rule, RuleTerms
-from fcsm.community.engine.harvest_control import MAX_LEVEL
+from fcsm.community.engine.changes import MAX_LEVEL, Changes, Rule, RuleTerms
 from fcsm.community.parameters import history
 from fcsm.community.parameters.parameter_set import Parameters
 from fcsm.community.parameters.plausibility import assumed_responses, gear_ranges, length_of
 from fcsm.core import units
 from fcsm.core.cautions import caution, some_of
+from fcsm.management.advice import has_quotas, missed_quotas
 from fcsm.management.scenario_changes import start_year_of
 from fcsm.management.scenarios import Scenario, lever_settings
 from fcsm.management.schedules import Schedule, Step, by_year, values_of
@@ -41,7 +41,7 @@ def _say(findings: Iterable[tuple[str, str]]) -> None:
 
 def caution_of_future_fishing(params: Parameters) -> None:
     """Rows after the reference year change what the status quo is."""
-    reference = params.settings.reference_year
+    reference = history.last_data_year(params)
     for table, column in (
         ("fishing", "year"),
         ("f_at_age", "year"),
@@ -153,7 +153,10 @@ def _of_rule_as_written(name: str, scenario: Scenario, params: Parameters, years
                 yield f"rules.{name}.{key}: {doubt}"
     start = start_year_of(scenario, years)
     terms = rule.for_model(params, name, years, start).terms
-    ruled = np.array([each.f_target is not None or each.catch_t is not None for each in terms], bool)
+    # Multipliers act on top of a quota, so only a rule that sets F directly overrides them.
+    sets_f = [each.f_target is not None and not scenario.fleets_stop for each in terms]
+    sets_catch = [each.catch_t is not None and not has_quotas(scenario) for each in terms]
+    ruled = np.logical_or(sets_f, sets_catch)
     metiers = [f"metiers.{row.metier}" for row in params.metiers if row.species == name and row.share]
     moved = [
         key
@@ -185,16 +188,20 @@ def _amount_doubt(amount: float, usual: xr.DataArray) -> str | None:
     return units.STOCK_TONNES.within(mean / _STOCK_FACTOR, mean * _STOCK_FACTOR, reason).doubt(amount)
 
 
-def caution_of_rules(futures: Mapping[str, Changes], result: xr.Dataset) -> None:
-    """What the rules of these scenarios asked for and did not get, in any member of an ensemble."""
-    stocks = result[["catch", "ssb", "fishing_mortality"]].transpose("year", ...)
-    _say(
-        (name, text)
-        for name, changes in futures.items()
-        for rule in changes.rules
-        if changes.years
-        for text in _of_rule_as_run(rule, changes.years, stocks.sel(scenario=name).isel(species=rule.species))
-    )
+def caution_of_outcomes(
+    scenarios: Iterable[Scenario], futures: Mapping[str, Changes], result: xr.Dataset
+) -> None:
+    """What the scenarios' rules and quotas asked for and did not get, in any member of an ensemble."""
+    names = [name for name in ("catch", "ssb", "fishing_mortality", "quota") if name in result]
+
+    def findings(scenario: Scenario, changes: Changes) -> Iterator[str]:
+        if changes.years and (changes.rules or changes.quotas):
+            stocks = result[names].sel(scenario=scenario.name).transpose("year", ...)
+            yield from missed_quotas(scenario, changes, stocks)
+            for rule in changes.rules:
+                yield from _of_rule_as_run(rule, changes.years, stocks.isel(species=rule.species))
+
+    _say((each.name, text) for each in scenarios for text in findings(each, futures[each.name]))
 
 
 def _of_rule_as_run(rule: Rule, years: range, stock: xr.Dataset) -> Iterator[str]:
@@ -208,6 +215,8 @@ def _of_rule_as_run(rule: Rule, years: range, stock: xr.Dataset) -> Iterator[str
             if doubt := _amount_doubt(amount, usual):
                 yield f"rules.{name}.{key}: {doubt}"
                 break
+    if "quota" in stock:  # A rule that only shapes a quota promises no catch and no F.
+        terms = terms.where(stock.quota.isnull().all(set(stock.quota.dims) - {"year"}))
     now, before = stock.sel(year=terms.year), stock.shift(year=1).sel(year=terms.year)
 
     def first(flags: xr.DataArray) -> int | None:

@@ -2,20 +2,42 @@
 
 from collections.abc import Iterator, Mapping
 from fnmatch import fnmatchcase
-from typing import Annotated, Any, NamedTuple
+from typing import Annotated, Any, Literal, NamedTuple, Self
 
-from pydantic import Field, ValidationInfo, field_validator
+from pydantic import AfterValidator, Field, ValidationInfo, field_validator, model_validator
 
 from fcsm.community.parameters.parameter_set import Parameters
 from fcsm.core.errors import InputError
 from fcsm.core.names import match
-from fcsm.core.validation import ByName, FieldError, Names, Validated, Year, plain_errors
+from fcsm.core.validation import (
+    ByName,
+    FieldError,
+    Keyword,
+    Name,
+    Names,
+    NonNegative,
+    Validated,
+    Year,
+    plain_errors,
+)
 from fcsm.management.gear_changes import GearChange
 from fcsm.management.levers import METIERS, OUTSIDE_PREDATORS, SPECIES, Lever, Slider
 from fcsm.management.rules import HarvestRule
-from fcsm.management.schedules import NumberByYear, Schedule, values_of
+from fcsm.management.schedules import NumberByYear, Schedule, each_value, values_of
 
 STATUS_QUO = "status-quo"
+
+
+def _check_uptake(share: float) -> None:
+    if not 0 <= share <= 1:
+        fix = (
+            f"{share:g}% is {share / 100:g}"
+            if 2 < share <= 100
+            else "for more than the advice, give rules.SPECIES.catch_t"
+        )
+        raise InputError(
+            f"should be the share of the quota that is taken, from 0 to 1, but is {share:g}; {fix}"
+        )
 
 
 class LeverSetting(NamedTuple):
@@ -45,6 +67,10 @@ class Scenario(Validated):
     - `mesh`: on the mesh size of fleets, and so on the lengths that they select: `{"otter_trawl": 1.2}`.
     - `gears`: other curves by fleet and species, as in `{"otter_trawl": {"cod": {"l50_cm": 45}}}`.
     - `warming`: degrees Celsius that are added to the sea's temperature.
+    - `advice`: "ices" gives each stock with reference points a yearly quota, by ICES's rule.
+    - `assessment_cv`: the error with which that rule sees the stocks; by default 0.2 in an ensemble, else 0.
+    - `uptake`: the share of a quota that is taken, as in `{"whiting": 0.4}`.
+    - `fleets_stop`: "first", "last" or a species: the quota at which each fleet stops.
     - `start_year`: the first year in which any of these act; by default the first projected year.
 
     A multiplier, a warming or a number in a rule may be a `Step` or a `Ramp`. A warming starts from 0.
@@ -131,12 +157,22 @@ class Scenario(Validated):
         ),
     ] = 0.0
     f_msy: Names = ()
+    advice: Annotated[Literal["ices"], Keyword] | None = None
+    assessment_cv: NonNegative | None = Field(default=None, le=1)
+    uptake: ByName[Annotated[NumberByYear, AfterValidator(each_value(_check_uptake))]] = {}
+    fleets_stop: Name | None = None
     rules: ByName[HarvestRule] = {}
     gears: ByName[ByName[GearChange]] = {}
 
     def __init__(self, name: str | None = None, /, **multipliers: Any) -> None:
         with plain_errors():
             super().__init__(**(multipliers if name is None else {"name": name, **multipliers}))
+
+    @model_validator(mode="after")
+    def _error_has_advice(self) -> Self:
+        if self.assessment_cv and not self.advice:
+            raise InputError('assessment_cv has no effect without advice = "ices"; add that')
+        return self
 
     @field_validator("*")
     @classmethod

@@ -9,6 +9,7 @@ from fcsm.community.engine.age_groups import AGE_GROUPS, follow_year, starting_a
 from fcsm.community.engine.biology import Biology
 from fcsm.community.engine.conditions import Conditions, conditions
 from fcsm.community.engine.fast_maths import HIGHEST_RATE
+from fcsm.community.engine.forecast import YEAR_CLASSES_REMEMBERED, LastYear
 from fcsm.community.engine.harvest_control import HarvestControl
 from fcsm.community.engine.kernel_arrays import (
     FoodLimitation,
@@ -27,8 +28,15 @@ from fcsm.core.compiler import require_compiler
 from fcsm.core.errors import SimulationError
 from fcsm.core.vectors import LANES, aligned
 
-# Arrays by (run, year, ...), and "state" by (run, row) at the end of the last year; with it, perhaps, "ages".
+# Variables by (run, year, ...). Beside them is what a later run needs to go on: "state" by (run, row) at the
+# end of the last year, "ages" if ages were followed, and after a history the fields of its `LastYear`.
 Outputs = dict[str, np.ndarray]
+_LAST_YEAR = "last_year_"
+
+
+def last_year_of(history: Outputs) -> LastYear:
+    """What managers know at the end of a run of the history."""
+    return LastYear(*(history[_LAST_YEAR + name] for name in LastYear._fields))
 
 
 class Batch:
@@ -120,21 +128,14 @@ class Batch:
     def run_year(self, year: int, spinning_up: bool = False, holding: bool = False) -> Year:
         """Take the runs through one year, and return its census and totals."""
         start, when = self.state.copy(), f"the spin-up before {year}" if spinning_up else str(year)
+        fish = start[:, : self.structure.fish_count]
         record = self._harvest_control.run_year(
-            conditions(self.runs, year, start), lambda met: self._take_year(start, met, holding, when)
+            conditions(self.runs, year, start), fish, lambda met: self._take_year(start, met, holding, when)
         )
         if self.ages is not None:
-            fish = start[:, : self.structure.fish_count]
-            moving = self.rates.progression
-            if self.limitation is not None:
-                moving = (
-                    self.limitation.progression
-                    * self.limitation.growth_share_sum
-                    / self.limitation.number_sum
-                )
             record.survivors = self.state[:, : self.structure.fish_count].copy()
             record.age_shares, self.ages = follow_year(
-                self.structure, self.ages, fish, moving, record.total_rate, self.totals
+                self.structure, self.ages, fish, record.progression, record.total_rate, self.totals
             )
         return record
 
@@ -167,6 +168,9 @@ class Batch:
             self.begin_year(met, holding)
             self._explain_fault(when)
         record = Year(self.runs, states[self._census_at][:, :fish], start, self.totals, met, self.limitation)
+        record.progression = self.rates.progression
+        if (limited := self.limitation) is not None:
+            record.progression = limited.progression * limited.growth_share_sum / limited.number_sum
         if self._by_quarter:
             record.quarterly_state = np.stack(
                 [(states[a] + states[b]) / 2 for a, b in pairwise(stops)], axis=1
@@ -222,6 +226,7 @@ def simulate(
     years = runs[0].years
     batch.spin_up(years[0], runs[0].spin_up_years, after_year)
     outputs: Outputs = {}
+    last_year = None
     for index, year in enumerate(years):
         record = batch.run_year(year, holding=runs[0].holding)
         for name in variables:
@@ -229,5 +234,9 @@ def simulate(
             if index == 0:
                 outputs[name] = np.empty((len(runs), len(years), *values.shape[1:]))
             outputs[name][:, index] = values
+        if runs[0].changes is None and year in years[-YEAR_CLASSES_REMEMBERED:]:
+            last_year = record.as_last_year(last_year)
         after_year()
+    if last_year is not None:
+        outputs |= {_LAST_YEAR + name: values for name, values in last_year._asdict().items()}
     return {**outputs, "state": batch.state.copy(), **({} if batch.ages is None else {"ages": batch.ages})}

@@ -79,7 +79,9 @@ def _plan(runs: Sequence[Run], positions: list[int], worker_count: int) -> list[
     alike = defaultdict(list)
     for position in positions:
         run = runs[position]
-        alike[id(run.model.structure), run.years, run.spin_up_years, run.holding].append(position)
+        alike[id(run.model.structure), run.years, run.spin_up_years, run.holding, run.has_quotas].append(
+            position
+        )
     batches = []
     for group in alike.values():
         for start in range(0, len(group), LANES):

@@ -9,6 +9,11 @@ import numpy as np
 
 from fcsm.community.engine.fleets import Orders, Refit, Retention
 
+# No rule or quota fishes harder than this, at a selection of 1. A catch that needs more is not taken in full.
+MAX_LEVEL = 5.0
+# Where métiers stop, if it is not at the quota of the species with a given index.
+NO_STOP, FIRST_QUOTA, LAST_QUOTA = -1, -2, -3
+
 
 class RuleTerms(NamedTuple):
     """What a harvest rule asks in one year. None leaves that part out. Amounts are in t, lengths in cm."""
@@ -29,6 +34,25 @@ class Rule(NamedTuple):
 
     species: int
     terms: tuple[RuleTerms, ...]
+
+
+class AdviceTerms(NamedTuple):
+    """ICES's advice rule, by species."""
+
+    f: np.ndarray  # F_MSY, or the cap on F of a short-lived stock; NaN for a stock that gets no advice
+    b_trigger_t: np.ndarray  # below this SSB, F falls in proportion
+    least_ssb_t: np.ndarray  # the catch must leave this for next year: B_lim, or B_escapement
+    short_lived: np.ndarray  # whether the advice comes within the year, and so has no delay
+
+
+class QuotaPolicy(NamedTuple):
+    """How quotas are set and taken."""
+
+    start_year: int
+    advice: AdviceTerms
+    assessment_cv: float
+    uptake: np.ndarray  # the share of each quota that is taken, by (year, species)
+    stop: int
 
 
 class Factors(NamedTuple):
@@ -58,6 +82,7 @@ class Changes:
     warming: np.ndarray | None = None  # °C
     rules: tuple[Rule, ...] = ()
     refits: tuple[Refit, ...] = ()
+    quotas: QuotaPolicy | None = None
     process: Process | None = None
 
     def in_year(self, multipliers: np.ndarray | None, year: int) -> np.ndarray | float:

@@ -22,6 +22,8 @@ class Conditions(NamedTuple):
     outside_demand: np.ndarray  # by outside predator, g/m² a year
     given_predation: np.ndarray  # by class, per year
     mortality_multiplier: np.ndarray | None = None  # on background mortality, by class
+    quota: np.ndarray | None = None  # t by species; NaN for none
+    choke: np.ndarray | None = None  # by métier, the index of the species that stopped it; NaN for none
 
 
 def conditions(runs: Sequence[Run], year: int, state: np.ndarray | None = None) -> Conditions:

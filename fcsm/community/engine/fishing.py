@@ -11,9 +11,6 @@ import numpy as np
 from fcsm.community.engine.fleets import Curves, Orders
 from fcsm.community.engine.model_run import Model, Run
 
-# Shares add up to 1 only to within rounding, which would otherwise show in the reported F.
-_DIGITS = 14
-
 
 class FishingInputs(NamedTuple):
     """What decides F in one year. Every field is by run first.
@@ -73,8 +70,11 @@ def reported_f(inputs: FishingInputs) -> np.ndarray:
 
     It counts all fish that are caught, also the discards that survive.
     """
-    relative = [curves.summary(part) for curves, part in zip(inputs.curves, inputs.part, strict=True)]
-    return inputs.level * np.round(relative, _DIGITS)
+    relative = np.array(
+        [curves.summary(part) for curves, part in zip(inputs.curves, inputs.part, strict=True)]
+    )
+    # Shares add up to 1 only to within rounding, which would turn an F of 0.3 into 0.30000000000000004.
+    return inputs.level * np.where(relative > 0.01, relative.round(14), relative)
 
 
 def status_quo_f(model: Model, year: int) -> np.ndarray:

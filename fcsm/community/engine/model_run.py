@@ -1,6 +1,5 @@
 """A parameter set as arrays, and the description of one run of it."""
 
-from collections.abc import Sequence
 from copy import copy
 from dataclasses import dataclass
 
@@ -9,6 +8,7 @@ import numpy as np
 from fcsm.community.engine.biology import biology_of
 from fcsm.community.engine.changes import Changes
 from fcsm.community.engine.fleets import Fleets, Orders
+from fcsm.community.engine.forecast import LastYear
 from fcsm.community.engine.structure import structure_of
 from fcsm.community.equations.indicator import share_above
 from fcsm.community.parameters import classes, history
@@ -83,13 +83,17 @@ class Run:
     spin_up_years: int = 0
     changes: Changes | None = None
     name: str = "history"
-    # For harvest rules: the year before the run, by species, and what chooses the errors of observation.
-    last_ssb: Sequence[float] | np.ndarray = ()
-    last_catch: Sequence[float] | np.ndarray = ()
+    last_year: LastYear | None = None  # for harvest rules; without the axis of runs
+    # These two choose the errors with which rules see the stocks.
     seed: int = 0
     member: int = 0
     ages: np.ndarray | None = None  # see age_groups.py
     holding: bool = False  # whether a stage's settlers ignore the eggs, as while a set is fitted
+
+    @property
+    def has_quotas(self) -> bool:
+        """Whether its scenario has quotas. Such runs may repeat a year, so they have their own batches."""
+        return self.changes is not None and self.changes.quotas is not None
 
     @property
     def duration(self) -> int:

@@ -9,6 +9,7 @@ import numpy as np
 from fcsm.community.engine.age_groups import AgeShares
 from fcsm.community.engine.conditions import Conditions
 from fcsm.community.engine.fishing import reported_f
+from fcsm.community.engine.forecast import YEAR_CLASSES_REMEMBERED, LastYear
 from fcsm.community.engine.kernel_arrays import FoodLimitation, YearTotals
 from fcsm.community.engine.model_run import Model, Run
 from fcsm.community.engine.quarterly_diets import Stomachs
@@ -108,6 +109,7 @@ class Census:
 class Year(Census):
     """A census and the flows of its year. The totals are valid until the next year begins."""
 
+    progression: np.ndarray  # the mean p of the year, by (run, class)
     # The batch adds these where they are wanted.
     age_shares: AgeShares
     survivors: np.ndarray  # by (run, class), at the end of the year
@@ -207,6 +209,25 @@ class Year(Census):
     def fishing_mortality(self) -> np.ndarray:
         return reported_f(self._met.fishing.inputs)
 
+    @_variable("1", "effort, as a multiple of the last known year's", "metier")
+    def effort(self) -> np.ndarray:
+        """NaN in earlier years, as the métiers' shares are no record of the past."""
+        year = self._met.year
+        overall = [
+            run.changes.in_year(run.changes.all_fishing, year) if run.changes else 1 for run in self._runs
+        ]
+        known = 1 if year >= self._models[0].history[-1] else np.nan
+        return self._met.fishing.inputs.effort[:, :-1] * np.reshape(overall, (-1, 1)) * known
+
+    @_variable("t", "quota: the catch that is advised or agreed, discards included", "species")
+    def quota(self) -> np.ndarray:
+        return np.full(self._met.settlement.shape, np.nan) if self._met.quota is None else self._met.quota
+
+    @_variable("1", "the species whose quota stopped the métier; empty if none did", "metier")
+    def choke(self) -> np.ndarray:
+        """The index of the species, which the result replaces by its name."""
+        return np.full(self.effort.shape, np.nan) if self._met.choke is None else self._met.choke[:, :-1]
+
     @_variable("t", "food eaten in the year", "species")
     def consumption(self) -> np.ndarray:
         return self.diet.sum(axis=-1)
@@ -289,14 +310,38 @@ class Year(Census):
         return np.add.reduceat(by_class[..., np.newaxis] * shares, self._structure.stocks.start[:-1], axis=1)
 
     @cached_property
+    def _deaths_of_settled(self) -> np.ndarray:
+        """As `_deaths`, without the fish that a weak year class keeps from settling."""
+        deaths = self._deaths.copy()
+        if not self._structure.has_stage:
+            deaths[:, 2, self._structure.stocks.first_settled] -= self._totals.lost_at_settlement
+        return deaths
+
+    def as_last_year(self, earlier: LastYear | None) -> LastYear:
+        """What managers know after this year, given what they knew after the one before."""
+        by_step = self._totals.settlers.reshape(len(self._models), -1, self._structure.sizes.species)
+        settlers = self.settlers[:, np.newaxis]
+        remembered = settlers if earlier is None else np.hstack([earlier.settlers, settlers])
+        return LastYear(
+            numbers=self._start,
+            natural_mortality=self._deaths_of_settled[:, 1:].sum(axis=1).clip(min=0)
+            / (self._fish_years + 1e-300),
+            fishing=self._fishing,
+            progression=self.progression.copy(),
+            season=by_step / (settlers + 1e-300),
+            settlers=remembered[:, -YEAR_CLASSES_REMEMBERED:],
+            year_class=self._met.settlement,
+            ssb=self.ssb,
+            catch=self._sum(self._caught),
+        )
+
+    @cached_property
     def _rates_at_age(self) -> np.ndarray:
         """By (cause, run, species, age). As in an assessment, they add up to ln(numbers / survivors).
 
         Age 0's are thus for the part of the year after settling.
         """
-        deaths = self._deaths.copy()
-        if not self._structure.has_stage:
-            deaths[:, 2, self._structure.stocks.first_settled] -= self._totals.lost_at_settlement
+        deaths = self._deaths_of_settled
         by_age = np.array([self._by_age(each, self.age_shares.mean) for each in deaths.swapaxes(0, 1)])
         survivors = self._by_age(self._count(self.survivors), self.age_shares.last)
         total = np.log(ratio(self.numbers_at_age + 1e-300, survivors)).clip(min=0)
@@ -346,5 +391,6 @@ class Year(Census):
 # What needs more books than a batch keeps anyway.
 BY_AGE = frozenset(name for name, variable in VARIABLES.items() if "age_group" in variable.dims)
 BY_QUARTER = frozenset({"diet_by_length", "quarterly_state"})
+OF_QUOTAS = frozenset({"quota", "choke"})
 OF_DIET = frozenset({"consumption", "unmet_demand", "diet", "outside_diet", "diet_by_length"})
 OF_FOOD_LIMITATION = frozenset({"feeding_level", "growth_share", "starvation_mortality"})

@@ -103,6 +103,9 @@ def trajectories(params: Parameters, names: Sequence[str], arrays: Mapping[str, 
         for name in arrays
         if arrays[name].size
     }
+    if "choke" in data:
+        index = np.nan_to_num(arrays["choke"], nan=-1).astype(int)
+        data["choke"] = data["choke"].copy(data=np.array([*params.species_names, ""], object)[index])
     first_year = params.settings.first_year
     coordinates = {
         "scenario": labels("scenario", names, "scenario"),

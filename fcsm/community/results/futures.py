@@ -6,12 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fcsm.community.engine.batch import Outputs
+from fcsm.community.engine.batch import Outputs, last_year_of
 from fcsm.community.engine.batch_queue import execute
 from fcsm.community.engine.changes import Changes
 from fcsm.community.engine.hindcast import hindcast
 from fcsm.community.engine.model_run import Model, Run
-from fcsm.community.engine.outputs import OF_FOOD_LIMITATION, VARIABLES, is_detailed
+from fcsm.community.engine.outputs import OF_FOOD_LIMITATION, OF_QUOTAS, VARIABLES, is_detailed
 from fcsm.community.parameters.parameter_set import Parameters
 from fcsm.community.results.dataset import dimension_sizes
 from fcsm.core.errors import InputError
@@ -43,17 +43,17 @@ class Member:
             self.past["state"],
             changes=changes,
             name=name,
-            last_ssb=self.past["ssb"][-1],
-            last_catch=self.past["catch"][-1],
+            last_year=last_year_of(self.past),
             seed=self.seed,
             member=self.number,
             ages=self.past.get("ages"),
         )
 
 
-def variables_kept(summary: bool) -> list[str]:
+def variables_kept(summary: bool, quotas: bool = True) -> list[str]:
     """The names of a result's variables; a summary leaves out those by length, age and prey."""
-    return [name for name in VARIABLES if not (summary and is_detailed(name))]
+    names = [name for name in VARIABLES if quotas or name not in OF_QUOTAS]
+    return [name for name in names if not (summary and is_detailed(name))]
 
 
 def check_result_size(params: Parameters, runs: int, end_year: int, variables: list[str]) -> None:

@@ -19,6 +19,7 @@ _SOURCE_WITH_STALE_TARGETS = "fcsm 0.1.0"
 _REMARKS = {
     "F at MSY": "A multiplier beside F at MSY acts on that F.",
     "harvest rule": "A harvest rule that sets F or the catch overrides the other changes to its species' F.",
+    "quota": "A multiplier beside quotas acts on top of them: a fleet at ×0.5 takes about half of its share.",
 }
 
 
@@ -74,6 +75,12 @@ def _changes(scenario: Scenario) -> Iterator[str]:
     if scenario.f_msy:
         species = "all species" if scenario.f_msy == ("all",) else ", ".join(scenario.f_msy)
         yield f"F at MSY for {species.replace('_', ' ')}"
+    if scenario.advice:
+        yield "quotas by ICES's advice"
+    for name, share in scenario.uptake.items():
+        yield f"{_over_time(share, '{:.0%}'.format)} of the {name.replace('_', ' ')} quota is taken"
+    if stop := scenario.fleets_stop:
+        yield f"fleets stop at their {stop.replace('_', ' ')} quota"
     for name, rule in scenario.rules.items():
         yield f"harvest rule for {name.replace('_', ' ')} ({_terms(rule)})"
 
