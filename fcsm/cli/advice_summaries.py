@@ -48,7 +48,7 @@ def _print_by_species_and_metier(verdict: Verdict) -> None:
         },
     )
     if "metier_landings_change" in result:
-        effort = {"effort": (result.effort, "x{:.3f}".format)} if "effort" in result else {}
+        effort = {"effort": (result.effort, "x{:.3f}".format)} if result.attrs["fcsm_result"] == "mix" else {}
         change = {"change of landings (kt)": (result.metier_landings_change, _signed_kilotonnes)}
         print()
         _print_along("", "metier", {**effort, **change})

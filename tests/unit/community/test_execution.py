@@ -64,7 +64,13 @@ def test_runs_with_other_parameters_share_batches_where_they_can(small):
 
 
 def test_the_history_and_equal_scenarios_run_once(small, cache, simulated):
-    result = fcsm.run(small, [Scenario("a", species={"roach": 0.5}), Scenario("b", metiers={"seine": 0.5})])
+    result = fcsm.run(
+        small,
+        [
+            Scenario("a", species={"roach": 0.5}),
+            Scenario("b", species={"Roach": fcsm.Step({2010: 0.5})}, metiers={"seine": 1}),
+        ],
+    )
     assert simulated == ["history", "a"]
     xr.testing.assert_equal(result.sel(scenario="a", drop=True), result.sel(scenario="b", drop=True))
 
