@@ -146,7 +146,9 @@ class Reference:
                     state[own] * self.w[own]
                 )
                 item = self.items[c]
-                item["p"] = item.setdefault("uncrowded_p", item["p"]) * np.exp(-sp.growth_crowding * near)
+                item["p"] = item.setdefault("uncrowded_p", item["p"]) * np.exp(
+                    sp.growth_crowding * (sp.usual_crowding - near)
+                )
 
     def _own(self, sp, stage):
         return (self.name == sp.name) & (self.stage == stage)

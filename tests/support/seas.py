@@ -206,6 +206,7 @@ def enriched_seas(draw):
             "switching_biomass": draw(st.sampled_from([0, 1, 30])),
             "spawning_start": draw(st.sampled_from([0, 4, 300])),
             "growth_crowding": draw(st.sampled_from([0, 0.1])),
+            "usual_crowding": between(0, 1),
             "growth_q10": between(1, 2),
             "length_per_degree": between(-5, 0),
             "metabolism_q10": between(1, 3),

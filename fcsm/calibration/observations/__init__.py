@@ -1,3 +1,4 @@
-"""The data that a fit is compared with. Each kind is one class, in `series` or `diets`."""
+"""The data that a fit is compared with. Each kind is one class, in one of the modules below."""
 
-from fcsm.calibration.observations import diets, series  # noqa: F401 (importing them registers their kinds)
+# Importing them registers their kinds.
+from fcsm.calibration.observations import diets, large_fish, rations, series  # noqa: F401

@@ -17,6 +17,7 @@ from fcsm.community.parameters.parameter_set import Parameters
 from fcsm.core.units import CV
 
 RUN_VARIABLES = ("census", "catch", "landings", "recruitment", "larval_crowding")
+RECENT_YEARS = 3  # that a table's `recent_weight` applies to
 KINDS: dict[str, type["Observed"]] = {}
 
 
@@ -105,9 +106,18 @@ class Observed(ABC):
         """Model minus data, on the scale of `transform`."""
         return (self.transform(self.modelled(run)) - self.transform(self.values)).ravel()
 
+    @property
+    def precision(self) -> np.ndarray | float:
+        """The factor that turns each error into a residual."""
+        weight: np.ndarray | float = self.how.weight
+        if self.how.recent_weight != 1:
+            is_recent = self.rows > self.rows.max(initial=0) - RECENT_YEARS
+            weight = weight * np.where(is_recent, self.how.recent_weight, 1)
+        return np.sqrt(weight) / self.how.sd
+
     def residuals(self, run: Simulated) -> np.ndarray:
         """The errors, weighted and in standard deviations."""
-        return self.errors(run) * np.sqrt(self.how.weight) / self.how.sd
+        return self.errors(run) * self.precision
 
     def during(self, rows: range) -> "Observed":
         """The part that lies in these years of the history."""

@@ -10,7 +10,7 @@ import pandas as pd
 from fcsm.calibration.observations.observed import Observed, Simulated
 from fcsm.calibration.recipes.fit import Observations
 from fcsm.calibration.recipes.recipe import Inputs
-from fcsm.community.equations.indicator import share_above
+from fcsm.community.equations.indicator import large_fish_indicator, share_above
 from fcsm.community.parameters import classes
 from fcsm.community.parameters.history import fishing_level
 from fcsm.community.parameters.parameter_set import Parameters
@@ -122,7 +122,7 @@ class YearlySeries(Observed):
 class Total(YearlySeries):
     """A species' yearly total, in tonnes or numbers."""
 
-    keys: ClassVar[tuple[str, ...]] = ("species", "relative", "assumed_mean")
+    keys: ClassVar[tuple[str, ...]] = ("species", "relative", "assumed_mean", "recent_weight")
     unit = units.STOCK_TONNES.within(low=0)
     # Catches and year classes can be almost zero, but a stock cannot.
     is_stock = False
@@ -227,7 +227,8 @@ class SurveyLength(YearlySeries, kind="survey_length"):
 class Lfi(YearlySeries, kind="lfi"):
     """The large fish indicator of the whole community."""
 
-    keys, transform, sd_range = (), staticmethod(np.asarray), units.SD_OF_SHARE
+    keys: ClassVar[tuple[str, ...]] = ()
+    transform, sd_range = staticmethod(np.asarray), units.SD_OF_SHARE
 
     @classmethod
     def _names(cls, series: str, how: Observations, inputs: Inputs) -> list[str]:
@@ -237,15 +238,20 @@ class Lfi(YearlySeries, kind="lfi"):
             raise InputError(f"an LFI of {highest:g} is not a share; for percentages set scale = 0.01")
         return [COMMUNITY]
 
+    def counted(self, run: Simulated) -> np.ndarray:
+        """By species, whether its large fish count."""
+        return run.model.in_lfi
+
     def modelled(self, run: Simulated) -> np.ndarray:
-        """The LFI in the observed years."""
-        return np.nan_to_num(run.census.lfi[self.rows])
+        """The counted large fish over the survey's weight of the LFI's species, in the observed years."""
+        large, total = run.census.large_survey_biomass[self.rows], run.census.survey_biomass[self.rows]
+        return np.nan_to_num(large_fish_indicator(large * self.counted(run), total * run.model.in_lfi))
 
 
 class AtAge(YearlySeries):
     """Values by species, year and age."""
 
-    columns, keys = ("year", "age"), ("species", "relative", "ages")
+    columns, keys = ("year", "age"), ("species", "relative", "ages", "recent_weight")
 
     @staticmethod
     def _prepared(

@@ -13,14 +13,15 @@ from scipy.linalg import block_diag
 from scipy.optimize import approx_fprime
 
 from fcsm.calibration.observations.observed import Observed, Simulated
+from fcsm.calibration.observations.series import Lfi
 from fcsm.calibration.problem.free_parameters import Space
 from fcsm.calibration.problem.shared_lfi import SharedLfi
-from fcsm.community.engine.lanes import LANES
 from fcsm.community.parameters.estimates import ALL_DIGITS, rounded, with_estimates
 from fcsm.community.parameters.parameter_set import Parameters
 from fcsm.community.parameters.rows import TableRow
 from fcsm.core.errors import InputError, SimulationError
 from fcsm.core.fingerprint import fingerprint
+from fcsm.core.vectors import LANES
 
 Remember = Callable[[str, Callable[[], np.ndarray]], np.ndarray]
 Runner = Callable[[Sequence[Parameters]], list[Simulated]]
@@ -69,7 +70,8 @@ class BlockProblem:
         self.slopes_hold_within = -1.0  # the typical move of an unknown after which they are found again
         self._shared = lfi.size if lfi else 0
         self._lfi = lfi if self._shared else None
-        self._observed = [[each for each in observed if each.name == block.name] for block in blocks]
+        own = [each for each in observed if not isinstance(each, Lfi)]
+        self._observed = [[each for each in own if each.name == block.name] for block in blocks]
         self._sizes = [sum(each.values.size for each in own) for own in self._observed]
         self._cuts = np.cumsum([block.start.size for block in blocks])[:-1]
         self.position = np.concatenate([block.start for block in blocks])
@@ -242,7 +244,7 @@ class BlockProblem:
             for shorter in _SHORTENINGS:
                 trial = (self.position + step).clip(*self._bounds())
                 found = kept("residuals", trial, self.residuals)
-                # One block's gain must not pay for another's leap into the dark.
+                # Reject the step for any block whose own cost rose sharply, even if the total fell.
                 worse = np.array(
                     [
                         after > _WORSE * cost + 1

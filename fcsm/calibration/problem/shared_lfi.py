@@ -1,4 +1,4 @@
-"""LFIs in a fit by species. Each belongs to the whole community, so its changes are shared out among them."""
+"""LFIs in a fit by species. An LFI depends on every species, so its derivatives are split among them."""
 
 import numpy as np
 
@@ -9,31 +9,46 @@ from fcsm.community.engine.outputs import Census
 
 # The published results stay at what the other parameters gave, to this share of their stated sd.
 _HELD_SHARE = 0.1
+_SHIFT = 1e-7
 
 
 class SharedLfi:
-    """The LFI of each published scenario, held at that of the run `start`, and then each observed one."""
+    """The LFI of each published scenario, held at that of the run `start`, and then the observed ones."""
 
     def __init__(self, objective: Objective, start: Simulated | None, observed: list[Observed]) -> None:
-        seen = [each for each in observed if isinstance(each, Lfi)]
-        held = objective.scenario_lfi(start) if start else np.empty(0)
-        self._rows = np.concatenate([np.empty(0, int), *(each.rows for each in seen)])
-        self._wanted = np.concatenate([held, *(each.values for each in seen)])
-        sds = [np.full(each.values.size, each.how.sd / np.sqrt(each.how.weight)) for each in seen]
-        self._sd = np.concatenate([[_HELD_SHARE * each.sd for each in objective.published], *sds])
-        self.size = len(self._sd)
+        self._seen = [each for each in observed if isinstance(each, Lfi)]
+        self._held = objective.scenario_lfi(start) if start else np.empty(0)
+        self._held_sd = np.array([_HELD_SHARE * each.sd for each in objective.published])
+        self.size = len(self._held) + sum(each.values.size for each in self._seen)
 
-    def _census(self, run: Simulated) -> Census:
-        return Census(
-            [run.model] * self.size, np.array([*run.scenario_censuses, *run.history["census"][self._rows]])
-        )
+    def _scenarios(self, run: Simulated) -> Census:
+        return Census([run.model] * len(self._held), run.scenario_censuses)
 
     def residuals(self, run: Simulated) -> np.ndarray:
-        return (np.nan_to_num(self._census(run).lfi) - self._wanted) / self._sd
+        """In standard deviations."""
+        parts = [each.residuals(run) for each in self._seen]
+        if self._held.size:
+            parts.insert(0, (np.nan_to_num(self._scenarios(run).lfi) - self._held) / self._held_sd)
+        return np.concatenate(parts)
 
     def changes(self, run: Simulated, centre: Simulated) -> np.ndarray:
         """By (species, residual), that species' part in the change from `centre`."""
-        now, was, counted = self._census(run), self._census(centre), run.model.in_lfi
-        change = now.large_survey_biomass - was.lfi[:, np.newaxis] * now.survey_biomass
-        change -= was.large_survey_biomass - was.lfi[:, np.newaxis] * was.survey_biomass
-        return np.nan_to_num(change * counted / (was.survey_biomass @ counted * self._sd)[:, np.newaxis]).T
+        in_lfi, parts = run.model.in_lfi, []
+        if self._held.size:
+            change = _lfi_changes(self._scenarios(run), self._scenarios(centre), in_lfi, in_lfi)
+            parts.append(change / self._held_sd)
+        for each in self._seen:
+            value, transform = each.modelled(centre), type(each).transform
+            slope = (transform(value + _SHIFT) - transform(value)) / _SHIFT * each.precision
+            change = _lfi_changes(run.census, centre.census, each.counted(run), in_lfi)
+            parts.append(change[:, each.rows] * slope)
+        return np.hstack(parts)
+
+
+def _lfi_changes(now: Census, was: Census, counted: np.ndarray, in_lfi: np.ndarray) -> np.ndarray:
+    """By (species, census), its part in a small change of the share that the `counted` large fish make up."""
+    total = was.survey_biomass @ in_lfi + 1e-300
+    share = was.large_survey_biomass @ counted / total
+    large = (now.large_survey_biomass - was.large_survey_biomass) * counted
+    every = (now.survey_biomass - was.survey_biomass) * in_lfi
+    return (large.T - share * every.T) / total

@@ -21,6 +21,8 @@ def _series_used(inputs: Inputs) -> Collection[str | None]:
     used = [table.series for stage in stages if stage for table in stage.observations.values()]
     used += [table.series for table in inputs.recipe.anomalies.values()]
     used += [inputs.recipe.growth.series] if inputs.recipe.growth else []
+    if inputs.recipe.yearly and (limits := inputs.recipe.yearly.limits):
+        used += [limits.series, limits.ssb]
     for how in inputs.recipe.fishing.species.values():
         used += [how.f_at_age, how.mean_f, how.landings]
         if how.harvest_ratio:
@@ -49,9 +51,12 @@ def _idle_in_fit(inputs: Inputs) -> Iterator[str]:
     recipe, last = inputs.recipe, inputs.settings.reference_year
     if recipe.observations_until and recipe.observations_until >= last:
         yield f"observations_until: leaves no year to forecast, as the history ends in {last}"
-    if recipe.yearly and recipe.yearly.reproduction_level_sd and not inputs.settings.has_stage:
-        yield "yearly, reproduction_level_sd: has no effect, as the set's early life is not a stage"
+    for key in ("reproduction_level_sd", "limits", "recent_ssb_sd"):
+        if recipe.yearly and getattr(recipe.yearly, key) and not inputs.settings.has_stage:
+            yield f"yearly, {key}: has no effect, as the set's early life is not a stage"
     for parameter, free in recipe.free.items():
+        if free.least_sd:
+            yield f"free, {parameter}: least_sd has an effect only in [yearly.free] and [feeding.free]"
         named = [name for name in free.prior if name != "all" or not free.prior_sd]
         if bare := [name for name in named if chosen(free.prior_sd, name) is None]:
             yield f"free, {parameter}: the prior of {some_of(bare)} has no effect without a prior_sd"

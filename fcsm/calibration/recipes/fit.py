@@ -57,6 +57,8 @@ class Observations(Validated):
     """The error of one value."""
     weight: Positive = 1.0
     """How much it counts."""
+    recent_weight: Positive = 1.0
+    """How many times more its last three years count, so that projections start near the last data."""
     relative: bool = False
     """An index: fit its shape, and not its level."""
     age: int = Field(default=0, ge=0, le=50)
@@ -100,6 +102,19 @@ class Free(Validated):
     """The upper bound."""
     moves: Names = ()
     """Parameters that keep their ratio to it."""
+    least_sd: PerName = {}
+    """Ensembles draw it with at least this sd, where the fit is surer than the data deserve."""
+
+
+class Limits(Validated):
+    """B_lim as a prior on where each stock-recruit curve starts to fall. It is carried in as a ratio."""
+
+    series: Name
+    """B_lim in tonnes, in a table with a column `species`. The rows of one species are added up."""
+    ssb: Name
+    """The SSB of the assessments that those limits belong to."""
+    sd: Positive = 0.3
+    """The sd of the limit's logarithm."""
 
 
 class Feeding(Validated):
@@ -132,6 +147,12 @@ class Yearly(Validated):
     """By species, the years in which a regime with its own mean strength begins."""
     future_from_years: int | None = Field(default=None, ge=1)
     """Projections hold the mean of this many last year classes."""
+    growth_change_sd: SdPerName = {}
+    """Estimate γ and L_∞ every three years; the sd of a year's change in the logarithm of each."""
+    limits: Limits | None = None
+    """With a stage, the prior on the curves of the species that have a B_lim."""
+    recent_ssb_sd: Positive | None = None
+    """With a stage, the sd of log SSB in the last five years among an ensemble's members."""
     free: ByName[Free] = {}
     """As `[free.NAME]`, for a species' own growth, mortality, maturity or catchability."""
     reproduction_level_sd: Positive | None = None

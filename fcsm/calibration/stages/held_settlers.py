@@ -1,4 +1,4 @@
-"""Fitting a set that has a stage: its settlers are held, so that no stock can collapse, and then let go."""
+"""Fitting a set that has a stage: its settlers are fixed during the fit, and then follow fitted curves."""
 
 from collections.abc import Callable, Sequence
 from functools import partial
@@ -9,7 +9,7 @@ from fcsm.calibration.observations.observed import Observed, Simulated
 from fcsm.calibration.problem.blocks import BlockProblem
 from fcsm.calibration.problem.objective import Objective
 from fcsm.calibration.stages.biomass_match import size_errors
-from fcsm.calibration.stages.stock_recruit import StockRecruit, stock_recruit
+from fcsm.calibration.stages.stock_recruit import Limit, StockRecruit, stock_recruit
 from fcsm.calibration.stages.yearly_space import YearlySpace
 from fcsm.community.parameters.covariance import Estimate
 from fcsm.community.parameters.estimates import rounded
@@ -31,7 +31,9 @@ class HeldSettlers:
         spaces: Sequence[YearlySpace],
         objective: Objective,
         level_sd: float | None,
+        limits: dict[str, Limit],
     ) -> None:
+        self._limits = limits
         self._problem, self._spaces, self._objective, self._level_sd = problem, spaces, objective, level_sd
         self._priors = {space.name: problem.base[space.name].reproduction_level for space in spaces}
         self._curves: dict[str, StockRecruit] = {}
@@ -98,7 +100,7 @@ class HeldSettlers:
         for space in self._spaces:
             name, species = space.name, held.params[space.name]
             self._curves[name] = curve = stock_recruit(
-                held, name, space.regimes, self._priors[name], self._level_sd
+                held, name, space.regimes, self._priors[name], self._level_sd, self._limits.get(name)
             )
             viable = held.model.biology.steady_viable[held.params.species_names.index(name)]
             settlers = species.larval_survival * species.half_survival_hatchlings * viable

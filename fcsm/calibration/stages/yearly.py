@@ -1,6 +1,7 @@
-"""The last stage of a fit: yearly F, selection and year classes, estimated by running the model.
+"""The last stage of a fit: yearly F, selection, year classes and growth, estimated by running the model.
 
-A set with a stage is fitted with its settlers held, in turn with any [feeding].
+If the set uses a stock-recruit curve, recruitment is held fixed during the fit, which alternates with
+the diet fit.
 """
 
 from collections.abc import Sequence
@@ -13,8 +14,10 @@ import pandas as pd
 from fcsm.calibration.history.anomalies import future_strength
 from fcsm.calibration.history.cohort_lengths import growth_changes
 from fcsm.calibration.observations.observed import Observed, Simulated, variables_for
+from fcsm.calibration.observations.series import Lfi
 from fcsm.calibration.problem.blocks import BlockProblem, Remember
 from fcsm.calibration.problem.free_parameters import Space
+from fcsm.calibration.problem.member_spread import with_known_stocks, with_least_sds
 from fcsm.calibration.problem.objective import Objective
 from fcsm.calibration.problem.shared_lfi import SharedLfi
 from fcsm.calibration.problem.uncertainty import Estimated, with_covariance
@@ -22,6 +25,7 @@ from fcsm.calibration.recipes.fit import OTHERS, Yearly, chosen
 from fcsm.calibration.recipes.recipe import Inputs
 from fcsm.calibration.stages.feeding import feeding_problem, frozen_at
 from fcsm.calibration.stages.held_settlers import HeldSettlers
+from fcsm.calibration.stages.stock_recruit import read_limits
 from fcsm.calibration.stages.yearly_space import YearlySpace
 from fcsm.community.parameters.history import period_multipliers
 from fcsm.community.parameters.parameter_set import STAGE_PARAMETERS, Parameters
@@ -38,6 +42,8 @@ _SLOPES_HOLD_WITHIN = 0.1
 
 @dataclass(frozen=True)
 class YearlyFit:
+    """The outcome of the yearly stage. `costs` are its sums of squares, by part."""
+
     parameters: Parameters
     observed: list[Observed]
     converged: bool
@@ -50,12 +56,14 @@ def yearly_spaces(params: Parameters, inputs: Inputs, observed: list[Observed]) 
     """What [yearly] estimates of each species. Names that can have no effect are refused."""
     how, history = inputs.recipe.yearly, params.settings.history
     assert how is not None
+    observed = [each for each in observed if not isinstance(each, Lfi)]
     seen = [name for name in params.species_names if any(each.name == name for each in observed)]
     fished = [name for name in seen if any(row.species == name for row in params.fishing)]
     by_age = [name for name, source in inputs.recipe.fishing.species.items() if source.f_at_age]
     for table, kind, known in (
         (how.year_class_sd, "observed species", seen),
         (how.year_class_shifts, "observed species", seen),
+        (how.growth_change_sd, "observed species", seen),
         (how.f_sd, "observed species with a yearly F", fished),
         (how.f_change_sd, "species with an f_sd", [name for name in fished if chosen(how.f_sd, name)]),
         (how.selection_sd, "observed species with an f_at_age", [name for name in seen if name in by_age]),
@@ -76,8 +84,8 @@ def yearly_spaces(params: Parameters, inputs: Inputs, observed: list[Observed]) 
     if unseen := dict.fromkeys(each.organisms[0] for each in estimates if each.organisms[0] not in seen):
         caution(f"{inputs.path}: yearly, free: {some_of(unseen)} has no observations, so it is not estimated")
     years = range(history[0], min(history[-1], inputs.recipe.observations_until or history[-1]) + 1)
-    at_start = {each.name for each in observed if 0 in each.rows}
-    spaces = [YearlySpace(name, params, inputs, years, name in at_start) for name in seen] if years else []
+    own = {name: [each for each in observed if each.name == name] for name in seen}
+    spaces = [YearlySpace(name, params, inputs, years, own[name]) for name in seen] if years else []
     if not any(space.start.size for space in spaces):
         raise InputError("estimates nothing; give f_sd, selection_sd or year_class_sd for observed species")
     if idle := [space.name for space in spaces if not space.start.size]:
@@ -106,7 +114,11 @@ def fit_yearly(
         problem.rough = partial(rough.run_apart, variables=variables_for(observed))
         problem.slopes_hold_within = _SLOPES_HOLD_WITHIN
     feeding = feeding_problem(params, inputs, of_predators) if of_predators else None
-    held = HeldSettlers(problem, spaces, exact, how.reproduction_level_sd) if staged else None
+    held = (
+        HeldSettlers(problem, spaces, exact, how.reproduction_level_sd, read_limits(inputs))
+        if staged
+        else None
+    )
     if held:
         held.match_sizes(observed)
     costs: dict[str, float] = {}
@@ -141,7 +153,12 @@ def fit_yearly(
         problem.base = feeding.parameters(feeding.position, note, _DIGITS)
     fitted = held.released(note, _DIGITS) if held else problem.parameters(problem.position, note, _DIGITS)
     fitted = with_covariance(fitted, estimated, held.covariances() if held else [])
+    fitted = with_least_sds(fitted, how.free | (inputs.recipe.feeding.free if inputs.recipe.feeding else {}))
+    if held and how.recent_ssb_sd:
+        fitted = with_known_stocks(fitted, rough, how.recent_ssb_sd)
     fitted = _with_future(fitted, [space.name for space in spaces], how)
+    for space in spaces:
+        fitted = space.growth.with_future(fitted)
     return YearlyFit(fitted, observed + of_predators, converged, done, costs, estimated)
 
 

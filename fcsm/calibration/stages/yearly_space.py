@@ -1,4 +1,4 @@
-"""One species' yearly F, selection curves and year classes as a vector, with the penalties on them."""
+"""One species' yearly F, selection, year classes and growth as a vector, with the penalties on them."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -7,9 +7,11 @@ import numpy as np
 from scipy.optimize import least_squares
 from scipy.special import expit
 
+from fcsm.calibration.observations.observed import Observed
 from fcsm.calibration.problem.free_parameters import Space
 from fcsm.calibration.recipes.fit import chosen
 from fcsm.calibration.recipes.recipe import Inputs
+from fcsm.calibration.stages.yearly_growth import GrowthSpace
 from fcsm.community.parameters import classes
 from fcsm.community.parameters.estimates import rounded
 from fcsm.community.parameters.history import period_multipliers
@@ -20,6 +22,7 @@ from fcsm.community.parameters.rows import (
     PeriodMultiplier,
     Selection,
     TableRow,
+    YearlyGrowth,
 )
 from fcsm.core.errors import InputError
 
@@ -37,12 +40,15 @@ _F_CHANGE_SD = 0.2
 class YearlySpace:
     """A position is log F by year, each period's selection curve, and log year-class strength.
 
-    Then come the species' own free parameters and, with a stage, the logarithm of a factor on its settlers.
+    Then come the species' own free parameters, its growth by year and, with a stage, the logarithm of a
+    factor on its settlers. `observed` are the species' own observations.
     """
 
-    tables: tuple[str, ...] = ("fishing", "selection", "recruitment")
+    tables: tuple[str, ...] = ("fishing", "selection", "recruitment", "growth")
 
-    def __init__(self, name: str, params: Parameters, inputs: Inputs, years: range, start_seen: bool) -> None:
+    def __init__(
+        self, name: str, params: Parameters, inputs: Inputs, years: range, observed: list[Observed]
+    ) -> None:
         recipe, self.name = inputs.recipe, name
         assert recipe.yearly is not None
         how, source = recipe.yearly, recipe.fishing.species.get(name)
@@ -75,8 +81,19 @@ class YearlySpace:
             self._averaged = np.searchsorted(self._ages, ages, side="right") - 1
 
         self._end, self._sets_future = params.settings.reference_year, bool(how.future_from_years)
-        # No census has yet seen the last year's class.
-        self._years = years[:-1] if self._strength_sd else range(0)
+        self._fits_to_the_end = years[-1] == self._end
+        start_seen = any(0 in each.rows for each in observed)
+        # The last class that is estimated is the youngest in the numbers at age. Without any, it is that of
+        # the year before the last, as no census has seen a later one.
+        last_ages = [
+            age
+            for each in observed
+            if each.counts_recruits and each.ages is not None
+            for age in each.ages[each.rows == len(years) - 1]
+        ]
+        self._years = (
+            years[: max(len(years) - min(last_ages, default=1), 0)] if self._strength_sd else range(0)
+        )
         self._class_weights = np.ones(len(self._years))
         self._class_weights[:1] = 1 if start_seen else _UNSEEN_START_WEIGHT
         self._shifts = [year - years[0] for year in sorted(how.year_class_shifts.get(name, ()))]
@@ -91,8 +108,12 @@ class YearlySpace:
         self.own = Space(how.free, params, name)
         self._grows = any(each.parameter in _OF_GROWTH for each in self.own.estimates)
         self._staged = params.settings.has_stage
-        self._cuts = np.cumsum([self._free.sum(), 2 * len(starts), len(self._years), len(self.own.start)])
-        self.strengths, self.own_part = slice(*self._cuts[1:3]), slice(*self._cuts[2:4])
+        self.growth = GrowthSpace(name, years, chosen(how.growth_change_sd, name))
+        sizes = self._free.sum(), 2 * len(starts), len(self._years), len(self.own.start), self.growth.size
+        self._cuts = np.cumsum(sizes)
+        self.strengths, self.own_part, self._growth_part = (
+            slice(*self._cuts[at : at + 2]) for at in (1, 2, 3)
+        )
         self.regimes = np.split(np.arange(len(self._years)), self._shifts)
         curves = [self._nearest_curve(given) for given in self._given_selection]
         self.start = np.concatenate(
@@ -101,19 +122,23 @@ class YearlySpace:
                 *curves,
                 np.zeros(len(self._years)),
                 self.own.start,
+                np.zeros(self.growth.size),
                 [0] * self._staged,
             ]
         )
 
     def replaces(self, row: TableRow) -> bool:
-        """The reference year's class goes with those that are estimated, and takes the usual strength."""
+        """Whether an estimate takes this row's place. The history's last, unseen classes are dropped too."""
+        if isinstance(row, YearlyGrowth):
+            return bool(self.growth.size)
         if isinstance(row, Selection):
             return any(row.from_year == rows[0].from_year for rows in self._periods)
         if not isinstance(row, PeriodMultiplier) or row.species != self.name or not self._years:
             return False
         if row.to_year is None:  # An earlier level for the future would multiply the new one.
             return self._sets_future
-        is_covered = row.from_year in self._years or row.from_year == self._years.stop == self._end
+        is_unseen = self._years.stop <= row.from_year <= self._end and self._fits_to_the_end
+        is_covered = row.from_year in self._years or is_unseen
         return is_covered and row.from_year == row.to_year
 
     def _curve(self, curve: np.ndarray, given: np.ndarray) -> np.ndarray:
@@ -149,6 +174,7 @@ class YearlySpace:
             parts.append(departures / self._strength_sd * self._class_weights)
             if self._staged and self._shifts:  # Else they would all trade with the factor on the settlers.
                 parts.append(np.array([log_strength.sum() / self._strength_sd]))
+        parts.append(self.growth.penalties(position[self._growth_part]))
         return np.concatenate([*parts, self.own.prior_residuals(position[self.own_part])])
 
     def rows(
@@ -176,6 +202,7 @@ class YearlySpace:
                 for row, length, value in zip(rows, lengths, self._curve(curve, given), strict=True)
                 if length < params[self.name].max_length
             ],
+            "growth": [*self.growth.rows(position[self._growth_part], params, note, digits)],
             "recruitment": [
                 PeriodMultiplier.model_construct(
                     **label, from_year=first, to_year=last, multiplier=rounded(value, digits)

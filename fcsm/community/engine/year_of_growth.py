@@ -50,11 +50,13 @@ def _crowding_weights(structure: Structure, species: int, growth_rate: float) ->
 def _crowding_factors(runs: Sequence[Run], state: np.ndarray) -> np.ndarray:
     """The factor on growth by (run, class), from the `state` of 1 January."""
     structure = runs[0].model.structure
-    coefficients = np.array([run.model.growth.crowding for run in runs])
+    coefficients, usual = np.array([run.model.growth.crowding for run in runs]).transpose(2, 0, 1)
     factors = np.ones((len(runs), structure.fish_count))
     for species in np.flatnonzero(coefficients.any(axis=0)):
         own, weights = _crowding_weights(structure, species, runs[0].model.growth.own_rate[species])
-        factors[:, own] = crowding_factor(coefficients[:, [species]], state[:, own] @ weights)
+        factors[:, own] = crowding_factor(
+            coefficients[:, [species]], state[:, own] @ weights, usual[:, [species]]
+        )
     return factors
 
 

@@ -63,9 +63,9 @@ def nearness(length: Numbers, other: Numbers) -> Numbers:
     return np.exp(-0.5 * (np.log(length / other) / CROWDING_WIDTH) ** 2)
 
 
-def crowding_factor(coefficient: Numbers, near_biomass: Numbers) -> Numbers:
-    """exp(-c_g B), on p, for the species' biomass B in g/m², weighted by `nearness`. Not in the paper."""
-    return np.exp(-coefficient * near_biomass)
+def crowding_factor(coefficient: Numbers, near_biomass: Numbers, usual: Numbers) -> Numbers:
+    """exp(-c_g (B - B_0)), on p, for the species' g/m² B, weighted by `nearness`. Not in the paper."""
+    return np.exp(-coefficient * (near_biomass - usual))
 
 
 def thermal_factor(q10: Numbers, degrees: Numbers) -> Numbers:

@@ -42,11 +42,11 @@ class GrowthHistory:
     """How a set's growth departs from its species' own curves.
 
     `ratios` has γ and L_∞ as ratios to the species' own, and the factor on metabolism, by (year, species).
-    `crowding` and `own_rate` are c_g and γ by species. `changes` is False if growth is constant.
+    `crowding` is (c_g, B_0) and `own_rate` is γ, by species. `changes` is False if growth is constant.
     """
 
     def __init__(self, params: Parameters, years: np.ndarray) -> None:
-        self.crowding = np.array([each.growth_crowding for each in params.species])
+        self.crowding = np.array([(each.growth_crowding, each.usual_crowding) for each in params.species])
         self.own_rate = [each.growth_rate for each in params.species]
         varies = any(each.growth_crowding or each.asymptotic_length_sd for each in params.species)
         self.changes = bool(params.growth or params.temperature or varies)

@@ -228,6 +228,9 @@ class Species(Organism):
     growth_crowding: float = _per_run(
         "c_g", "m2/g", "slowing of growth by the biomass of similar length", default=0.0, ge=0
     )
+    usual_crowding: float = _per_run(
+        "B_0", "g/m2", "that biomass when fish grow at the species' own rate", default=0.0, ge=0
+    )
     asymptotic_length_sd: float = _per_run(
         "σ_L", "1", "sd of log L_∞ between future years, in an ensemble", default=0.0, ge=0, le=0.5
     )

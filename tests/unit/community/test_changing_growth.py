@@ -60,6 +60,20 @@ def test_a_crowd_slows_the_fish_of_its_own_length_and_no_others():
     assert_allclose(factor[structure.length[:199] > 2 * midyear], 1, atol=1e-4)
 
 
+def test_a_strong_year_class_grows_slowly_when_growth_feels_crowding(plain):
+    strong = [{"species": "pike", "from_year": 2003, "to_year": 2003, "multiplier": 10, **ASSUMED}]
+
+    def weight_over_usual(params):
+        weights = [
+            fcsm.run(each, end_year=2010).weight_at_age.sel(species="pike", year=2007, age_group=4).item()
+            for each in (params.changed(recruitment=strong), params)
+        ]
+        return weights[0] / weights[1]
+
+    assert weight_over_usual(plain) == pytest.approx(1, abs=0.02)
+    assert weight_over_usual(plain.with_values({"pike": {"growth_crowding": 2}})) < 0.9
+
+
 def test_warming_is_a_series_that_rises(plain):
     params = for_all(plain, **RESPONSE)
     warm = fcsm.run(params, [Scenario("warm", warming=fcsm.Ramp({2013: 2})), Scenario("usual")])
