@@ -152,7 +152,7 @@ def _with_fishing(inputs: Inputs, quiet: bool = False) -> Parameters:
 def _years_kept(inputs: Inputs, name: str, covered: set[int]) -> set[int]:
     """The years of the new history that the data do not cover, and for which the starting set has an F."""
     params = inputs.parameters
-    has_f = any(row.species == name for row in (*params.fishing, *params.f_at_age))
+    has_f = name in {row.species for row in params.fishing} | {row.species for row in params.f_at_age}
     # A steady set has one year, whose F is an assumption and no history.
     if not has_f or inputs.recipe.fishing.replace_history or len(params.settings.history) == 1:
         return set()
@@ -170,7 +170,7 @@ def _earlier_rows(params: Parameters, species: Species) -> tuple[list[FishingLev
     for row in at_age:
         step = {
             "from_year": row.year,
-            "from_length_cm": float(classes.length_at_age(species, row.age)) if row.age else 0,
+            "from_length_cm": float(classes.length_at_age(species, np.array(row.age))) if row.age else 0,
         }
         step["selection"] = row.f / highest[row.year].f if highest[row.year].f else 1
         steps.append(

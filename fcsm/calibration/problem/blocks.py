@@ -1,8 +1,8 @@
 """Least squares whose unknowns fall into blocks, one for each species or predator.
 
-A block's unknowns bear mostly on its own observations. So one run shifts an unknown of every block at once,
-and a Jacobian takes a hundred runs, not a thousand. It is approximate, and only proposes steps: each is
-judged by a run of the whole community.
+A block's unknowns mostly affect its own observations. So one run shifts an unknown of every block at once,
+and a Jacobian takes about a hundred runs, not a thousand. This Jacobian is approximate. It only proposes
+steps, and each step is checked with a run of the whole community.
 """
 
 from collections.abc import Callable, Sequence
@@ -35,26 +35,34 @@ _RUNS_AT_ONCE = 8 * LANES - 1
 
 
 class Block(Protocol):
-    """One organism's unknowns. Its `own` free parameters are the `own_part` of a position."""
+    """One organism's unknowns, as a vector (a position). The slice `own_part` holds its free parameters."""
 
     name: str
     start: np.ndarray
     own: Space
     own_part: slice
-    tables: tuple[str, ...]  # that it has rows of
+    tables: tuple[str, ...]  # the tables in which it has rows
 
-    def penalties(self, position: np.ndarray) -> np.ndarray: ...
-    def replaces(self, row: TableRow) -> bool: ...
-    def values(self, position: np.ndarray, params: Parameters) -> dict[str, float]: ...
+    def penalties(self, position: np.ndarray) -> np.ndarray:
+        """The residuals of its priors and smoothing, in standard deviations."""
+
+    def replaces(self, row: TableRow) -> bool:
+        """Whether an estimate takes the place of this row of the set."""
+
+    def values(self, position: np.ndarray, params: Parameters) -> dict[str, float]:
+        """Parameters that follow from the position, other than the free ones."""
+
     def rows(
         self, position: np.ndarray, params: Parameters, note: str, digits: int
-    ) -> dict[str, list[TableRow]]: ...
+    ) -> dict[str, list[TableRow]]:
+        """By table, the rows that a position gives."""
 
 
 class BlockProblem:
-    """Residuals are by block (its observations, then its penalties), and last those of any LFIs.
+    """The fit of all blocks. Residuals are by block (observations, then penalties), then those of LFIs.
 
-    `base` is the set that positions are laid over. `run` judges steps, and `rough` serves for derivatives.
+    A position's values replace those of the set `base`. `run` runs the model to check a step, and `rough`
+    runs a quicker approximation for derivatives.
     """
 
     def __init__(
@@ -67,7 +75,8 @@ class BlockProblem:
         lfi: SharedLfi | None = None,
     ) -> None:
         self.base, self.blocks, self.run, self.rough = base, blocks, run, rough
-        self.slopes_hold_within = -1.0  # the typical move of an unknown after which they are found again
+        # Derivatives are computed again once the unknowns have moved by this much (as an sd).
+        self.slopes_hold_within = -1.0
         self._shared = lfi.size if lfi else 0
         self._lfi = lfi if self._shared else None
         own = [each for each in observed if not isinstance(each, Lfi)]
@@ -111,7 +120,7 @@ class BlockProblem:
         return self._latest[1]
 
     def parameters(self, position: np.ndarray, note: str = "", digits: int = ALL_DIGITS) -> Parameters:
-        """The set at a position. Validating rows is slow, so only a set that is rounded gets that."""
+        """The set at a position. Validation is slow, so it is done only when `digits` rounds the values."""
         params = self._with_own_values(position, note, digits)
         new = [
             block.rows(part, params, note, digits)
@@ -132,6 +141,7 @@ class BlockProblem:
         return np.concatenate([each.residuals(run) for each in self._observed[index]])
 
     def residuals(self, position: np.ndarray) -> np.ndarray:
+        """All residuals at a position. They are infinite if the set cannot be run there."""
         try:
             [run] = self.run([self.parameters(position)])
         except (InputError, SimulationError):
@@ -144,7 +154,7 @@ class BlockProblem:
         return np.concatenate(parts)
 
     def slopes(self, position: np.ndarray) -> np.ndarray:
-        """Block under block, the derivatives of its observations and then of the LFIs."""
+        """The derivatives of each block's observations and of the LFIs, stacked by block."""
         own = self.split(position)
         longest = max(map(len, own))
         # Signs differ between blocks, so that their effects on one another do not add up.
@@ -180,7 +190,7 @@ class BlockProblem:
         return np.vstack(blocks)
 
     def _jacobians(self, position: np.ndarray) -> tuple[list[np.ndarray], np.ndarray]:
-        """Each block's own, and that of the LFIs. Penalties need no run, so theirs are exact."""
+        """The Jacobian of each block, and that of the LFIs. Penalties are differentiated without a run."""
         sizes = self._sizes
         slopes = np.split(self._slopes, np.cumsum(np.add(sizes, self._shared))[:-1])
         blocks, held = [], []
@@ -191,7 +201,7 @@ class BlockProblem:
         return blocks, np.hstack(held)
 
     def _step(self, position: np.ndarray, here: np.ndarray) -> np.ndarray:
-        """Gauss-Newton's, shortened for any block that it would take far from where the slopes hold."""
+        """The Gauss-Newton step. A block's part is shortened if it is too long for the derivatives."""
         blocks, held = self._jacobians(position)
         *residuals, of_held = np.split(here, np.cumsum([len(each) for each in blocks]))
         curvature = (
@@ -233,7 +243,7 @@ class BlockProblem:
 
         here = kept("residuals", self.position, self.residuals)
         if not np.isfinite(before := float(here @ here)):
-            self.run([self.parameters(self.position)])  # says why
+            self.run([self.parameters(self.position)])  # raises the run's own error, if there is one
             raise InputError(
                 f"the {stage} stage cannot start: the model gives no number for some observation"
             )
@@ -262,7 +272,7 @@ class BlockProblem:
         return before, float(here @ here)
 
     def own_covariances(self) -> list[np.ndarray]:
-        """By block, that of its own free parameters, with all its other unknowns free too."""
+        """By block, the covariance of its free parameters, allowing for its other unknowns."""
         blocks, _ = self._jacobians(self.position)
         residuals = np.split(self._here, np.cumsum([len(each) for each in blocks]))
         covariances = []

@@ -7,7 +7,7 @@ from fcsm.calibration.observations.series import Lfi
 from fcsm.calibration.problem.objective import Objective
 from fcsm.community.engine.outputs import Census
 
-# The published results stay at what the other parameters gave, to this share of their stated sd.
+# Each published scenario's LFI is held at its value from the earlier stage, to this share of its sd.
 _HELD_SHARE = 0.1
 _SHIFT = 1e-7
 

@@ -28,13 +28,15 @@ _MOST_NARROWINGS = 8
 
 @dataclass(frozen=True)
 class Uncertainty:
+    """The covariance of the estimates, and whether the data determine each one."""
+
     covariance: np.ndarray
     determined: np.ndarray
 
 
 @dataclass(frozen=True)
 class Estimated:
-    """Some free parameters, where a fit left them, and their covariance in the units of positions."""
+    """Some free parameters, their fitted position, and their covariance in the units of positions."""
 
     space: Space
     position: np.ndarray
@@ -42,6 +44,7 @@ class Estimated:
 
     @property
     def determined(self) -> np.ndarray:
+        """For each estimate, whether the data determine it."""
         return _determined(self.covariance, self.space)
 
 
@@ -57,7 +60,7 @@ def with_covariance(
 ) -> Parameters:
     """The set with these blocks added to its covariance, as if they were independent of one another.
 
-    Growth and size preference are left out: members that differed in them could not share a batch.
+    Growth and size preference are left out: ensemble members must share them to be run together.
     """
     blocks = [
         (each.space.estimates, each.covariance * np.outer(each.space.unit, each.space.unit))
@@ -80,7 +83,10 @@ def with_covariance(
 def uncertainty_of(
     objective: Objective, solution: Solution, probe: Residuals, centre: np.ndarray
 ) -> Uncertainty:
-    """Laplace's approximation, narrowed where the residuals that `probe` finds about `centre` belie it."""
+    """Laplace's approximation, narrowed where the cost about `centre` rises faster than a quadratic.
+
+    `probe` gives the residuals at other positions.
+    """
     space, position = objective.space, solution.position
     # Data that fit worse than their stated sd carry less information in proportion.
     weight = sum(each.how.weight * each.values.size for each in objective.observed)
@@ -100,10 +106,9 @@ def uncertainty_of(
 def narrowed(
     covariance: np.ndarray, centre: np.ndarray, cost: Callable[[np.ndarray], np.ndarray]
 ) -> np.ndarray:
-    """Shorten each principal axis until the cost 2 sd along it is near a quadratic's.
+    """Shorten each principal axis until the cost 2 sd along it is near that of a quadratic.
 
-    Where the data allow a curved valley of values, a straight axis leaves it, and a draw there would be a sea
-    that the data rule out.
+    The values that fit the data may lie along a curve. Draws far along a straight axis would then fit badly.
     """
     variances, directions = np.linalg.eigh(covariance)
     axes = (directions * np.sqrt(variances.clip(min=0))).T

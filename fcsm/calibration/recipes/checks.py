@@ -1,4 +1,4 @@
-"""Cautions about a recipe itself: keys that would have no effect, and values that look like slips."""
+"""Cautions about a recipe itself: keys that would have no effect, and values that look like mistakes."""
 
 from collections.abc import Collection, Iterator
 
@@ -30,7 +30,7 @@ def _series_used(inputs: Inputs) -> Collection[str | None]:
     return used
 
 
-def _idle_in_fishing(inputs: Inputs) -> Iterator[str]:
+def _unused_keys_of_fishing(inputs: Inputs) -> Iterator[str]:
     recipe, last = inputs.recipe, inputs.settings.reference_year
     fishing = recipe.fishing
     if unused := [name for name in inputs.own_series if name not in _series_used(inputs)]:
@@ -47,7 +47,7 @@ def _idle_in_fishing(inputs: Inputs) -> Iterator[str]:
             yield f"values, {name}: f_msy_change is overridden by fishing.f_msy; keep one"
 
 
-def _idle_in_fit(inputs: Inputs) -> Iterator[str]:
+def _unused_keys_of_fit(inputs: Inputs) -> Iterator[str]:
     recipe, last = inputs.recipe, inputs.settings.reference_year
     if recipe.observations_until and recipe.observations_until >= last:
         yield f"observations_until: leaves no year to forecast, as the history ends in {last}"
@@ -63,7 +63,8 @@ def _idle_in_fit(inputs: Inputs) -> Iterator[str]:
 
 
 def check_fishing(inputs: Inputs) -> None:
-    for fault in _idle_in_fishing(inputs):
+    """Raise the cautions of a recipe's series and its [fishing] table."""
+    for fault in _unused_keys_of_fishing(inputs):
         caution(f"{inputs.path}: {fault}")
     fishing, source = inputs.recipe.fishing, f"{inputs.path}: fishing"
     for key in ("reference_f", "f_msy"):
@@ -79,8 +80,9 @@ def check_fishing(inputs: Inputs) -> None:
 
 
 def check_fit(inputs: Inputs) -> None:
+    """Raise the cautions of a recipe's priors, published results and [yearly] table."""
     recipe, source = inputs.recipe, str(inputs.path)
-    for fault in _idle_in_fit(inputs):
+    for fault in _unused_keys_of_fit(inputs):
         caution(f"{source}: {fault}")
     for parameter, free in recipe.free.items():
         if free.scale == "log":

@@ -16,12 +16,13 @@ def _for_all(value: Any) -> Any:
     return value if isinstance(value, Mapping) else {OTHERS: value}
 
 
-# One number for all, or a table by name in which `all` serves the rest.
+# One number for all, or a table by name in which `all` applies to the names not listed.
 PerName = Annotated[ByName[Number], BeforeValidator(_for_all)]
 SdPerName = Annotated[ByName[Positive], BeforeValidator(_for_all)]
 
 
 def chosen(table: Mapping[str, float], name: str) -> float | None:
+    """A table's value for this name, or else its value for `all`."""
     return table.get(name, table.get(OTHERS))
 
 
@@ -170,6 +171,8 @@ class Yearly(Validated):
 
 
 class PublishedResult(Validated):
+    """The LFI that a publication gives for one multiplier on one lever."""
+
     lever: Name
     multiplier: NonNegative
     lfi: float = Field(ge=0, le=1)
@@ -188,6 +191,8 @@ class Published(Validated):
 
 
 class Search(Validated):
+    """The [search] table: how the minimum is searched for."""
+
     starts: int = Field(default=2, ge=1, le=256)
     """Starting points: the given values, and random ones near them."""
     matching_runs: int = Field(default=30, ge=0, le=1000)

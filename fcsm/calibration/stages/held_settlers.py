@@ -1,4 +1,4 @@
-"""Fitting a set that has a stage: its settlers are fixed during the fit, and then follow fitted curves."""
+"""Fitting a set that uses stock-recruit curves: settlers are fixed during the fit, then follow the curves."""
 
 from collections.abc import Callable, Sequence
 from functools import partial
@@ -23,7 +23,7 @@ _CLOSE_ENOUGH, _SAME_SETTLERS, _OTHER_HISTORY = 0.1, 0.005, 0.1
 
 
 class HeldSettlers:
-    """Moves the position and the base of the yearly `problem`, whose blocks are `spaces`."""
+    """Adjusts the settlers of the yearly `problem`, whose blocks are `spaces`, by changing it in place."""
 
     def __init__(
         self,
@@ -52,7 +52,7 @@ class HeldSettlers:
             errors = errors_of(self._run(holding=True))
             if max(map(abs, errors.values()), default=0) < close_enough:
                 break
-            # While some species is far too abundant, the scarcity of its prey says little of their settlers.
+            # While a species is far too abundant, its prey are scarce because of it, so raise them slowly.
             least = -0.5 if max(errors.values()) > 1 else -3
             for space, part in self._parts():
                 part[-1] -= _DAMPING * np.clip(errors.get(space.name, 0), least, 6)
@@ -64,7 +64,7 @@ class HeldSettlers:
         self.follow_eggs()
 
     def restore_sizes(self, earlier: Simulated) -> None:
-        """Make up for a change of predation. Else a prey that is eaten down would be sought harder still."""
+        """Scale settlers to restore each SSB after a change of diets, so that no prey declines further."""
 
         def errors(run: Simulated) -> dict[str, float]:
             logs = np.log((run.yearly("ssb") + 1e-30) / (earlier.yearly("ssb") + 1e-30)).mean(axis=0)
@@ -94,7 +94,7 @@ class HeldSettlers:
             part[-1] = 0
 
     def follow_eggs(self) -> Simulated:
-        """Fit each stock-recruit curve, whose a sets how many larvae there are. The settlers stay."""
+        """Fit each stock-recruit curve again, without changing the settlers. Its a sets larval numbers."""
         held = self._run(holding=True)
         form, values = held.params.settings.early_life, {}
         for space in self._spaces:
@@ -113,7 +113,7 @@ class HeldSettlers:
         return held
 
     def released(self, note: str, digits: int) -> Parameters:
-        """The set whose own eggs, times its year classes, give the settlers of the held history."""
+        """The set whose curves and year classes give the same settlers as the fit held fixed."""
         held, problem = self.follow_eggs(), self._problem
         self._set_curves(
             {name: {"half_survival_hatchlings": curve.half} for name, curve in self._curves.items()}
@@ -135,8 +135,8 @@ class HeldSettlers:
                 worst[space.name] = np.abs(change).max()
             if max(worst.values()) < _SAME_SETTLERS:
                 break
-        if astray := [name for name, error in worst.items() if error > _OTHER_HISTORY]:
-            caution(f"the eggs of {some_of(astray)} do not give the settlers that were fitted")
+        if unmatched := [name for name, error in worst.items() if error > _OTHER_HISTORY]:
+            caution(f"the eggs of {some_of(unmatched)} do not give the settlers that were fitted")
         found = {
             name: {"larval_survival": rounded(curve.survival, digits + 1)}
             | ({"reproduction_level": curve.level} if curve.level != self._priors[name] else {})

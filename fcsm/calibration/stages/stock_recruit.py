@@ -79,7 +79,7 @@ class StockRecruit:
 
 
 def _years_to_settle(species: Species) -> int:
-    """Autumn's hatchlings settle in the next year."""
+    """The years from hatching to settlement: 1 for fish that hatch in autumn, and mostly 0."""
     season = (species.spawning_end - species.spawning_start) % DAYS_PER_YEAR
     hatching = (species.spawning_start + season / 2 + species.egg_duration) / DAYS_PER_YEAR
     return int(hatching + classes.class_ages(species)[early_life.LARVAL_CLASSES]) - int(hatching)

@@ -101,7 +101,7 @@ def fit_yearly(
     objectives: Sequence[Objective],
     remember: Remember,
 ) -> YearlyFit:
-    """`objectives` run a set at its own step and at the step that serves for derivatives."""
+    """Run the yearly stage. The `objectives` use the set's own time step, and the step for derivatives."""
     how, (exact, rough), staged = inputs.recipe.yearly, objectives, params.settings.has_stage
     assert how is not None
     spaces = yearly_spaces(params, inputs, observed)
@@ -122,7 +122,7 @@ def fit_yearly(
     if held:
         held.match_sizes(observed)
     costs: dict[str, float] = {}
-    converged, done, calm = False, 0, 0
+    converged, done, stable_rounds = False, 0, 0
     with progress_bar(
         "Yearly F and year classes" + ", and feeding" * bool(feeding), how.max_iterations
     ) as advance:
@@ -139,10 +139,12 @@ def fit_yearly(
             before, costs["yearly stage"] = problem.improve(remember, "yearly")
             if held:
                 held.follow_eggs()
-            # With feeding, each stage undoes some of the other's work, so two whole rounds must be calm.
+            # With feeding, the two fits affect each other, so the cost must be stable for two rounds.
             earlier = earlier if feeding else before
-            calm = calm + 1 if abs(earlier - sum(costs.values())) <= _TOLERANCE * earlier else 0
-            converged = calm > bool(feeding)
+            stable_rounds = (
+                stable_rounds + 1 if abs(earlier - sum(costs.values())) <= _TOLERANCE * earlier else 0
+            )
+            converged = stable_rounds > bool(feeding)
             done += 1
             advance(1)
     note = f"estimated by this model from {how.source}" if how.source else f"recipe {inputs.path.stem}"
@@ -163,11 +165,11 @@ def fit_yearly(
 
 
 def _feed(feeding: BlockProblem, yearly: BlockProblem, centre: Simulated, remember: Remember) -> float:
-    """Fit the predators to the sea of `centre`, and move the yearly problem's base part of the way there."""
+    """Fit diets to the stocks of `centre`, and apply a part of that change to the yearly problem's set."""
     feeding.base, earlier = centre.params, feeding.position
     feeding.run = feeding.rough = frozen_at(centre)
     _, cost = feeding.improve(remember, "feeding")
-    # More predation needs more young fish, which the frozen sea lacks, so the whole move would overshoot.
+    # The diet fit holds the stocks fixed, but they respond to predation. So its full step is too long.
     feeding.position = earlier + _FEEDING_SHARE * (feeding.position - earlier)
     feeding.base = yearly.base
     yearly.base = feeding.parameters(feeding.position)
@@ -184,7 +186,7 @@ def _estimated(problem: BlockProblem) -> list[Estimated]:
 
 
 def _with_future(params: Parameters, species: list[str], how: Yearly) -> Parameters:
-    """Projections hold the mean of the last year classes, from the first that has no strength of its own."""
+    """The set in which all year classes after the last estimate have the mean of the latest ones."""
     rows = []
     for name in params.species_names:
         own = [row for row in params.recruitment if row.species == name]

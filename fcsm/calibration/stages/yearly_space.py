@@ -29,7 +29,7 @@ from fcsm.core.errors import InputError
 _LARGEST_LOG_STRENGTH = 6.0
 _SHORTEST_REGIME = 3
 _OF_GROWTH = ("growth_rate", "asymptotic_length", "larval_duration")
-# The first year's class fills the whole spin-up too, so it is held tighter unless data show that state.
+# The first year class is also used through the spin-up, so its prior is tighter if that year has no data.
 _UNSEEN_START_WEIGHT = 2.0
 # A selection curve is its age at half selection and the logarithm of its width in years.
 _CURVE_PRIOR, _CURVE_PRIOR_SD = np.array([1.5, -0.5]), np.array([3.0, 1.0])
@@ -128,7 +128,7 @@ class YearlySpace:
         )
 
     def replaces(self, row: TableRow) -> bool:
-        """Whether an estimate takes this row's place. The history's last, unseen classes are dropped too."""
+        """Whether an estimate replaces this row. The last year classes, which have no data, go too."""
         if isinstance(row, YearlyGrowth):
             return bool(self.growth.size)
         if isinstance(row, Selection):
@@ -172,7 +172,8 @@ class YearlySpace:
             usual = np.log(self._mean_strength) - self._strength_sd**2 / 2
             departures = np.concatenate([each - (each.mean() if self._shifts else usual) for each in regimes])
             parts.append(departures / self._strength_sd * self._class_weights)
-            if self._staged and self._shifts:  # Else they would all trade with the factor on the settlers.
+            # Without this, the mean strength and the factor on the settlers could not be told apart.
+            if self._staged and self._shifts:
                 parts.append(np.array([log_strength.sum() / self._strength_sd]))
         parts.append(self.growth.penalties(position[self._growth_part]))
         return np.concatenate([*parts, self.own.prior_residuals(position[self.own_part])])
@@ -212,13 +213,13 @@ class YearlySpace:
         }
 
     def values(self, position: np.ndarray, params: Parameters) -> dict[str, float]:
-        """Of the species' parameters, what is not among its own free ones."""
+        """Parameters that follow from the position, other than the free ones."""
         if not self._staged:
             return {}
         return {"half_survival_hatchlings": params[self.name].half_survival_hatchlings * np.exp(position[-1])}
 
     def _periods_of(self, strength: np.ndarray) -> Iterator[tuple[int, int, float]]:
-        """A regime's mean has a row of its own, so that ensembles do not take a shift for variation."""
+        """Year classes as periods. A regime's mean is a row apart, so ensembles do not count it as noise."""
         regimes = zip(
             np.split(np.array(self._years), self._shifts), np.split(strength, self._shifts), strict=True
         )
