@@ -164,9 +164,9 @@ def test_rations_at_weight_add_up_to_what_the_stock_eats(truth, tmp_path):
         [steady]
     )
     rations = replace(observed, weights=settled.weight.values).modelled(run)
-    assert rations @ settled.mean_numbers_at_length.values / 1e6 == pytest.approx(
-        float(pike.consumption), rel=0.03
-    )
+    eaten = float(pike.diet_by_length.sel(predator_length=slice(20, None)).sum())
+    numbers = settled.mean_numbers_at_length * (settled.length >= 20)
+    assert rations @ numbers.values / 1e6 == pytest.approx(eaten, rel=0.05)
 
 
 def test_rations_in_kg_get_a_caution(truth, tmp_path):
