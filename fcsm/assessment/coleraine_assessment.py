@@ -8,7 +8,7 @@ import xarray as xr
 
 from fcsm.assessment.estimation.best_fit import Fit, fit
 from fcsm.assessment.estimation.posterior import sample
-from fcsm.assessment.inputs.assessment_settings import Settings
+from fcsm.assessment.inputs.settings import Settings
 from fcsm.assessment.inputs.stock import Stock, load_stock
 from fcsm.assessment.model.catch_at_age import Model
 from fcsm.assessment.results import compared_fits, fit_findings, further_analyses

@@ -10,7 +10,7 @@ import xarray as xr
 from threadpoolctl import threadpool_limits
 
 from fcsm.assessment import coleraine_assessment
-from fcsm.assessment.inputs.assessment_settings import (
+from fcsm.assessment.inputs.settings import (
     FORMAT_VERSION,
     Settings,
     chosen_run,

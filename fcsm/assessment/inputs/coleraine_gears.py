@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from fcsm.assessment.coleraine_equations import scaled_sample_size
-from fcsm.assessment.inputs.assessment_settings import Settings
 from fcsm.assessment.inputs.data_sources import read_given
 from fcsm.assessment.inputs.given_data import Given, GivenSurvey, Surprise, ages_between
+from fcsm.assessment.inputs.settings import Settings
 from fcsm.assessment.inputs.stock_grid import at_age, in_years, proportions_of
 from fcsm.core.cautions import spans
 from fcsm.core.errors import InputError

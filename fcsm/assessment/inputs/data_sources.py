@@ -4,7 +4,8 @@ from typing import Any
 
 import pandas as pd
 
-from fcsm.assessment.inputs.assessment_settings import (
+from fcsm.assessment.inputs.given_data import Given, GivenSurvey, Sources, Surprise, survey_name
+from fcsm.assessment.inputs.settings import (
     CATCH_UNITS,
     LANDINGS_UNITS,
     MAX_SURVEYS,
@@ -12,7 +13,6 @@ from fcsm.assessment.inputs.assessment_settings import (
     Settings,
     Survey,
 )
-from fcsm.assessment.inputs.given_data import Given, GivenSurvey, Sources, Surprise, survey_name
 from fcsm.assessment.inputs.stock_folder import read_stock_folder
 from fcsm.core.cautions import caution
 from fcsm.core.errors import InputError

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from fcsm.assessment.inputs.assessment_settings import Survey
+from fcsm.assessment.inputs.settings import Survey
 from fcsm.core.cautions import spans
 from fcsm.core.errors import InputError
 from fcsm.core.names import normalise

@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fcsm.assessment.inputs import stock_checks, stock_grid
-from fcsm.assessment.inputs.assessment_settings import Settings
 from fcsm.assessment.inputs.coleraine_gears import Gear, fleet_gear, interpolated, survey_gear
 from fcsm.assessment.inputs.data_sources import read_sources
 from fcsm.assessment.inputs.given_data import (
@@ -18,6 +17,7 @@ from fcsm.assessment.inputs.given_data import (
     spans,
 )
 from fcsm.assessment.inputs.observed_series import ObservedSeries, catch_series, survey_series
+from fcsm.assessment.inputs.settings import Settings
 from fcsm.core.cautions import caution
 from fcsm.core.errors import InputError
 from fcsm.io.series import DataFolder

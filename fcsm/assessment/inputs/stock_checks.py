@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from fcsm.assessment.inputs.assessment_settings import Settings
 from fcsm.assessment.inputs.given_data import Given
+from fcsm.assessment.inputs.settings import Settings
 from fcsm.core.cautions import caution, some_of, spans
 from fcsm.core.errors import InputError
 from fcsm.core.units import (

@@ -3,8 +3,8 @@
 import re
 from pathlib import Path
 
-from fcsm.assessment.inputs.assessment_settings import Settings, Survey
 from fcsm.assessment.inputs.given_data import NEEDED_TABLES, Given, GivenSurvey, Sources, survey_name
+from fcsm.assessment.inputs.settings import Settings, Survey
 from fcsm.core.cautions import caution
 from fcsm.core.errors import InputError
 from fcsm.core.names import near_miss

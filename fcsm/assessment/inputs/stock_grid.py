@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fcsm.assessment.inputs.assessment_settings import Settings
 from fcsm.assessment.inputs.given_data import Given, Sources, Surprise
+from fcsm.assessment.inputs.settings import Settings
 from fcsm.core.cautions import spans
 from fcsm.core.errors import InputError
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from fcsm.assessment.coleraine_equations import ROBUSTNESS, per_recruit, proportion_variance
-from fcsm.assessment.inputs.assessment_settings import Settings
+from fcsm.assessment.inputs.settings import Settings
 from fcsm.assessment.inputs.stock import Stock
 from fcsm.assessment.model.dynamics_kernel import Population, State, Values, backward, forward
 from fcsm.assessment.model.likelihood_kernel import Controls, Observations, likelihoods

@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fcsm.assessment.inputs.assessment_settings import Parameter, Settings
 from fcsm.assessment.inputs.coleraine_gears import Gear
+from fcsm.assessment.inputs.settings import Parameter, Settings
 from fcsm.assessment.inputs.stock import Stock
 from fcsm.core.errors import InputError
 from fcsm.core.names import unknown

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from fcsm.assessment.inputs.assessment_settings import Settings, Survey
 from fcsm.assessment.inputs.given_data import survey_name
+from fcsm.assessment.inputs.settings import Settings, Survey
 from fcsm.assessment.model.catch_at_age import Model
 from fcsm.core.cautions import caution, some_of, spans
 from fcsm.core.units import CV, KILOGRAMS_FOR_TONNES, PRIOR_SIGMA, SAMPLE_SIZE, Quantity, Slip

@@ -7,7 +7,7 @@ import xarray as xr
 
 from fcsm.assessment.estimation.best_fit import Fit
 from fcsm.assessment.estimation.posterior import ESS_PER_CHAIN, RHAT_LIMIT, sampled_landings_sigma
-from fcsm.assessment.inputs.assessment_settings import Settings
+from fcsm.assessment.inputs.settings import Settings
 from fcsm.assessment.inputs.stock import Stock
 from fcsm.assessment.model.catch_at_age import Model
 from fcsm.assessment.model.dynamics_kernel import HARVEST_LIMIT

@@ -7,7 +7,7 @@ import numpy as np
 from fcsm.assessment import coleraine_equations as equations
 from fcsm.assessment.estimation.best_fit import Fit
 from fcsm.assessment.estimation.delta_method import LEVELS, loadings
-from fcsm.assessment.inputs.assessment_settings import Projection, Settings
+from fcsm.assessment.inputs.settings import Projection, Settings
 from fcsm.assessment.inputs.stock import Stock
 from fcsm.assessment.model.catch_at_age import Model
 from fcsm.assessment.model.dynamics_kernel import HARVEST_LIMIT

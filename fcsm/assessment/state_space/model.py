@@ -5,8 +5,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from fcsm.assessment.inputs.assessment_settings import Settings
 from fcsm.assessment.inputs.observed_series import FEWEST_YEARS, ObservedSeries
+from fcsm.assessment.inputs.settings import Settings
 from fcsm.assessment.inputs.stock import Stock
 from fcsm.assessment.state_space import equations
 from fcsm.core.errors import InputError

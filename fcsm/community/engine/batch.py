@@ -107,6 +107,7 @@ class Batch:
                 values[:] = getattr(given, name, 0)
 
     def advance(self, first_long_step: int, last_long_step: int) -> None:
+        """Take the year's long steps from the first up to the last, in the kernel."""
         shared = self.structure
         advance(
             first_long_step,

@@ -227,4 +227,5 @@ def declarations(kind: type) -> dict[str, tuple[str, ...]]:
 
 def allocate(kind: type[Arrays], sizes: Sizes, zeros: Callable[[int], np.ndarray]) -> Arrays:
     """The arrays of one of the per-run tuples. `zeros` makes each from the length of its axis."""
-    return kind(**{name: zeros(getattr(sizes, axis)) for name, (axis, *_) in declarations(kind).items()})
+    fields = declarations(kind)  # type: ignore[arg-type]  # mypy does not see that a class is hashable
+    return kind(**{name: zeros(getattr(sizes, axis)) for name, (axis, *_) in fields.items()})

@@ -74,6 +74,7 @@ class Census:
 
     @cached_property
     def surveyed(self) -> np.ndarray:
+        """The biomass of each class in tonnes, weighted by its survey catchability."""
         return self._tonnes(self.census * self._structure.weight * self._of_models("catchability"))
 
     @_variable("1", "large fish indicator")

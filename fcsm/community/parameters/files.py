@@ -1,4 +1,4 @@
-"""Parameter sets to and from their folders."""
+"""Reading and writing the folder of a parameter set."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -50,7 +50,7 @@ def load_parameters(source: str | Path) -> Parameters:
 
 
 def read_folder(source: str | Path, unsolved: bool = False) -> Parameters:
-    """An `unsolved` set may lack the parameters that the steady solve finds."""
+    """Read a set by name or folder. An `unsolved` one may lack the parameters that the steady solve finds."""
     folder = builtin.find("parameters", source)
     if not folder.is_dir():
         raise InputError(f"{folder}: is a file; give the folder that holds {SETTINGS_FILE}")
@@ -58,20 +58,20 @@ def read_folder(source: str | Path, unsolved: bool = False) -> Parameters:
     if SETTINGS_FILE not in paths:
         raise InputError(f"{folder}: has no {SETTINGS_FILE}; start a parameter set with `fcsm params copy`")
     for name in [f"{table}.csv" for table in LATER_TABLES]:
-        # A folder may hold its owner's data under such a name.
+        # A folder made before this table existed may hold other data of the user's under the same name.
         if name in paths and not _looks_like(paths[name], Path(name).stem):
             columns = ", ".join(table_columns(Path(name).stem))
             caution(f"{paths.pop(name)}: is not read as a table of the set, whose columns would be {columns}")
     for name, path in paths.items():
         if name not in FILES and not name.startswith((_REPORT_PREFIX, ".", "~")) and path.is_file():
-            _question_stray_file(path, [each for each in FILES[1:] if each not in paths])
+            _check_unknown_file(path, [each for each in FILES[1:] if each not in paths])
     sheets = workbook_tables(
         folder, {table: table_columns(table) for table in TABLES}, ("origin", "estimate")
     )
     files = {name: read_text(paths[name]) for name in (*FILES, RECORD_FILE) if name in paths}
     files |= {name: sheet.text for name, sheet in sheets.items()}
     sources = {name: sheet.source for name, sheet in sheets.items()}
-    return parse_files(files, f"{folder}/", sources, question=True, unsolved=unsolved)
+    return parse_files(files, f"{folder}/", sources, with_cautions=True, unsolved=unsolved)
 
 
 def _looks_like(path: Path, table: str) -> bool:
@@ -84,8 +84,8 @@ def _looks_like(path: Path, table: str) -> bool:
     return required <= headings and not headings.isdisjoint(set(columns) - set(row_type.key))
 
 
-def _question_stray_file(path: Path, missing: Sequence[str]) -> None:
-    """Other files may lie in a set's folder, but a misspelt table must not be passed over in silence."""
+def _check_unknown_file(path: Path, missing: Sequence[str]) -> None:
+    """Refuse or caution about a file that looks like a misspelt table. Other files are allowed."""
     kind, hint = path.suffix.lower().replace(".json", ".geojson"), unknown("table", path.name, FILES[1:])
     alike = [name for name in missing if kind == ".csv" and _looks_like(path, Path(name).stem)]
     if kind == ".csv":
@@ -100,7 +100,7 @@ def _question_stray_file(path: Path, missing: Sequence[str]) -> None:
 
 
 def as_parameters(parameters: Parameters | str | Path) -> Parameters:
-    """The set itself, or the one that a name or a folder leads to."""
+    """The set itself, or the set that is read from a name or a folder."""
     if not isinstance(parameters, Parameters | str | Path):
         raise InputError(f"expected a parameter set, its name or its folder, not {type(parameters).__name__}")
     return parameters if isinstance(parameters, Parameters) else load_parameters(parameters)

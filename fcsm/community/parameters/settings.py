@@ -1,4 +1,4 @@
-"""What holds for a whole parameter set: the sea, the calendar and the indicator."""
+"""The settings of a whole parameter set: the sea, the calendar and the indicator."""
 
 from typing import Annotated, Literal, Self
 
@@ -67,16 +67,17 @@ class Settings(Validated):
 
     @property
     def steps_per_year(self) -> int:
+        """The number of time steps in a year of 365 days."""
         return round(DAYS_PER_YEAR / self.time_step_days)
 
     @property
     def steps_per_long_step(self) -> float:
-        """As asked for. The year is cut into whole numbers of steps that are near it."""
+        """The length of a long step, in steps. The year is divided into whole numbers of steps near this."""
         return max(1.0, (self.long_step_days or 0) / self.time_step_days)
 
     @property
     def step_days(self) -> float:
-        """How often feeding is worked out: the long step, if there is one."""
+        """The days between two calculations of feeding: the long step if there is one, or else the step."""
         return max(self.long_step_days or 0, self.time_step_days)
 
     @property
@@ -102,4 +103,5 @@ class Settings(Validated):
 
     @property
     def history(self) -> range:
+        """The years from the first to the reference year, both included."""
         return range(self.first_year, self.reference_year + 1)

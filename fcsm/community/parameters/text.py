@@ -1,4 +1,4 @@
-"""A parameter set to and from the text of its files, with the place of each fault."""
+"""Parsing and formatting the text of a parameter set's files. Each error names its file and line."""
 
 import re
 from collections import defaultdict
@@ -67,12 +67,12 @@ _REQUIRED_FILES = (SETTINGS_FILE, "species.csv", "resources.csv", "diet.csv")
 TABLES = (*_ORGANISM_TABLES, *ROW_TABLES, "covariance")
 FILES = (SETTINGS_FILE, *(f"{table}.csv" for table in TABLES), OUTLINE_FILE)
 
-# Where each value stood, by its path in `Parameters`.
+# The file and line of each value, by its path in `Parameters`.
 Places = dict[tuple[str | int, ...], str]
 
 
 class _Reading:
-    """Where each value stood, and the faults so far, so that one message can name them all."""
+    """The file and line of each value, and the errors so far, so that one message can name them all."""
 
     def __init__(self, places: Places) -> None:
         self.places = places
@@ -80,8 +80,8 @@ class _Reading:
         self.faults: list[str] = []
 
     @contextmanager
-    def going_on(self, within: Location = ()) -> Iterator[None]:
-        """Note a fault in the block, and go on after it. A FieldError's paths start `within` the set."""
+    def collecting(self, within: Location = ()) -> Iterator[None]:
+        """Record an error in the block and continue. A FieldError's paths are relative to `within`."""
         try:
             yield
         except FieldError as error:
@@ -95,7 +95,7 @@ class _Reading:
 
     def validated(self, data: Mapping[str, Any]) -> Parameters:
         if not self.faults:
-            with self.going_on():
+            with self.collecting():
                 return Parameters.parse(data)
         raise InputError(listed_faults(list(dict.fromkeys(self.faults))))
 
@@ -104,12 +104,12 @@ def parse_files(
     files: Mapping[str, str],
     prefix: str,
     sources: Mapping[str, str] = {},
-    question: bool = False,
+    with_cautions: bool = False,
     unsolved: bool = False,
 ) -> Parameters:
     """A parameter set from the text of its files. Messages put `prefix` before each file's name.
 
-    With `question`, values that are hard to believe get cautions, whether or not others are refused.
+    If `with_cautions`, implausible values get cautions, even when other values are refused.
     An `unsolved` set may lack the parameters that the steady solve finds.
     """
     for name in _REQUIRED_FILES:
@@ -129,9 +129,9 @@ def parse_files(
     files = {name: text for name, text in files.items() if text != named.get(name)}
     for table in ROW_TABLES:
         if f"{table}.csv" in files:
-            with reading.going_on():
+            with reading.collecting():
                 data[table] = _parse_rows(files[f"{table}.csv"], table, reading)
-    with reading.going_on():
+    with reading.collecting():
         if OUTLINE_FILE in files:
             parse_outline(files[OUTLINE_FILE], prefix + OUTLINE_FILE)
             data["outline"] = files[OUTLINE_FILE]
@@ -145,13 +145,13 @@ def parse_files(
                 each for each in record_of_earlier_copy(data["species"]) if each.name in kept
             ]
     if reading.faults:
-        with reading.going_on():
+        with reading.collecting():
             refuse(
                 row_faults(
                     data, names["species"], names["species"] + names["resources"], names["outside_predators"]
                 )
             )
-    if question:
+    if with_cautions:
         caution_of_values(Parameters.model_construct(**{"diet": (), **data}), prefix, reading.lines)
     return reading.validated(data)
 
@@ -167,7 +167,7 @@ def _parse_settings(text: str, source: str) -> Settings:
 
 def _check_unit(table: Table, row: Row, expected: str) -> None:
     given = row.cells.get("unit", "")
-    # A spreadsheet or pandas takes the unit 1 for a number, and writes it as it pleases.
+    # A spreadsheet or pandas takes the unit 1 for a number, and may write it as 1.0.
     if expected == "1" and (given == "-" or re.fullmatch(r"1[.,]0*", given)):
         return
     if expected and not is_gap(given) and normalise(given).replace("_", "") != normalise(expected):
@@ -197,7 +197,7 @@ def _parse_organisms(text: str, field: str, reading: _Reading) -> tuple[list[str
         places[field, index] = f"{table.source}, {column} '{name}' (from line {rows[name][0].line})"
         earlier = len(reading.faults)
         for row in rows[name]:
-            with reading.going_on():
+            with reading.collecting():
                 with located(table.place(row)):
                     parameter = match("parameter", row.cells["parameter"], units)
                     if parameter in values:
@@ -218,13 +218,13 @@ def _parse_organisms(text: str, field: str, reading: _Reading) -> tuple[list[str
                         "note": row.cells.get("note", ""),
                     }
                 )
-        spoilt = len(reading.faults) > earlier
-        with reading.going_on((field, index)):
+        unreadable = len(reading.faults) > earlier
+        with reading.collecting((field, index)):
             try:
                 organisms.append(kind.parse(values))
             except FieldError as error:
-                # A value that could not be read is not missing too.
-                refuse(fault for fault in error.faults if not (spoilt and fault[0] == MISSING))
+                # Do not report a value that could not be read a second time, as missing.
+                refuse(fault for fault in error.faults if not (unreadable and fault[0] == MISSING))
     return list(rows), organisms
 
 
@@ -250,7 +250,7 @@ def _parse_rows(text: str, field: str, reading: _Reading) -> list[TableRow]:
     rows: list[TableRow] = []
     for row in table.rows:
         reading.places[field, len(rows)] = table.place(row)
-        with reading.going_on((field, len(rows))):
+        with reading.collecting((field, len(rows))):
             _check_unit(table, row, row_type.unit)
             cells = {
                 name: table.number(row, name) if name in numeric else cell for name, cell in row.cells.items()
@@ -296,7 +296,7 @@ def standalone_files(params: Parameters) -> dict[str, str]:
 
 
 def with_geography(params: Parameters, outline: Path | None, shares: Path | None) -> Parameters:
-    """A copy that has as its own the geography in these files, else its own, else the one that it names."""
+    """A copy with its own geography: from these files if given, or else from the one that it has or names."""
     files = {
         name: (text, name)
         for name, text in named_files(params.settings.geography, params.species_names).items()
@@ -320,7 +320,7 @@ def with_geography(params: Parameters, outline: Path | None, shares: Path | None
 
 
 def is_written(organism: Organism, name: str) -> bool:
-    """A parameter that is off, or has no meaning for the organism, is left out of its table."""
+    """Whether a parameter is written to its table. One that is off, or has no meaning here, is not."""
     value = getattr(organism, name)
     if name == "catchability_spread":
         return bool(getattr(organism, "catchability", None))

@@ -21,6 +21,7 @@ from fcsm.io.netcdf import result_attributes
 
 
 def dimension_sizes(params: Parameters) -> dict[str, int]:
+    """The length of each dimension that a result's variables have, besides scenario and year."""
     return {
         "species": len(params.species),
         "prey": len(diet_names(params)),
@@ -38,6 +39,7 @@ def _predator_lengths(params: Parameters) -> np.ndarray:
 
 
 def year_coordinate(years: Sequence[int]) -> xr.Variable:
+    """The coordinate `year` of a result."""
     return xr.Variable("year", np.array(years, np.int32), {"long_name": "calendar year", "units": "1"})
 
 
@@ -71,7 +73,7 @@ def _as_text(params: Parameters) -> str:
 
 
 def parameter_attributes(params: Parameters) -> dict[str, Any]:
-    """The whole parameter set, and the settings that a reader of the result needs at a glance."""
+    """The whole parameter set, and the settings that a reader of the result needs most often."""
     settings = params.settings
     attributes = {
         "parameter_set": settings.name,

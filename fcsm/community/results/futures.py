@@ -32,6 +32,7 @@ class Member:
 
     @classmethod
     def of(cls, params: Parameters, end_year: int, seed: int = 0) -> "Member":
+        """The member for a parameter set, with its history run or read from the cache."""
         model = Model(params, end_year)
         return cls(model, hindcast(params, model), seed)
 

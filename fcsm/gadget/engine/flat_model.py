@@ -10,8 +10,8 @@ from fcsm.core.errors import InputError
 from fcsm.core.vectors import LANES, padded
 from fcsm.gadget.engine.lookup_tables import CohortTable, GrowthTable, Tables, given, link_table, ogive_table
 from fcsm.gadget.kernel import state_arrays as arrays
-from fcsm.gadget.model.gadget_model import AT_START, Fleet, Model, Receiver, Stock, Suitability
 from fcsm.gadget.model.grids import Grid
+from fcsm.gadget.model.model import AT_START, Fleet, Model, Receiver, Stock, Suitability
 
 MAX_CELLS = 5_000_000
 MAX_TABLE_VALUES = 100_000_000

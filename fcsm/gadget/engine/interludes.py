@@ -17,8 +17,8 @@ from fcsm.gadget.equations.losses import quota_rate
 from fcsm.gadget.equations.migration import migration_matrix
 from fcsm.gadget.equations.near_zero import TINY, proportions, ratio
 from fcsm.gadget.kernel.state_arrays import ARRIVE, EAT, END, PHASES
-from fcsm.gadget.model.gadget_model import Fleet, Selection, Stock, given_name
 from fcsm.gadget.model.grids import Grid
+from fcsm.gadget.model.model import Fleet, Selection, Stock, given_name
 
 Interlude = Callable[[Run, int], None]
 

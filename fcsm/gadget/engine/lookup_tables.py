@@ -13,7 +13,7 @@ from fcsm.gadget.equations.near_zero import TINY
 from fcsm.gadget.equations.renewal import normal_cohort
 from fcsm.gadget.equations.suitability import suitability_table
 from fcsm.gadget.kernel import state_arrays as arrays
-from fcsm.gadget.model.gadget_model import Cohorts, Stock
+from fcsm.gadget.model.model import Cohorts, Stock
 
 
 @dataclass

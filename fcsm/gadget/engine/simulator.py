@@ -14,7 +14,7 @@ from fcsm.gadget.engine.run_state import Run
 from fcsm.gadget.equations.near_zero import ratio
 from fcsm.gadget.kernel.state_arrays import BEGINNING, END, GROW, PHASES
 from fcsm.gadget.kernel.step import advance
-from fcsm.gadget.model.gadget_model import Model
+from fcsm.gadget.model.model import Model
 
 MAX_RECORDED_CELLS = 100_000_000  # 3.2 GB
 

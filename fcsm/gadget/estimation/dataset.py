@@ -15,7 +15,7 @@ from fcsm.gadget.estimation.search_coordinates import Space
 from fcsm.gadget.estimation.session import Session
 from fcsm.gadget.files.switch_file import write_switches
 from fcsm.gadget.likelihood.objective import total
-from fcsm.gadget.model.gadget_model import Switches
+from fcsm.gadget.model.model import Switches
 from fcsm.io.atomic import all_or_none, write_text
 from fcsm.io.formats import Format, check_format
 from fcsm.io.guard import guarding

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy import ndarray as Array
 
-from fcsm.gadget.model.gadget_model import Switches
+from fcsm.gadget.model.model import Switches
 
 _SMALLEST_SCALE = 0.01  # of a switch's range, or of 1 if that is less
 

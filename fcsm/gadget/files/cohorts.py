@@ -8,8 +8,8 @@ import numpy as np
 from fcsm.core.cautions import some_of
 from fcsm.gadget.files.context import Context, read_ages, read_grid
 from fcsm.gadget.files.words import Words
-from fcsm.gadget.model.gadget_model import AT_START, Cohorts, Slot
 from fcsm.gadget.model.grids import Grid
+from fcsm.gadget.model.model import AT_START, Cohorts, Slot
 
 ReferenceWeights = Callable[[Grid], np.ndarray]
 Rows = Iterator[tuple[int, int, list[str]]]

@@ -9,8 +9,8 @@ from fcsm.core.cautions import some_of
 from fcsm.core.errors import InputError
 from fcsm.gadget.files.words import Lines, Words, read_lines
 from fcsm.gadget.model.formulas import Formulas
-from fcsm.gadget.model.gadget_model import Clock, Series, Slot, local_name
 from fcsm.gadget.model.grids import TOLERANCE, Grid
+from fcsm.gadget.model.model import Clock, Series, Slot, local_name
 from fcsm.io.guard import note_read
 
 MAX_LENGTH_GROUPS = 2000

@@ -5,7 +5,7 @@ from typing import TypeVar
 
 from fcsm.core.errors import InputError
 from fcsm.core.names import unknown
-from fcsm.gadget.model.gadget_model import Fleet, Model, Stock, Suitability, given_name
+from fcsm.gadget.model.model import Fleet, Model, Stock, Suitability, given_name
 
 AnyModel = TypeVar("AnyModel", bound=Model)
 

@@ -11,8 +11,8 @@ from fcsm.gadget.files.context import Context
 from fcsm.gadget.files.words import Words
 from fcsm.gadget.likelihood.component import Data
 from fcsm.gadget.likelihood.probes import Groups, Sample
-from fcsm.gadget.model.gadget_model import Model, Stock, given_name
 from fcsm.gadget.model.grids import Grid
+from fcsm.gadget.model.model import Model, Stock, given_name
 
 NEXT = "[component]"
 MAX_DATA_CELLS = 20_000_000

@@ -5,7 +5,7 @@ from functools import partial, reduce
 from fcsm.gadget.equations.reproduction import RECRUITMENTS, SELECTIONS
 from fcsm.gadget.files.context import Context
 from fcsm.gadget.files.words import Words
-from fcsm.gadget.model.gadget_model import Maturation, Move, Receiver, Selection, Spawning, Straying
+from fcsm.gadget.model.model import Maturation, Move, Receiver, Selection, Spawning, Straying
 
 _MATURITY = ("constant", "newconstant", "fixedlength", "continuous", "constantweight", "newconstantweight")
 

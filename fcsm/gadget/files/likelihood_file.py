@@ -24,8 +24,8 @@ from fcsm.gadget.likelihood.indices import EffortIndices, SurveyIndices
 from fcsm.gadget.likelihood.limits import Penalty, Understocking
 from fcsm.gadget.likelihood.migrations import MigrationPenalty, MigrationProportion
 from fcsm.gadget.likelihood.stomachs import PreyGroup, StomachContent
-from fcsm.gadget.model.gadget_model import Clock, Model, given_name
 from fcsm.gadget.model.grids import Grid
+from fcsm.gadget.model.model import Clock, Model, given_name
 
 _UNBUILT = ("recaptures", "recstatistics", "proglikelihood")
 _CATCH_FUNCTIONS = ("sumofsquares", "stratified", "multinomial", "pearson", "gamma", "log")

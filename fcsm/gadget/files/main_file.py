@@ -22,7 +22,7 @@ from fcsm.gadget.files.stock_file import read_stock
 from fcsm.gadget.files.switch_file import settle_switches
 from fcsm.gadget.files.words import Words
 from fcsm.gadget.likelihood.component import LoadedModel
-from fcsm.gadget.model.gadget_model import Clock, Series
+from fcsm.gadget.model.model import Clock, Series
 from fcsm.io.atomic import write_folder
 from fcsm.io.guard import note_read
 from fcsm.io.text import read_text

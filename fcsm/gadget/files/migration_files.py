@@ -7,7 +7,7 @@ import numpy as np
 from fcsm.core.names import unknown
 from fcsm.gadget.files.context import Context
 from fcsm.gadget.files.words import Words
-from fcsm.gadget.model.gadget_model import Migration, local_name
+from fcsm.gadget.model.model import Migration, local_name
 
 _NEXT = "[migrationmatrix]"
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from fcsm.gadget.files.context import Context
 from fcsm.gadget.files.words import Words
-from fcsm.gadget.model.gadget_model import Series, Slot
+from fcsm.gadget.model.model import Series, Slot
 
 _MAYBE_THOUSANDS = re.compile(r"[1-9]\d{0,2}\.\d{3}")
 

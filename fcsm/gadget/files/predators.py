@@ -10,7 +10,7 @@ from fcsm.gadget.equations.suitability import FUNCTIONS, SPELLINGS
 from fcsm.gadget.files.context import Context, read_length_range
 from fcsm.gadget.files.over_time import read_amounts
 from fcsm.gadget.files.words import Words
-from fcsm.gadget.model.gadget_model import Feeding, Fleet, Prey, Quota, Series, Suitability, given_name
+from fcsm.gadget.model.model import Feeding, Fleet, Prey, Quota, Series, Suitability, given_name
 
 _FLEETS = ("totalfleet", "linearfleet", "numberfleet", "effortfleet", "quotafleet")
 _QUOTAS = ("simple", "simplesum", "simpleselect", "annual", "annualsum", "annualselect", "ices")

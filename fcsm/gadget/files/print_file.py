@@ -9,7 +9,7 @@ from fcsm.gadget.files.context import Context
 from fcsm.gadget.files.fields import NEXT, Fields
 from fcsm.gadget.files.words import Words
 from fcsm.gadget.likelihood.component import LoadedModel
-from fcsm.gadget.model.gadget_model import Clock, given_name
+from fcsm.gadget.model.model import Clock, given_name
 from fcsm.gadget.model.printers import LengthGroups, Printer
 
 # The lines of each kind of printer before `printfile`.

@@ -10,7 +10,7 @@ from fcsm.gadget.files.fields import Fields
 from fcsm.gadget.files.words import Words
 from fcsm.gadget.likelihood.component import Component, Data
 from fcsm.gadget.likelihood.statements import QUANTITIES, Statement, Statements
-from fcsm.gadget.model.gadget_model import Fleet, Model, Stock, given_name
+from fcsm.gadget.model.model import Fleet, Model, Stock, given_name
 
 _COLUMNS = ("quantity", "stocks", "cause", "ages", "years", "base", "low", "high")
 _NONE = "-"

@@ -17,8 +17,8 @@ from fcsm.gadget.files.migration_files import read_migration
 from fcsm.gadget.files.over_time import read_by_length
 from fcsm.gadget.files.predators import read_energy, read_feeding
 from fcsm.gadget.files.words import Words
-from fcsm.gadget.model.gadget_model import Growth, Migration, Prey, Series, Stock
 from fcsm.gadget.model.grids import TOLERANCE, Grid
+from fcsm.gadget.model.model import Growth, Migration, Prey, Series, Stock
 
 _BY_LENGTH = ("lengthvbsimple", "lengthvpsimplet0", "lengthgompertz", "lengthvb", "lengthpower", "fromfile")
 _BY_WEIGHT = ("weightvb", "weightvbexpanded")

@@ -14,7 +14,7 @@ from fcsm.core.errors import InputError
 from fcsm.core.names import unknown
 from fcsm.gadget.files.words import Words
 from fcsm.gadget.model.formulas import Formulas
-from fcsm.gadget.model.gadget_model import Switches
+from fcsm.gadget.model.model import Switches
 from fcsm.io.atomic import write_text
 from fcsm.io.guard import note_read
 

@@ -13,7 +13,7 @@ from numpy import ndarray as Array
 from fcsm.gadget.engine.run_state import Run
 from fcsm.gadget.equations.scores import sum_of_squares
 from fcsm.gadget.likelihood.probes import Probes
-from fcsm.gadget.model.gadget_model import Model
+from fcsm.gadget.model.model import Model
 from fcsm.gadget.model.printers import Printer
 
 

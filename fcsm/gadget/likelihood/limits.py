@@ -10,7 +10,7 @@ from fcsm.gadget.engine.run_state import Run
 from fcsm.gadget.equations.scores import understocking
 from fcsm.gadget.likelihood.component import Component
 from fcsm.gadget.likelihood.probes import Probes
-from fcsm.gadget.model.gadget_model import given_name
+from fcsm.gadget.model.model import given_name
 
 
 @dataclass(frozen=True, eq=False)

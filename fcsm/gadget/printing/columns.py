@@ -6,7 +6,7 @@ from itertools import product
 import numpy as np
 from numpy import ndarray as Array
 
-from fcsm.gadget.model.gadget_model import Clock
+from fcsm.gadget.model.model import Clock
 
 NEGLIGIBLE = 1e-10  # Gadget prints less than this as 0.
 DATA = "-- data --"

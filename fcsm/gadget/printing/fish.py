@@ -11,8 +11,8 @@ from fcsm.core.cautions import caution
 from fcsm.gadget.engine.run_state import Run
 from fcsm.gadget.engine.simulator import Simulator
 from fcsm.gadget.equations.near_zero import TINY, ratio
-from fcsm.gadget.model.gadget_model import Fleet, given_name
 from fcsm.gadget.model.grids import Grid
+from fcsm.gadget.model.model import Fleet, given_name
 from fcsm.gadget.model.printers import LengthGroups, Printer
 from fcsm.gadget.printing.columns import DATA, NEGLIGIBLE, Column, comments, rows, shown, when, wide
 

@@ -13,7 +13,7 @@ from fcsm.core.progress import notice, progress_bar
 from fcsm.gadget.engine.run_state import Run
 from fcsm.gadget.likelihood.component import LoadedModel
 from fcsm.gadget.likelihood.objective import Objective
-from fcsm.gadget.model.gadget_model import given_name
+from fcsm.gadget.model.model import given_name
 from fcsm.gadget.model.printers import Printer
 from fcsm.gadget.printing.columns import comments
 from fcsm.gadget.printing.fish import fish_heading, fish_rows

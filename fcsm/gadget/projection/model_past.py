@@ -6,7 +6,7 @@ from numpy import ndarray as Array
 from fcsm.core.errors import InputError
 from fcsm.gadget.engine.simulator import Simulator
 from fcsm.gadget.likelihood.component import LoadedModel
-from fcsm.gadget.model.gadget_model import Stock
+from fcsm.gadget.model.model import Stock
 from fcsm.gadget.results.accounts import Accounts, membership
 from fcsm.gadget.results.species import Species
 

@@ -12,7 +12,7 @@ from fcsm.core.cautions import caution
 from fcsm.gadget.equations.near_zero import ratio
 from fcsm.gadget.files.switch_file import settle_switches
 from fcsm.gadget.model.formulas import Formulas
-from fcsm.gadget.model.gadget_model import Clock, Cohorts, Fleet, Model, Stock, Suitability
+from fcsm.gadget.model.model import Clock, Cohorts, Fleet, Model, Stock, Suitability
 from fcsm.gadget.projection.model_past import History
 from fcsm.gadget.projection.recruit_curves import Recruitment
 from fcsm.gadget.results.species import Species

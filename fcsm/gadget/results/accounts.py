@@ -9,7 +9,7 @@ from fcsm.gadget.engine.run_state import Run
 from fcsm.gadget.engine.simulator import Simulator
 from fcsm.gadget.equations.losses import residual_survival
 from fcsm.gadget.equations.near_zero import ratio
-from fcsm.gadget.model.gadget_model import Clock, Stock, given_names
+from fcsm.gadget.model.model import Clock, Stock, given_names
 from fcsm.gadget.results.species import Species
 
 

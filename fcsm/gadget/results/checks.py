@@ -13,7 +13,7 @@ from fcsm.gadget.equations.near_zero import ratio
 from fcsm.gadget.likelihood.catches import CatchInKilos, CatchStatistics
 from fcsm.gadget.likelihood.indices import SurveyIndices
 from fcsm.gadget.likelihood.objective import Objective
-from fcsm.gadget.model.gadget_model import AT_START, Cohorts, Fleet, Model, Move, Stock, given_name
+from fcsm.gadget.model.model import AT_START, Cohorts, Fleet, Model, Move, Stock, given_name
 from fcsm.gadget.results.accounts import Accounts
 from fcsm.gadget.results.species import Species
 

@@ -14,7 +14,7 @@ from fcsm.gadget.engine.run_state import Run
 from fcsm.gadget.equations.near_zero import ratio
 from fcsm.gadget.likelihood.component import Fitted, LoadedModel
 from fcsm.gadget.likelihood.objective import Objective, total
-from fcsm.gadget.model.gadget_model import Model, Prey, Stock, given_name, given_names
+from fcsm.gadget.model.model import Model, Prey, Stock, given_name, given_names
 from fcsm.gadget.printing.print_folder import declare_print_files, write_print_files
 from fcsm.gadget.results.accounts import Accounts, membership
 from fcsm.gadget.results.checks import check_balance, check_data, check_run

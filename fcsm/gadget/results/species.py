@@ -9,7 +9,7 @@ from itertools import takewhile
 from fcsm.core.cautions import caution
 from fcsm.core.errors import InputError
 from fcsm.core.names import checked_name, unknown
-from fcsm.gadget.model.gadget_model import (
+from fcsm.gadget.model.model import (
     Maturation,
     Model,
     Move,

@@ -4,7 +4,7 @@ import pytest
 
 import fcsm
 from fcsm import InputError
-from fcsm.assessment.inputs.assessment_settings import Settings
+from fcsm.assessment.inputs.settings import Settings
 from fcsm.io.toml import parse_toml
 from tests.support.workbooks import workbook
 

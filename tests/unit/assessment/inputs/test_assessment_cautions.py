@@ -10,7 +10,7 @@ from typer.testing import CliRunner
 
 import fcsm
 from fcsm.assessment import coleraine_assessment
-from fcsm.assessment.inputs.assessment_settings import Settings
+from fcsm.assessment.inputs.settings import Settings
 from fcsm.assessment.inputs.stock import load_stock
 from fcsm.assessment.state_space import assessment
 from fcsm.cli import app

@@ -7,7 +7,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import fcsm
-from fcsm.assessment.inputs.assessment_settings import Settings
+from fcsm.assessment.inputs.settings import Settings
 from fcsm.assessment.inputs.stock import load_stock
 from fcsm.io.series import DataFolder
 from tests.support import stocks

@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy import stats
 
-from fcsm.assessment.inputs.assessment_settings import Settings
+from fcsm.assessment.inputs.settings import Settings
 from fcsm.assessment.inputs.stock import load_stock
 from fcsm.assessment.state_space.laplace import Laplace
 from fcsm.assessment.state_space.model import FIRST_YEAR_SD, StateModel

@@ -12,7 +12,7 @@ from fcsm.gadget.estimation import component_weights, profiles
 from fcsm.gadget.estimation.search_coordinates import Space
 from fcsm.gadget.estimation.session import Session
 from fcsm.gadget.estimation.stages import Stage, named_stages, read_stages
-from fcsm.gadget.model.gadget_model import Switches
+from fcsm.gadget.model.model import Switches
 from fcsm.io.checkpoint import Checkpoint
 
 
