@@ -85,7 +85,11 @@ def read_exchange(paths: Sequence[Path], species: SpeciesCodes) -> Exchange:
 
 def is_exchange(path: Path) -> bool:
     """Whether a file, or any table in it, has the header of DATRAS records."""
-    return next(tables_in(path, fields.is_header, lambda size: None), None) is not None
+    try:
+        # Looking into a pipe would use up its start.
+        return path.is_file() and next(tables_in(path, fields.is_header, lambda size: None), None) is not None
+    except (InputError, OSError, ValueError):  # Such as XML on one long line.
+        return False
 
 
 def _join_keys(exchange: Exchange, keys: list[tuple[str, ...]]) -> None:

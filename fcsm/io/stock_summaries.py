@@ -16,6 +16,7 @@ import pandas as pd
 from fcsm.core.errors import InputError
 from fcsm.core.names import normalise
 from fcsm.io.archives import is_archive, open_archive
+from fcsm.io.datras import is_exchange
 from fcsm.io.numbers import ICES_MISSING, is_gap
 from fcsm.io.sag import QUANTITIES, unit_factor
 from fcsm.io.sag_xml import parse_sag_xml
@@ -39,6 +40,10 @@ _POINTS = {
 # SAG has no column for some points, and gives them as pairs of a name and a value.
 _CUSTOM_POINT = re.compile(r"(custom(?:refpoint|limit))name(\d+)")
 _HEADING_SEARCH_LENGTH = 50_000
+
+
+def _is_empty(cell: str) -> bool:
+    return is_gap(cell) or cell.lower() in ("n.a.", "-")
 
 
 class Edition(NamedTuple):
@@ -67,6 +72,14 @@ class Assessment:
     stock_size: str = ""  # as the download describes it
 
 
+class Downloads(NamedTuple):
+    """What some files hold: the wanted assessments, the codes of other stocks, and the files of surveys."""
+
+    assessments: list[Assessment]
+    other_stocks: list[str]
+    surveys: list[Path]
+
+
 class _Summaries:
     """A table of SAG's, whose columns are found under any of their headings."""
 
@@ -76,7 +89,7 @@ class _Summaries:
 
     def _filled(self, row: Row, headings: Iterable[str]) -> str | None:
         columns = (self._columns.get(bare(name)) for name in headings)
-        return next((name for name in columns if name and not is_gap(row.cells[name])), None)
+        return next((name for name in columns if name and not _is_empty(row.cells[name])), None)
 
     def text(self, row: Row, *headings: str) -> str:
         column = self._filled(row, headings)
@@ -185,16 +198,19 @@ def _table(source: str, text: str) -> Table | None:
     return None
 
 
-def read_assessments(paths: Iterable[Path], codes: Collection[str]) -> tuple[list[Assessment], list[str]]:
-    """The assessments of the stocks with these `codes`, and the codes of all other stocks in the files.
+def read_assessments(paths: Iterable[Path], codes: Collection[str]) -> Downloads:
+    """Read the assessments of the stocks with these `codes`. A fault in another stock's rows does no harm.
 
-    A file may be CSV, XML, a workbook or a zip archive, and may hold reference points alone. A fault in the
-    rows of another stock does no harm.
+    A file may be CSV, XML, a workbook, a zip archive or DATRAS records, and may hold reference points alone.
     """
-    assessments, others = [], set()
+    assessments, others, surveys = [], set(), []
     for path in paths:
-        tables = [table for source, text in _texts(path) if (table := _table(source, text))]
-        if not tables:
+        # A survey may be too large to read as one text, and a workbook is too slow to read twice.
+        texts = [] if not is_workbook(path) and is_exchange(path) else _texts(path)
+        tables = [table for source, text in texts if (table := _table(source, text))]
+        if not tables and is_exchange(path):
+            surveys.append(path)
+        elif not tables:
             raise InputError(
                 f"{path}: has no column of stock codes ({', '.join(_STOCK)}) and no DATRAS records; "
                 "give a download from ICES's Stock Assessment Graphs, or DATRAS exchange data"
@@ -207,4 +223,4 @@ def read_assessments(paths: Iterable[Path], codes: Collection[str]) -> tuple[lis
             assessments += [
                 summaries.assessment(*each) for each in by_edition.items() if each[0].code in codes
             ]
-    return assessments, sorted(others - {""})
+    return Downloads(assessments, sorted(others - {""}), surveys)

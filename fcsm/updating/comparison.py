@@ -1,15 +1,14 @@
 """Each stock and the LFI before and after an update, beside the data."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 
 import pandas as pd
 import xarray as xr
 
 from fcsm.community.parameters.parameter_set import Parameters
 from fcsm.core.cautions import caution, some_of
-from fcsm.updating.scales import Scale
-from fcsm.updating.stocks import Stock
+from fcsm.updating.histories import Histories
+from fcsm.updating.sources import Source, known_history
 from fcsm.updating.year_classes import scaled_recruits
 
 # A change in SSB that is this far from the assessment's gets a caution.
@@ -20,28 +19,22 @@ _DAYS_PER_QUARTER = 365 / 4
 _NAMES = {"ssb": "ssb_{}_t", "f": "f_{}", "recruits": "recruits_{}"}
 
 
-@dataclass(frozen=True)
-class Histories:
-    """A set's history and status quo by year: each species' `ssb`, `f` and `recruits`, and the LFI."""
-
-    stocks: dict[str, pd.DataFrame]
-    lfi: pd.Series
-
-
 def compared_stocks(
-    params: Parameters, before: Histories, after: Histories, assessed: Mapping[str, tuple[Stock, Scale]]
+    params: Parameters, before: Histories, after: Histories, sources: Mapping[str, Source]
 ) -> pd.DataFrame:
     """SSB, F and recruits by species and year: before, after, and in the download on the model's scale.
 
     Recruits stand in the year of their birth. `forecast` marks the years of a download that were not used.
     """
     tables = []
-    for name, (stock, scale) in assessed.items():
-        model, advice = before.stocks[name], stock.advice
+    for name, source in sources.items():
+        model, stock, scale, advice = before.stocks[name], source.latest, source.scale, source.latest.advice
         download = {
             "ssb": advice.series.ssb * scale.ssb,
             "f": advice.series.f * scale.f,
-            "recruits": scaled_recruits(model, stock, params.settings.fitted_until),
+            "recruits": scaled_recruits(
+                known_history(params, before, name), stock, params.settings.fitted_until
+            ),
         }
         versions = {"before": model, "after": after.stocks[name], "download": download}
         columns = {
@@ -54,15 +47,14 @@ def compared_stocks(
     return pd.concat(tables).set_index(["species", "year"]) if tables else pd.DataFrame()
 
 
-def stock_changes(series: pd.DataFrame, years: Mapping[str, tuple[int, int]]) -> pd.DataFrame:
+def stock_changes(series: pd.DataFrame, sources: Mapping[str, Source]) -> pd.DataFrame:
     """A row for each species: its last year of data, and its change in SSB over the new years.
 
-    `years` has the last year of data before the update and in the download. `error` is the relative
-    difference between the change after the update and that in the download.
+    `error` is the relative difference between the change after the update and that in the download.
     """
     rows = {}
-    for name, (first, last) in years.items():
-        table = series.loc[name]
+    for name, source in sources.items():
+        table, first, last = series.loc[name], source.known_until, source.latest.advice.last_year
         row = rows[name] = {"stock": table.stock.iloc[0], "from_year": min(first, last), "to_year": last}
         row |= table.loc[last].filter(regex="^(ssb|f)_").to_dict()
         for version in ("before", "after", "download"):

@@ -36,7 +36,7 @@ def _draw(axes: Axes, title: str, lines: list[pd.Series], limit: float | None = 
         axes.plot(line, **style)
     if limit:
         axes.axhline(limit, **styles[-1])
-    axes.set(title=title, ylim=(0, None))
+    axes.set(title=title, ylim=(0, 1.05 * axes.get_ylim()[1]))
     axes.xaxis.set_major_locator(MaxNLocator(4, integer=True, steps=[1, 2, 5, 10]))
 
 

@@ -35,8 +35,7 @@ class Update:
     before, after, and in the download on the model's scale. `lfi` has the LFI by year: before, after and
     in any survey. `notes` say what was used and what was not. `other_stocks` are the codes passed over.
 
-    >>> updated = fcsm.update("north_sea", "advice_2026.csv")  # doctest: +SKIP
-    >>> fcsm.run(updated.parameters)  # doctest: +SKIP
+    >>> fcsm.update("pond", "advice_2011.csv").save("pond_2010")
     """
 
     parameters: Parameters
@@ -69,8 +68,8 @@ class Update:
             {
                 "species": name,
                 "years": f"{row.from_year}-{row.to_year}",
-                **{each: _cell(row[f"change_{each}"], "+.0%") for each in ("before", "after", "download")},
-                "error": _cell(row.error, "+.0%"),
+                **{each: _cell(row[f"change_{each}"], "+z.0%") for each in ("before", "after", "download")},
+                "error": _cell(row.error, "+z.0%"),
             }
             for name, row in self.changes.iterrows()
             if row.to_year > row.from_year

@@ -11,6 +11,7 @@ import pandas as pd
 
 from fcsm.community.parameters.estimates import rounded
 from fcsm.community.parameters.rows import ReferencePoints
+from fcsm.core.validation import located
 from fcsm.updating.stocks import Stock
 
 # The ratio drifts over decades, so only recent years give the stock the status that the assessment gives it.
@@ -90,4 +91,7 @@ def scaled_reference_points(
         older = [*(each for each, _ in found), earlier.given() if earlier else {}]
         if f_cap := next((each["f_cap"] for each in older if "f_cap" in each), None):
             points, note = points | {"f_cap": f_cap}, f"{note}; f_cap is from earlier advice"
-    return ReferencePoints.parse({"species": species, **points, "origin": "fitted", "note": f"from {note}"})
+    with located(f"the reference points of {note}"):
+        return ReferencePoints.parse(
+            {"species": species, **points, "origin": "fitted", "note": f"from {note}"}
+        )

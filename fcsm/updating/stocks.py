@@ -24,6 +24,7 @@ _GIVE_SUBSTOCKS = "give their number under `substocks` in the set's stocks.csv"
 _SUM_TOLERANCE = 0.02
 # A reference point of F above this, and this many times the stock's highest F, is taken for a typing error.
 _DOUBTFUL_F, _DOUBTFUL_F_FACTOR = 2.0, 2.0
+_DOUBTFUL_SSB_FACTOR = 100.0
 
 
 @dataclass(frozen=True)
@@ -143,15 +144,22 @@ def _preferred(assessments: Sequence[Assessment], substocks: int, doubts: list[s
 def _points_of(
     used: Sequence[Assessment], others: Sequence[Assessment], count: int, substocks: int
 ) -> list[dict[str, float]]:
-    """The reference points of each of `count` series, from their own rows or from a table of points alone."""
+    """The reference points of each of `count` series, from their own rows or from the year's other tables."""
     own = [each.points for each in used if each.points]
     if len(own) == count:
         return own
     keys = {each.edition.key for each in used}
-    apart = [each for each in others if each.series.empty and each.points and each.edition.purpose in _ADVICE]
+    apart = [each for each in others if each.points and each.edition.purpose in _ADVICE]
     keyed = [each for each in apart if each.edition.key in keys]
     found = list({each.edition: each.points for each in keyed or apart}.values())
     return found if len(found) in (substocks, count if count > 1 else 0) else []
+
+
+def _is_believable(name: str, value: float, series: pd.DataFrame) -> bool:
+    """Whether a reference point is near enough to the stock's own values to be in their unit."""
+    if name.startswith("f_"):
+        return bool(value <= max(_DOUBTFUL_F, _DOUBTFUL_F_FACTOR * series.f.max()))
+    return bool(series.ssb.min() / _DOUBTFUL_SSB_FACTOR <= value <= series.ssb.max() * _DOUBTFUL_SSB_FACTOR)
 
 
 def _of_one_code(assessments: Sequence[Assessment], row: StockCodes, doubts: list[str]) -> Advice | None:
@@ -179,12 +187,9 @@ def _of_one_code(assessments: Sequence[Assessment], row: StockCodes, doubts: lis
             return None
         doubts.append(f"{partial}, or their sum; it is used for the whole stock")
     series = _added(parts)
-    limit = max(_DOUBTFUL_F, _DOUBTFUL_F_FACTOR * series.f.max())
     points = _added_points(_points_of(used, assessments, len(parts), row.substocks))
-    for name in [name for name, value in points.items() if name.startswith("f_") and value > limit]:
-        doubts.append(
-            f"{name} of {title} is {points.pop(name):g}, far above any F of that stock; it is not used"
-        )
+    for name in [name for name, value in points.items() if not _is_believable(name, value, series)]:
+        doubts.append(f"{name} of {title} is {points.pop(name):g}, far from any year's value; it is not used")
     # Without the year of the advice, the last row is taken to be that year's.
     forecast_from = edition.year or max(each.series.index.max() for each in used)
     estimated = series.loc[: forecast_from - 1].dropna(subset=["ssb", "f"])

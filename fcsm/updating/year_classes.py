@@ -45,7 +45,8 @@ _OLDEST_RECRUITS = 5
 class ClassTargets:
     """One species' classes to estimate, and what they are fitted to on the model's scale, each by year.
 
-    `new_from` is the last year that was known before the assessment's new years, if it has any.
+    `changes_from` has the years from which the change in SSB to the last year is fitted closely: the
+    species' last known year and the set's. It is empty if the assessment has no new years.
     """
 
     species: str
@@ -53,12 +54,12 @@ class ClassTargets:
     ssb: pd.Series
     recruits: pd.Series
     note: str
-    new_from: int | None = None
+    changes_from: tuple[int, ...] = ()
 
     @property
     def held(self) -> bool:
         """Whether the SSB is the set's own, and not an assessment's."""
-        return self.new_from is None
+        return not self.changes_from
 
 
 def _recruits_by_class(model: pd.DataFrame, stock: Stock) -> pd.Series:
@@ -123,9 +124,10 @@ def targets_of_new_years(params: Parameters, model: pd.DataFrame, stock: Stock, 
     share = np.clip(1 - (fitted_until - ssb.index.to_numpy()) / _JOINING_YEARS, 0, 1)
     ssb = ssb**share * model.ssb.reindex(ssb.index).fillna(ssb) ** (1 - share)
     prior_sd = _prior_sd(params, name, range(first, last + 1))
-    return ClassTargets(
-        name, prior_sd, ssb, recruits, f"estimated by this model from {stock}", model.index[-1]
+    changes_from = tuple(
+        sorted({model.index[-1], min(params.settings.reference_year, stock.advice.last_year)})
     )
+    return ClassTargets(name, prior_sd, ssb, recruits, f"estimated by this model from {stock}", changes_from)
 
 
 def targets_of_known_years(
@@ -180,9 +182,9 @@ class _Problem:
             ssb = self._log_ratios(outputs["ssb"], each.species, each.ssb)
             recruits = self._log_ratios(outputs["recruitment"], each.species, each.recruits)
             parts += [ssb / _SSB_SD, recruits / _RECRUITS_SD]
-            if not each.held and ssb.size:
+            for year in each.changes_from if ssb.size else ():
                 # The first year of a set with a history of one year is not revised, and has no error.
-                start = ssb[each.ssb.index == each.new_from].sum()
+                start = ssb[each.ssb.index == year].sum()
                 parts.append(np.array([ssb[-1] - start]) / _CHANGE_SD)
         return np.concatenate(parts)
 

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import fcsm
 from fcsm.io.atomic import write_folder
+from tests.support.downloads import download, fitted_pond
 from tests.support.exchange import CATCH, HAUL, block
 from tests.support.gadget_bay import bay_files
 from tests.support.seas import pond
@@ -40,7 +41,13 @@ def _geography(path):
     path.write_text('outline = "sea.geojson"')
 
 
+def _advice(path):
+    fcsm.save_parameters(fitted_pond(), "pond")
+    download(2011).to_csv(path, index=False)
+
+
 _WRITERS = {
+    "advice_2011.csv": _advice,
     "fit.toml": _fit,
     "fishing.toml": _fishing,
     "exchange.zip": _exchange,

@@ -62,6 +62,9 @@ def with_replaced_advice(table):
 
 LAYOUTS = {
     "XML": lambda table: [xml(table)],
+    "XML on one long line": lambda table: [
+        xml(table.assign(Note="long " * 10_000, AssessmentComponent="N.A."))
+    ],
     "icesSAG": ices_sag,
     "workbook": lambda table: [
         workbook(dict(zip(("read me", "summary", "points"), ("Made up", *ices_sag(table)), strict=True)))
@@ -84,8 +87,8 @@ def read(tmp_path):
         params, paths = params or fitted_pond(), [tmp_path / f"file{n}" for n in range(len(contents))]
         for path, content in zip(paths, contents, strict=True):
             path.write_bytes(content if isinstance(content, bytes) else content.encode())
-        assessments, _ = read_assessments(paths, [code for row in params.stocks for code in row.parts])
-        return stocks_of(species, params, assessments)
+        downloads = read_assessments(paths, [code for row in params.stocks for code in row.parts])
+        return stocks_of(species, params, downloads.assessments)
 
     return run
 
@@ -157,8 +160,8 @@ def test_a_part_is_not_taken_for_the_whole(read, capsys):
 
 
 def test_an_absurd_reference_point_is_left_out(read, capsys):
-    [stock] = read([csv(download().assign(CustomRefPointValue1=4.015))], "roach")
-    assert "f_cap" not in stock.advice.points
+    [stock] = read([csv(download().assign(CustomRefPointValue1=4.015, Blim=0.1))], "roach")
+    assert stock.advice.points == {"b_pa": 140}
     assert "f_cap of roa.1 of 2015 is 4.015" in capsys.readouterr().err
 
 
