@@ -22,7 +22,7 @@ def target(
         str,
         typer.Option(
             metavar="NAME,...",
-            help="all, a species, a métier or an outside predator. Several move together; may be repeated.",
+            help="all, a species, a métier, METIER.mesh or another lever. Repeat it to move several.",
         ),
     ] = "all",
     lfi: Lfi = None,

@@ -21,6 +21,7 @@ from fcsm.explorer.request_models import Sliders
 from fcsm.explorer.survey_points import read_survey_points
 from fcsm.management.ensembles import has_uncertainty
 from fcsm.management.jobs import Job, run
+from fcsm.management.levers import Lever
 from fcsm.management.plans import Plan
 from fcsm.management.scenario_checks import caution_of_scenarios
 from fcsm.management.scenarios import STATUS_QUO, Scenario
@@ -42,6 +43,18 @@ def _address(source: Parameters | str | Path) -> str | None:
         return name if name in built_in and load_parameters(built_in[name]) == source else None
     folder = builtin.find("parameters", source)
     return folder.name if folder in built_in.values() else folder.resolve().as_posix()
+
+
+def _slider_group(lever: Lever) -> dict[str, Any]:
+    """What the page needs to lay out the sliders of one kind of lever."""
+    assert lever.slider is not None
+    return lever.slider._asdict() | {
+        "words": lever.words.capitalize(),
+        "name": lever.name,
+        "least": lever.limits[0],
+        "open": lever.in_full_sweep,
+        "is_fishing": lever.is_fishing,
+    }
 
 
 @dataclass(frozen=True)
@@ -123,11 +136,8 @@ class Sea:
     def described(self) -> dict[str, Any]:
         """All that the page needs to lay out its controls. This runs the history, so later runs are quick."""
         params, settings = self.params, self.params.settings
-        levers = {
-            "species": params.species_names,
-            "metiers": params.metier_names,
-            "predators": params.outside_predator_names,
-        }
+        groups = request_models.SLIDER_GROUPS
+        owners = {key: lever.names(params).values() for key, lever in groups.items()}
         return {
             "name": settings.name,
             "description": settings.description,
@@ -136,7 +146,8 @@ class Sea:
             "last_year": self.last_year,
             "threshold_cm": settings.lfi_threshold_cm,
             "target": settings.lfi_target,
-            "levers": {kind: [[name, label(name)] for name in names] for kind, names in levers.items()},
+            "levers": {key: [[name, label(str(name))] for name in names] for key, names in owners.items()},
+            "groups": {key: _slider_group(lever) for key, lever in groups.items()},
             "f_msy": [label(name) for name in self.with_f_msy],
             "members": MEMBERS * has_uncertainty(params),
             "survey": list(self.survey.items()),

@@ -1,10 +1,11 @@
 """The requests that the page sends to the server, with limits on their size."""
 
-from typing import Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Literal
 
-from pydantic import Field
+from pydantic import Field, create_model
 
 from fcsm.core.validation import ByName, Name, NonNegative, Validated, Year
+from fcsm.management.scenarios import LEVERS
 
 MAX_MULTIPLIER = 5.0
 MAX_YEARS_AHEAD = 100
@@ -16,15 +17,25 @@ Multiplier = Annotated[NonNegative, Field(le=MAX_MULTIPLIER)]
 Share = Annotated[float, Field(gt=0, lt=1)]
 
 
-class Sliders(Validated):
-    """One scenario, as the page's controls set it."""
+# The kinds of lever that have a group of sliders, by their key in a scenario. Métiers come first.
+SLIDER_GROUPS = {key: LEVERS[key] for key in sorted(LEVERS, key="metiers".__ne__) if LEVERS[key].slider}
 
+
+class _Controls(Validated):
     name: str = Field(default=YOUR_SCENARIO, min_length=1, max_length=MAX_NAME)
     all: Multiplier = 1.0
-    species: ByName[Multiplier] = {}
-    metiers: ByName[Multiplier] = {}
-    predators: ByName[Multiplier] = {}
     f_msy: bool = False
+
+
+if TYPE_CHECKING:
+    Sliders = _Controls
+else:
+    Sliders = create_model(
+        "Sliders",
+        __base__=_Controls,
+        __doc__="One scenario, as the page's controls set it.",
+        **dict.fromkeys(SLIDER_GROUPS, (ByName[Multiplier], {})),
+    )
 
 
 class RunRequest(Validated):

@@ -25,7 +25,7 @@ OUTSIDE_PREDATORS = Owners("outside predator", lambda params: params.outside_pre
 class Slider(NamedTuple):
     """How the explorer shows a kind of lever."""
 
-    heading: str
+    heading: str  # of its group of sliders
     lowest: float = 0.0
     highest: float = 2.0
 

@@ -6,25 +6,33 @@ import numpy as np
 from scipy.interpolate import PchipInterpolator
 
 from fcsm.core.errors import InputError
-from fcsm.management.levers import MAX_MULTIPLIER
+from fcsm.management.levers import MAX_MULTIPLIER, Lever
+from fcsm.management.scenarios import LEVERS
 
 LFI_TOLERANCE = 1e-4
 _MOST_REFINEMENTS = 30
 _PEAK_REFINEMENTS = 2
 
 
-def levels(largest: float, below: int, above: int) -> np.ndarray:
-    """Multipliers to try: `below` of them from 0 to 1, and `above` more up to `largest`."""
+def levels(largest: float, below: int, above: int, lever: Lever = LEVERS["all"]) -> np.ndarray:
+    """A lever's values to try: `below` of them up to its usual value, and `above` more up to `largest`.
+
+    A multiplier is tried from its lowest limit, and a lever with a unit from minus `largest`.
+    """
     if not 1 <= largest <= MAX_MULTIPLIER:
         raise InputError(f"the largest multiplier should be from 1 to {MAX_MULTIPLIER:g}, but is {largest}")
-    return np.unique([*np.linspace(0, 1, below), *np.geomspace(1, largest, above + 1)])
+    lowest, highest = np.clip([-largest, largest], *lever.limits)
+    rises = (np.linspace if lever.unit else np.geomspace)(lever.usual, highest, above + 1)
+    return np.unique([*np.linspace(lowest, lever.usual, below), *rises])
 
 
 class Response:
     """The LFI as a function of one multiplier, known at the points that have been tried."""
 
-    def __init__(self, evaluate: Callable[[np.ndarray], np.ndarray], multipliers: np.ndarray) -> None:
-        self._evaluate, self._shift = evaluate, 0.0
+    def __init__(
+        self, evaluate: Callable[[np.ndarray], np.ndarray], multipliers: np.ndarray, usual: float = 1.0
+    ) -> None:
+        self._evaluate, self._usual, self._shift = evaluate, usual, 0.0
         self.multipliers, self.lfi = multipliers, evaluate(multipliers)
 
     def at(self, multiplier: float) -> float:
@@ -53,22 +61,22 @@ class Response:
             self._try(np.linspace(before, after, 10)[1:-1])
 
     def solve(self, wanted: float) -> float:
-        """The crossing nearest to 1, on the side that meets the target.
+        """The crossing nearest to the usual value, on the side that meets the target.
 
-        Without a crossing: 1 if the target is always met, else the multiplier with the highest LFI.
+        Without one: the usual value if the target is always met, else the value with the highest LFI.
         """
         self._look_for_a_peak(wanted)
         if self.lfi.max() < wanted:
-            return float(self.multipliers[np.lexsort((np.abs(self.multipliers - 1), -self.lfi))[0]])
+            return float(self.multipliers[np.lexsort((np.abs(self.multipliers - self._usual), -self.lfi))[0]])
         aim = wanted + LFI_TOLERANCE / 2
         for _ in range(_MOST_REFINEMENTS):
-            guess = nearest_crossing(self.multipliers, self.lfi, aim)
+            guess = nearest_crossing(self.multipliers, self.lfi, aim, self._usual)
             if np.isnan(guess):
                 break
             if abs(self._try(np.array([guess]))[0] - aim) <= LFI_TOLERANCE / 2:
                 return guess
         meeting = self.multipliers[self.lfi >= wanted]
-        return float(meeting[np.abs(meeting - 1).argmin()])
+        return float(meeting[np.abs(meeting - self._usual).argmin()])
 
 
 def crossings(multipliers: np.ndarray, lfi: np.ndarray, wanted: float) -> np.ndarray:
@@ -77,6 +85,6 @@ def crossings(multipliers: np.ndarray, lfi: np.ndarray, wanted: float) -> np.nda
     return np.unique(roots[np.isfinite(roots)].round(12)).clip(multipliers[0], multipliers[-1])
 
 
-def nearest_crossing(multipliers: np.ndarray, lfi: np.ndarray, wanted: float) -> float:
-    """The crossing that is nearest to a multiplier of 1, or NaN if there is none."""
-    return float(min(crossings(multipliers, lfi, wanted), key=lambda root: abs(root - 1), default=np.nan))
+def nearest_crossing(multipliers: np.ndarray, lfi: np.ndarray, wanted: float, usual: float = 1.0) -> float:
+    """The crossing that is nearest to the `usual` value, or NaN if there is none."""
+    return float(min(crossings(multipliers, lfi, wanted), key=lambda root: abs(root - usual), default=np.nan))

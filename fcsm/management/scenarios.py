@@ -82,7 +82,7 @@ class Scenario(Validated):
     start_year: Year | None = None
     all: Annotated[
         NumberByYear,
-        Lever("all_fishing", "multiplies every F", "all fishing", name="all", slider=Slider("All fishing")),
+        Lever("all_fishing", "multiplies every F", "all fishing", name="all"),
     ] = 1.0
     species: Annotated[
         ByName[NumberByYear],
@@ -91,7 +91,7 @@ class Scenario(Validated):
             "multiplies a species' F",
             "fishing on {}",
             owners=SPECIES,
-            slider=Slider("Species"),
+            slider=Slider("Fishing by species"),
         ),
     ] = {}
     metiers: Annotated[
@@ -101,7 +101,7 @@ class Scenario(Validated):
             "multiplies a métier's effort, and so its share of each species' F",
             "{} effort",
             owners=METIERS,
-            slider=Slider("Fleets"),
+            slider=Slider("Effort by métier"),
         ),
     ] = {}
     predators: Annotated[
@@ -112,7 +112,7 @@ class Scenario(Validated):
             "numbers of {}",
             owners=OUTSIDE_PREDATORS,
             is_fishing=False,
-            slider=Slider("Predators", highest=3),
+            slider=Slider("Outside predators", highest=3),
         ),
     ] = {}
     mesh: Annotated[
@@ -126,7 +126,7 @@ class Scenario(Validated):
             in_full_sweep=False,
             limits=(0.2, 5.0),
             example="from 100 to 120 mm is 1.2",
-            slider=Slider("Mesh sizes", 0.5, 2),
+            slider=Slider("Mesh size by métier", 0.5, 2),
         ),
     ] = {}
     larval_mortality: Annotated[

@@ -13,7 +13,6 @@ from fcsm.community.parameters.parameter_set import Parameters
 from fcsm.community.results.step_check import with_checked_step
 from fcsm.core.cautions import cautious
 from fcsm.core.errors import InputError
-from fcsm.core.names import match
 from fcsm.core.variables import quantity
 from fcsm.core.workers import Workers
 from fcsm.management.ensembles import Ensemble
@@ -22,7 +21,7 @@ from fcsm.management.jobs import Job
 from fcsm.management.outlook import Outlook, with_landings_change, with_target
 from fcsm.management.plans import Plan
 from fcsm.management.responses import LFI_TOLERANCE, Response, levels, nearest_crossing
-from fcsm.management.scenarios import STATUS_QUO, Scenario, lever_names, pull_levers
+from fcsm.management.scenarios import STATUS_QUO, Scenario, find_lever, lever_kind, pull_levers
 from fcsm.management.sweeps import refuse_repeats
 from fcsm.management.verdicts.searches import LEVER_SEPARATOR
 from fcsm.management.verdicts.verdict import Verdict
@@ -34,10 +33,18 @@ if TYPE_CHECKING:
 def _named_levers(params: Parameters, given: str | Sequence[str]) -> list[str]:
     """The set's own spelling of one lever or several."""
     names = [given] if isinstance(given, str) else given
-    if not (levers := [match("lever", name, lever_names(params)) for name in names]):
+    if not (levers := [find_lever(params, name).name for name in names]):
         raise InputError("name at least one lever")
     refuse_repeats("lever", levers)
+    if len({lever_kind(name).unit for name in levers}) > 1:
+        raise InputError(f"{' and '.join(levers)} have different units, so they cannot share one value")
     return levers
+
+
+def _values_to_try(levers: Sequence[str], largest: float, below: int, above: int) -> np.ndarray:
+    """Values within the limits of all the levers."""
+    narrowest = min(map(lever_kind, levers), key=lambda kind: kind.limits[1])
+    return levels(largest, below, above, narrowest)
 
 
 def _search(
@@ -54,7 +61,7 @@ def _search(
         """0 below the target, 1 within the tolerance above it, and 2 further above."""
         return (lfi >= wanted) + (lfi > wanted + LFI_TOLERANCE)
 
-    response = Response(evaluate, scanned)
+    response = Response(evaluate, scanned, lever_kind(levers[0]).usual)
     for _ in range(MOST_CHECKS):
         multiplier = response.solve(wanted)
         if not outlook.exploration.on:
@@ -73,12 +80,13 @@ def _with_members(
     result: xr.Dataset, outlook: Outlook, ensemble: Ensemble, levers: Sequence[str], largest: float
 ) -> xr.Dataset:
     """Each member's own answer, from a coarse response, and the chance of success at each multiplier."""
-    coarse, wanted = levels(largest, 6, 2), result.attrs["lfi_target"]
+    coarse, wanted = _values_to_try(levers, largest, 6, 2), result.attrs["lfi_target"]
+    usual = lever_kind(levers[0]).usual
     lfi = outlook.final([dict.fromkeys(levers, value) for value in coarse], ["lfi"], ensemble.members)["lfi"]
     lfi = np.nan_to_num(lfi).reshape(-1, len(coarse))
     # A member that always meets the target would cross it beyond the multiplier of its lowest LFI.
     own = [
-        coarse[curve.argmin()] if curve.min() >= wanted else nearest_crossing(coarse, curve, wanted)
+        coarse[curve.argmin()] if curve.min() >= wanted else nearest_crossing(coarse, curve, wanted, usual)
         for curve in lfi
     ]
     curves = PchipInterpolator(coarse, lfi, axis=1)(result.tried)
@@ -114,7 +122,8 @@ def target(
     `landings_change` and the verdict in the attribute `message`. If no multiplier meets the target, it holds
     the best.
 
-    `lever` is all, a species, a métier or an outside predator, and is tried from 0 to `max_multiplier`.
+    `lever` is all, a species, a métier, an outside predator, `METIER.mesh` or `SPECIES.larval_mortality`,
+    and is tried up to `max_multiplier`. The lever `warming` is tried that many degrees up and down.
     A list of levers all get the same multiplier. `ensemble` members, drawn with `seed`, add the chance of
     success; the search itself uses the central run. Changes of landings are in tonnes.
     `params` is a set, its name or its folder, and `step`, in days, replaces its own. `threads` (by default
@@ -128,7 +137,7 @@ def target(
     params = with_checked_step(params, step)
     levers = _named_levers(params, lever)
     names = LEVER_SEPARATOR.join(levers)
-    workers, scanned = Workers(threads, client), levels(max_multiplier, 11, 5)
+    workers, scanned = Workers(threads, client), _values_to_try(levers, max_multiplier, 11, 5)
     plan = Plan.parse(
         {"scenario": Scenario(STATUS_QUO), "end_year": year, "ensemble": ensemble, "seed": seed}
     )

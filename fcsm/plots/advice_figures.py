@@ -10,6 +10,7 @@ from scipy.interpolate import PchipInterpolator
 
 from fcsm.core.names import label
 from fcsm.management.result_tables import band, central, final_total, lever_label
+from fcsm.management.scenarios import lever_kind
 from fcsm.management.verdicts.searches import target_levers
 from fcsm.plots.style import (
     BLUE,
@@ -43,6 +44,7 @@ def _bars(axes: Axes, values: xr.DataArray, left: float = 0) -> None:
 def target_figure(result: xr.Dataset) -> Figure:
     """The LFI against the lever, and each species' change in landings at the answer."""
     year, multiplier = int(result.year[-1]), float(result.multiplier)
+    kind = lever_kind(target_levers(result)[0])
     with new_figure(8, 3.6) as figure:
         left, right = figure.subplots(1, 2)
         if "member_response" in result:
@@ -59,12 +61,19 @@ def target_figure(result: xr.Dataset) -> Figure:
             color=BLUE,
             label="Central run" if "member" in result.dims else None,
         )
-        answer = f"{'Target met' if result.target_met else 'Best reachable'} at ×{multiplier:.2f}"
+        answer = (
+            f"{'Target met' if result.target_met else 'Best reachable'} at {kind.shown(multiplier, '.2f')}"
+        )
         left.plot(multiplier, result.lfi_reached, "o", color=VERMILION, label=answer, clip_on=False)
         draw_target(left, result.attrs["lfi_target"], at=0.99)
-        left.set(title=f"LFI in {year}", ylabel="Large fish indicator", xlim=(0, None), ylim=(0, None))
+        left.set(
+            title=f"LFI in {year}",
+            ylabel="Large fish indicator",
+            xlim=(float(result.tried[0]), None),
+            ylim=(0, None),
+        )
         levers = " and ".join(lever_label(result, lever) for lever in target_levers(result))
-        left.set_xlabel(f"Multiplier on {levers.lower()}")
+        left.set_xlabel(f"{levers}, {kind.unit}" if kind.unit else f"Multiplier on {levers.lower()}")
         left.legend(loc="lower left")
         _bars(right, result.landings_change / 1000)
         right.set(title=f"Landings in {year}, against the status quo", xlabel="Thousand tonnes")

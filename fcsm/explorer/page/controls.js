@@ -1,6 +1,5 @@
 // The sliders and switches.
 
-import { KINDS } from "./state.js";
 import { byId, html } from "./text.js";
 
 const SLIDER_YEARS = 50;
@@ -41,17 +40,17 @@ export function buildControls(sea, current, changed) {
     parent.append(sliders.at(-1).row);
   }
 
-  function addLever(parent, key, label, spoken, max) {
+  function addLever(parent, key, label, spoken, min, max) {
     const write = (value, dragging) => {
       if (value === 1) current().setting.delete(key);
       else current().setting.set(key, value);
       changed(dragging);
     };
     const read = () => current().setting.get(key) ?? 1;
-    add(parent, { key, label, spoken, min: 0, max, step: 0.01, limit: sea.limits.multiplier, usual: 1, sign: "×", read, write });
+    add(parent, { key, label, spoken, min, max, step: 0.01, limit: sea.limits.multiplier, usual: 1, sign: "×", read, write });
   }
 
-  addLever(byId("main-sliders"), "all", "All fishing", "All fishing", 2);
+  addLever(byId("main-sliders"), "all", "All fishing", "All fishing", 0, 2);
   add(byId("main-sliders"), {
     key: "end_year", label: "End year", spoken: "End year", sign: "", usual: sea.end_year,
     min: sea.reference_year + 1, max: Math.min(sea.last_year, Math.max(sea.end_year, sea.reference_year + SLIDER_YEARS)), limit: sea.last_year, step: 1,
@@ -61,12 +60,12 @@ export function buildControls(sea, current, changed) {
       changed(dragging);
     },
   });
-  const spoken = { metiers: "Effort of", species: "Fishing on", predators: "Numbers of" };
-  for (const kind of KINDS) {
-    const group = byId(`${kind}-group`);
-    group.hidden = !sea.levers[kind].length;
+  for (const [kind, { heading, words, lowest, highest, open }] of Object.entries(sea.groups)) {
+    const group = html("details", { id: `${kind}-group` }, html("summary", {}, `${heading} `, html("b", {})));
+    Object.assign(group, { open, hidden: !sea.levers[kind].length });
+    byId("slider-groups").append(group);
     for (const [name, label] of sea.levers[kind]) {
-      addLever(group, `${kind}.${name}`, label, `${spoken[kind]} ${label}`, kind === "predators" ? 3 : 2);
+      addLever(group, `${kind}.${name}`, label, words.replace("{}", label), lowest, highest);
     }
   }
 
@@ -98,7 +97,7 @@ export function buildControls(sea, current, changed) {
   return function show() {
     const { setting, band } = current();
     for (const each of sliders) each.show();
-    for (const kind of KINDS) {
+    for (const kind of Object.keys(sea.groups)) {
       const moved = [...setting.keys()].filter((key) => key.startsWith(`${kind}.`)).length;
       byId(`${kind}-group`).querySelector("b").textContent = moved ? `${moved} changed` : "";
     }

@@ -3,7 +3,7 @@
 import { Answers, ask } from "./asking.js";
 import { CURRENT_LINE, PIN_LINES, USUAL_LINE, drawFollowed, drawLfi } from "./charts.js";
 import { buildControls } from "./controls.js";
-import { CURRENT, STATUS_QUO, addPin, asScenario, fromAddress, inWords, keyOf, toAddress } from "./state.js";
+import { CURRENT, STATUS_QUO, addPin, asScenario, fromAddress, inWords, keyOf, toAddress, leverName } from "./state.js";
 import { drawCauses, drawCautions, drawComparison, drawHeadline, drawMetiers, drawStocks, drawVerdict, finalTotal } from "./tables.js";
 import { byId, direction, html, ratio, sum, unitFor } from "./text.js";
 import { drawWeb } from "./web.js";
@@ -172,7 +172,7 @@ async function findCut() {
   const say = (text) => signal.aborted || (byId("cut-answer").textContent = text);
   say("Searching…");
   try {
-    const question = { ...questionOf({ name: CURRENT, setting: state.setting }), lever: key.slice(key.indexOf(".") + 1), target };
+    const question = { ...questionOf({ name: CURRENT, setting: state.setting }), lever: leverName(sea, key), target };
     const { multiplier, met, text } = await (await ask("cut", question, signal)).json();
     if (met) {
       if (multiplier === 1) state.setting.delete(key);
@@ -237,7 +237,7 @@ function listen() {
 
 function describeSea() {
   const options = (kind) => sea.levers[kind].map(([name, label]) => html("option", { value: `${kind}.${name}` }, label));
-  const groups = Object.entries({ metiers: "Effort by métier", species: "Fishing by species" }).filter(([kind]) => sea.levers[kind].length);
+  const groups = Object.entries(sea.groups).filter(([kind, group]) => group.is_fishing && sea.levers[kind].length).map(([kind, group]) => [kind, group.heading]);
   document.title = `${sea.name} · fcsm explorer`;
   byId("set-name").textContent = sea.name;
   byId("lfi-note").textContent = `share of survey weight in fish over ${sea.threshold_cm} cm`;

@@ -3,11 +3,18 @@
 
 export const STATUS_QUO = "Status quo";
 export const CURRENT = "Your scenario";
-export const KINDS = ["metiers", "species", "predators"];
 
+// The server says which kinds of lever there are. Where a name alone would not tell, the label has the kind too.
 export function leverLabels(sea) {
-  const named = KINDS.flatMap((kind) => sea.levers[kind].map(([name, label]) => [`${kind}.${name}`, label]));
+  const labelled = (group, label) => (group.name === "{}" ? label : group.words.replace("{}", label));
+  const named = Object.entries(sea.groups).flatMap(([kind, group]) => sea.levers[kind].map(([name, label]) => [`${kind}.${name}`, labelled(group, label)]));
   return new Map([["all", "All fishing"], ...named]);
+}
+
+// The lever's name in `fcsm target`, from a key such as "mesh.otter_trawl".
+export function leverName(sea, key) {
+  const kind = key.split(".")[0];
+  return kind === key ? key : sea.groups[kind].name.replace("{}", () => key.slice(kind.length + 1));
 }
 
 export const keyOf = (setting) => new URLSearchParams([...setting].sort()).toString();
@@ -22,7 +29,7 @@ export function asScenario(name, setting) {
   const scenario = { name };
   for (const [key, value] of setting) {
     const kind = key.split(".")[0];
-    if (KINDS.includes(kind)) scenario[kind] = { ...scenario[kind], [key.slice(kind.length + 1)]: value };
+    if (kind !== key) scenario[kind] = { ...scenario[kind], [key.slice(kind.length + 1)]: value };
     else scenario[key] = key === "f_msy" ? true : value;
   }
   return scenario;
@@ -62,7 +69,7 @@ export function fromAddress(hash, sea) {
   function readLever(setting, key, text) {
     const value = number(text);
     if (key === "f_msy" && sea.f_msy.length && value === 1) setting.set(key, 1);
-    else if (!(levers.has(key) && value >= 0 && value <= sea.limits.multiplier)) ignored.push(`${key}=${text}`);
+    else if (!(levers.has(key) && value >= (sea.groups[key.split(".")[0]]?.least ?? 0) && value <= sea.limits.multiplier)) ignored.push(`${key}=${text}`);
     else if (value !== 1) setting.set(key, value);
   }
 

@@ -131,7 +131,7 @@ def test_a_run_that_is_no_longer_wanted_is_given_up(exploring, server):
     with exploring(server) as page:
         held = []
         page.route("**/api/run", lambda route: held.append(route), times=1)
-        slider = page.get_by_role("slider", name="Effort of Seine")
+        slider = page.get_by_role("slider", name="Seine effort")
         with page.expect_request("**/api/run"):
             slider.press("Home")
         slider.press("End")

@@ -55,6 +55,16 @@ def test_a_sweep_takes_any_lever(sea, lever, value, scenario, name):
     assert abs(swept.biomass.sel(scenario=name) / swept.biomass[0] - 1).max() > 1e-3
 
 
+@pytest.mark.parametrize(
+    ("lever", "value"), [("nets.mesh", 0.7), ("warming", -0.8), ("pike.larval_mortality", 0.9)]
+)
+def test_a_target_finds_the_value_of_any_lever(sea, lever, value):
+    wanted = float(fcsm.sweep(sea, [lever], [value], 2016, summary=True).lfi[-1, -1])
+    found = fcsm.target(sea, lever, wanted, 2016)
+    assert float(found.lfi[-1, -1]) == pytest.approx(wanted, abs=1.1e-4)
+    assert float(found.multiplier) == pytest.approx(value, abs=0.05)
+
+
 def test_the_sea_may_cool_by_year(sea):
     changes = changes_of(Scenario("cooler", warming={"ramp": {"2013": -1}}), sea, YEARS)
     assert_allclose(changes.warming, [-0.25, -0.5, -0.75, -1])
