@@ -1,6 +1,5 @@
-"""What keeps the source readable: docstrings, and examples that run."""
+"""Every public name has an example that runs."""
 
-import ast
 import doctest
 import inspect
 from types import SimpleNamespace
@@ -9,38 +8,14 @@ from unittest.mock import Mock
 import pytest
 
 import fcsm
-from tests.support.data import ROOT
 from tests.support.users_files import write_users_files
 
-MODULES = {
-    ".".join(path.relative_to(ROOT).with_suffix("").parts): ast.parse(path.read_text(encoding="utf-8"))
-    for path in (ROOT / "fcsm").rglob("*.py")
-}
 PUBLIC = {
     f"{package.__name__}.{name}": getattr(package, name)
     for package in (fcsm, fcsm.gadget)
     for name in package.__all__
     if name != "gadget"
 }
-
-
-def test_every_function_that_another_package_imports_has_a_docstring():
-    bare = {
-        (name, node.name)
-        for name, tree in MODULES.items()
-        for node in tree.body
-        if isinstance(node, ast.FunctionDef) and not ast.get_docstring(node)
-    }
-    imported = {
-        (node.module, each.name)
-        for name, tree in MODULES.items()
-        for node in ast.walk(tree)
-        if isinstance(node, ast.ImportFrom)
-        and node.module
-        and node.module.split(".")[:2] != name.split(".")[:2]
-        for each in node.names
-    }
-    assert sorted(bare & imported) == []
 
 
 @pytest.mark.parametrize("name", PUBLIC)

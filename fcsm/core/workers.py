@@ -53,6 +53,7 @@ class Remote(Generic[Result]):
         self._task, self._code = task, _code_reporter()()
 
     def __call__(self) -> Result:
+        """Check that the worker has the same code as the client, and then run the task."""
         _require_same_code(_code_reporter()(), self._code, "a dask worker")
         return self._task()
 

@@ -38,6 +38,8 @@ if TYPE_CHECKING:
 
 
 class RunOptions(TypedDict, total=False):
+    """The keyword options that all the functions which run scenarios accept."""
+
     start_year: int | None
     step: float | None
     summary: bool

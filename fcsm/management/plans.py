@@ -68,6 +68,7 @@ class Plan(Validated):
         return self
 
     def size(self, params: Parameters) -> int:
+        """The number of scenarios. Refuses more than MAX_SCENARIOS."""
         count = self.sweep.size(params) if self.sweep else len(self.scenario)
         if count > MAX_SCENARIOS:
             raise InputError(f"{count:,} scenarios are above the limit of {MAX_SCENARIOS:,}; split the work")
@@ -104,6 +105,7 @@ class Plan(Validated):
         return with_checked_step(params.with_settings(**settings) if settings else params, self.step)
 
     def to_toml(self) -> str:
+        """The text of a scenario file for this plan, without its parameter set."""
         fields = self.model_dump(exclude_defaults=True, exclude={"parameters"})
         return tomli_w.dumps({"format_version": FORMAT_VERSION, **fields})
 
