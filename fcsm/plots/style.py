@@ -85,6 +85,8 @@ def add_caption(figure: Figure, paragraphs: Sequence[str]) -> None:
     total = height + added
     figure.set_size_inches(width, total)
     figure.set_layout_engine("constrained", rect=(0, added / total, 1, height / total))
+    for legend in figure.legends:
+        legend.set_bbox_to_anchor((0, added / total, 1, height / total))
     for number, line in enumerate(lines):
         place = _MARGIN / width, (added - (number + 1) * _LINE_HEIGHT) / total
         weight = "bold" if number < len(first) else "normal"

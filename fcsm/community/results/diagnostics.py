@@ -27,8 +27,9 @@ MOST_UNMET_DEMAND = 0.01
 MOST_IN_LAST_CLASS = 0.25
 FULL_GROWN = 0.98  # as a share of L_∞: fish of this length lose next to no growth in the last class
 MOST_CROWDING = 1.0
-# F is far outside the history if it is over this many times the highest past F, and this much above it.
-FAR_F_FACTOR, FAR_F_MARGIN = 2.0, 0.2
+# An F is far outside the history if it passes the highest past F by this factor and by this margin, and is
+# also over this many times the F of the last past year. So the doubling in Table 6 raises no caution.
+FAR_F_FACTOR, FAR_F_MARGIN, FAR_F_RISE = 1.25, 0.1, 2.01
 
 
 @cautious
@@ -124,8 +125,9 @@ def _caution_of_high_fishing(fishing: xr.DataArray, params: Parameters) -> None:
     if not len(past):
         return
     highest, peak = past.max(axis=0), fishing.values.max(axis=(0, 1))
-    # The factor allows for rounding, so that doubling the highest past F raises no caution.
-    far = fishing.values > np.maximum(1.001 * FAR_F_FACTOR * highest, highest + FAR_F_MARGIN)
+    far = fishing.values > np.max(
+        [FAR_F_FACTOR * highest, highest + FAR_F_MARGIN, FAR_F_RISE * past[-1]], axis=0
+    )
     stocks = [
         f"{fishing.species.values[index]} {peak[index]:.2f} against {highest[index]:.2f}"
         for index in np.argsort(highest - peak)
@@ -134,9 +136,8 @@ def _caution_of_high_fishing(fishing: xr.DataArray, params: Parameters) -> None:
     if stocks:
         when = _where(fishing[..., 0].copy(data=far.any(axis=-1)), params)
         caution(
-            f"F is far outside the range that the set was fitted to ({when}): over {FAR_F_FACTOR:g} times "
-            f"the highest in the history ({some_of(stocks)}). Landings and stocks at such an F are an "
-            "extrapolation"
+            f"F is far outside the range that the set was fitted to ({when}), so landings and stocks are an "
+            f"extrapolation. Its peak against the highest in the history: {some_of(stocks)}"
         )
 
 

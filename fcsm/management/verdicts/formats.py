@@ -48,7 +48,7 @@ def amount_text(amount: float) -> str:
 
 def tonnes_text(tonnes: float) -> str:
     """A weight with its unit: tonnes, or thousand tonnes (kt) from 1,000 t."""
-    return f"{amount_text(tonnes / 1000)} kt" if tonnes >= 999.5 else f"{amount_text(tonnes)} t"
+    return f"{amount_text(tonnes / 1000)} kt" if tonnes >= 999.5 else f"{amount_text(round(tonnes, 3))} t"
 
 
 def value_text(value: float) -> str:

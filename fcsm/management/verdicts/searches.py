@@ -134,7 +134,8 @@ def mix_details(outcomes: Outcomes) -> Iterator[str]:
     result = outcomes.result
     what = "landings" if result.value.units == "t" else "value of landings"
     efforts = ", ".join(f"{name} x{effort:.3f}" for name, effort in result.effort.to_series().items())
-    yield f"The mix was chosen for the highest {what} in {outcomes.year}. Its efforts are {efforts}."
+    aim = f"has the highest {what}" if result.target_met else "comes nearest to the conditions"
+    yield f"The mix that {aim} in {outcomes.year} has these efforts: {efforts}."
     largest = result.attrs.get("max_effort", 0)
     if largest > 1 and (limited := result.metier.values[result.effort.values > largest * _AT_BOUND]).size:
         yield f"At the largest effort allowed, x{largest:g}: {', '.join(limited)}."

@@ -28,6 +28,10 @@ ENOUGH_MEMBERS = 100
 # ICES accepts this risk of being below a limit. A stock with a higher risk is named.
 ACCEPTED_RISK = 0.05
 _MOST_STOCKS = 12
+_EVENTS = {
+    "collapse": f"collapses to under {COLLAPSE_SHARE:.0%} of its mean in the history",
+    "below_limit": "falls below its limit in some year",
+}
 
 
 class Statement(NamedTuple):
@@ -40,9 +44,10 @@ class Statement(NamedTuple):
 def statements(outcomes: Outcomes) -> list[Statement]:
     """The whole verdict, in the order in which it is read. There is one headline and one scope."""
     answers = [" ".join([*_choice(outcomes), *_lfi(outcomes), *_cost(outcomes)]), *_search_details(outcomes)]
-    warnings = (_search_failures, stocks_at_risk, _largest_falls, _other_collapses, _no_measures)
+    warnings = (stocks_at_risk, _largest_falls, _other_collapses, _no_measures)
     return [
         Statement("headline", _headline(outcomes)),
+        *(Statement("warning", text) for text in _search_failures(outcomes)),
         *(Statement("answer", text) for text in answers),
         *(Statement("warning", text) for find in warnings for text in find(outcomes)),
         Statement("scope", _scope(outcomes)),
@@ -82,7 +87,11 @@ def _headline(outcomes: Outcomes) -> str:
     if not row.collapsed:
         return f"{headline}."
     names = row.collapsed.split(", ")
-    where = "" if outcomes.search_answer or len(outcomes.table) == 1 else f" under {_subject(outcomes)}"
+    where = (
+        ""
+        if outcomes.search_answer or outcomes.chosen or len(outcomes.table) == 1
+        else f" under {_subject(outcomes)}"
+    )
     if not row.causes_collapse and outcomes.subject != outcomes.baseline:
         where += f", as under {_name(str(outcomes.baseline))}"
     return f"{headline}. {'Stocks collapse' if names[1:] else 'A stock collapses'}{where}: {some_of(names)}."
@@ -195,40 +204,34 @@ def _search_failures(outcomes: Outcomes) -> Iterator[str]:
 
 def stocks_at_risk(outcomes: Outcomes) -> Iterator[str]:
     """The stocks that collapse under the subject, and those that fall below their limit."""
-    stocks = outcomes.stocks_in(outcomes.subject)
-    compared = outcomes.baseline not in (None, outcomes.subject)
-    usual = outcomes.stocks_in(str(outcomes.baseline)) if compared else None
+    stocks, baseline = outcomes.stocks_in(outcomes.subject), outcomes.baseline
+    usual = outcomes.stocks_in(baseline) if baseline and baseline != outcomes.subject else None
     under = f"Under {_subject(outcomes)},"
 
-    def listed(column: str, names: pd.Index) -> str:
-        return some_of((f"{name} ({detail(column, name)})" for name in names), _MOST_STOCKS)
+    def chance(column: str, name: str) -> str:
+        in_baseline = "" if usual is None else f" ({chance_text(usual[column][name])})"
+        return f"{name} {chance_text(stocks[column][name])}{in_baseline}"
 
-    def detail(column: str, name: str) -> str:
-        stock = stocks.loc[name]
-        if outcomes.members:
-            parts = [f"in {chance_text(stock[column])} of the members"]
-        else:
-            parts = [f"to {tonnes_text(stock.lowest_ssb_t)}"]
+    def fall(column: str, name: str) -> str:
+        parts = [f"to {tonnes_text(stocks.lowest_ssb_t[name])}"]
         if column == "below_limit":
-            parts.append(f"limit {tonnes_text(stock.limit_t)}")
-        if usual is not None and outcomes.members:
-            parts.insert(1, f"{chance_text(usual[column][name])} under {_name(str(outcomes.baseline))}")
-        elif usual is not None and usual[column][name]:
-            parts.append(f"also under {_name(str(outcomes.baseline))}")
-        return "; ".join(parts)
+            parts.append(f"limit {tonnes_text(stocks.limit_t[name])}")
+        if usual is not None and usual[column][name]:
+            parts.append(f"also under {_name(str(baseline))}")
+        return f"{name} ({'; '.join(parts)})"
 
-    def at_risk(column: str) -> pd.Index:
-        return (
-            stocks[stocks[column] > ACCEPTED_RISK].sort_values(column, ascending=False, kind="stable").index
+    for column, event in _EVENTS.items():
+        names = (
+            stocks[column][stocks[column] > ACCEPTED_RISK].sort_values(ascending=False, kind="stable").index
         )
-
-    if len(collapsing := at_risk("collapse")):
-        yield (
-            f"{under} SSB collapses to under {COLLAPSE_SHARE:.0%} of its mean in the history for "
-            f"{listed('collapse', collapsing)}."
-        )
-    if len(below := at_risk("below_limit")):
-        yield f"{under} SSB falls below its limit in some year for {listed('below_limit', below)}."
+        if names.empty:
+            continue
+        if outcomes.members:
+            listed = some_of((chance(column, name) for name in names), _MOST_STOCKS)
+            key = "" if usual is None else f" In brackets is the chance under {_name(str(baseline))}."
+            yield f"{under} the chance that SSB {event} is: {listed}.{key}"
+        else:
+            yield f"{under} SSB {event} for {some_of((fall(column, name) for name in names), _MOST_STOCKS)}."
 
 
 def _largest_falls(outcomes: Outcomes) -> Iterator[str]:
@@ -293,7 +296,7 @@ def _limit_notes(outcomes: Outcomes) -> Iterator[str]:
     known = stocks.dropna(subset="limit_t")
     for origin, group in known.groupby("limit_origin", sort=False):
         limits = ", ".join(f"{name} {tonnes_text(tonnes)}" for name, tonnes in group.limit_t.items())
-        yield f"Limit of SSB, {origin}: {limits}."
+        yield f"Limit of spawning stock biomass (SSB), {origin}: {limits}."
     if len(known) < len(stocks):
         yield "Some stocks' limits and collapses are not judged, as the result holds no year of the history."
     elif not (stocks.below_limit > ACCEPTED_RISK).any():

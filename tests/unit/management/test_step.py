@@ -5,6 +5,7 @@ from numpy.testing import assert_array_equal
 
 import fcsm
 from fcsm import InputError
+from fcsm.community.results import step_check
 from fcsm.community.results.dataset import parameters_of
 from fcsm.core.cautions import cautions_in
 from tests.support.seas import with_seals
@@ -58,8 +59,20 @@ def test_a_step_that_moves_a_stock_gets_a_caution_everywhere(small, twin):
     assert "it moves pike by up to" in line and "LFI" not in line
 
 
-def test_a_step_that_is_fine_gets_no_caution(speirs2016):
+def test_a_step_that_is_fine_gets_no_caution_and_needs_no_daily_history(speirs2016, monkeypatch):
+    steps, hindcast = [], step_check.hindcast
+    monkeypatch.setattr(
+        step_check,
+        "hindcast",
+        lambda sea, model: steps.append(sea.settings.step_days) or hindcast(sea, model),
+    )
     assert step_cautions(fcsm.run(speirs2016, end_year=2009, step=5, summary=True)) == []
+    assert min(steps) == 5
+
+
+def test_a_set_with_a_short_step_is_cautioned_against_that_step(small):
+    fine = with_seals(small).with_settings(time_step_days=2.5)
+    assert "own step of 2.5, it moves" in step_cautions(fcsm.run(fine, end_year=2009, step=46))[0]
 
 
 def test_a_result_that_is_run_again_keeps_the_caution_of_its_step(small, tmp_path):

@@ -86,8 +86,8 @@ def test_each_limit_is_stated_with_its_origin(small):
     result = fcsm.run(small, end_year=2011, summary=True, ssb_limits_t={"Perch": 400_000})
     lowest = result.ssb.sel(year=slice(2009), species="pike").min().item()
     text = str(fcsm.verdict(result))
-    assert "Limit of SSB, as given: perch 400 kt." in text and "limit 400 kt)" in text
-    assert f"Limit of SSB, the lowest in the history: pike {tonnes_text(lowest)}, roach" in text
+    assert "(SSB), as given: perch 400 kt." in text and "limit 400 kt)" in text
+    assert f"(SSB), the lowest in the history: pike {tonnes_text(lowest)}, roach" in text
 
 
 def test_with_prices_the_choice_is_by_value(small):
@@ -146,9 +146,9 @@ def test_members_are_compared_with_themselves_everywhere(ensemble):
 
 
 def test_chances_come_from_the_years_and_members_shown(ensemble):
-    assert "perch (in 80% of the members; 0% under 'usual'" in fcsm.verdict(ensemble).summary
-    assert "perch (in 40% of the members" in fcsm.verdict(ensemble.sel(year=slice(None, 2011))).summary
-    assert "perch (in 50% of the members" in fcsm.verdict(ensemble.isel(member=[0, 4])).summary
+    assert "is: perch 80% (0%)." in fcsm.verdict(ensemble).summary
+    assert "is: perch 40%" in fcsm.verdict(ensemble.sel(year=slice(None, 2011))).summary
+    assert "is: perch 50%" in fcsm.verdict(ensemble.isel(member=[0, 4])).summary
 
 
 def test_a_target_says_which_numbers_are_the_central_runs():

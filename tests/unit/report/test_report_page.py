@@ -138,7 +138,7 @@ def test_the_lead_names_the_stocks_at_risk_and_their_limits(reading):
     )
     with reading(ensemble) as page:
         lead = words(page, ".lead")
-        assert "perch (in 100% of the members; limit 1,000 kt)" in lead and "as given: perch 1,000 kt" in lead
+        assert "perch 100%" in lead and "as given: perch 1,000 kt" in lead
         # The pike of this pond die out.
         assert words(page, ".lead h2").endswith("A stock collapses: pike.")
 
