@@ -4,7 +4,7 @@ import shutil
 import sqlite3
 import struct
 from collections.abc import Collection, Mapping
-from contextlib import closing
+from contextlib import closing, suppress
 from pathlib import Path
 from typing import NamedTuple
 
@@ -68,6 +68,18 @@ def _tables(database: sqlite3.Connection) -> set[str]:
 
 def _fields(database: sqlite3.Connection, table: str) -> list[str]:
     return [name for [name] in database.execute("SELECT name FROM pragma_table_info(?)", [table])]
+
+
+def finish_abandoned_changes(path: Path) -> None:
+    """Move into the file the changes that a program left in its `-wal` file when it ended without closing it.
+
+    SQLite does that as its last connection closes. While another program has the file open, nothing changes.
+    """
+    index = Path(f"{path.resolve()}-shm")
+    with suppress(OSError, sqlite3.DatabaseError):
+        if index.stat().st_size and _is_sqlite(path):
+            with closing(sqlite3.connect(path, timeout=0)) as database:
+                _tables(database)
 
 
 def read_layers(path: Path) -> dict[str, Layer]:

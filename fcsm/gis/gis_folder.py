@@ -11,7 +11,7 @@ from fcsm.community.results.saved import describe, named_scenarios, open_traject
 from fcsm.core.cautions import ATTRIBUTE, caution, gathering, some_of
 from fcsm.core.errors import InputError
 from fcsm.core.progress import notice, progress_bar
-from fcsm.gis.geopackage import save_geopackage
+from fcsm.gis.geopackage import finish_abandoned_changes, save_geopackage
 from fcsm.gis.layers import ensemble_note, layer_names
 from fcsm.gis.qgis_project import FEATURES_FILE, project_text, save_project
 from fcsm.gis.qgis_styles import polygon_style, raster_style
@@ -102,6 +102,7 @@ def _export(named_writers: dict[str, Writer], folder: Path, result: xr.Dataset) 
         path for path in writers if path.suffix in (".qml", ".qgz") and is_edited(path, len(earlier_years))
     ]
     writers = {path: write for path, write in writers.items() if path not in kept}
+    finish_abandoned_changes(folder / FEATURES_FILE)
     declare_in_folders(writers)
     own_tables(folder / FEATURES_FILE)  # This refuses, before the work, a file that cannot be updated.
     with progress_bar("Files", len(writers)) as advance:

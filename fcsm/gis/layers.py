@@ -60,7 +60,7 @@ def layer_names(names: Iterable[str], taken: Iterable[str] = ()) -> dict[str, st
 def time_axis(result: xr.Dataset, dim: str) -> xr.Variable:
     """The day of each year's census."""
     new_years = (result.year.values.astype(np.int64) - 1970).astype("datetime64[Y]").astype("datetime64[D]")
-    dates = new_years + int(result.attrs["census_day"])
+    dates = new_years + np.timedelta64(int(result.attrs["census_day"]), "D")
     start = dates[0].astype("datetime64[Y]").astype("datetime64[D]")
     attributes = {
         "standard_name": "time",

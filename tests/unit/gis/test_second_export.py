@@ -2,6 +2,8 @@
 
 import json
 import sqlite3
+import subprocess
+import sys
 from contextlib import closing
 
 import pytest
@@ -75,3 +77,19 @@ def test_a_damaged_file_is_not_replaced(result, package):
     package.write_bytes(package.read_bytes()[:9000])
     with pytest.raises(InputError, match="is damaged"):
         fcsm.save_gis(result, package.parent)
+
+
+def test_changes_of_a_program_that_has_ended_are_kept(result, package):
+    script = (
+        "import sqlite3, sys; database = sqlite3.connect(sys.argv[1])\n"
+        "database.executescript('PRAGMA journal_mode = WAL; CREATE TABLE notes (text)')\n"
+        "print(flush=True); input()"
+    )
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+    with subprocess.Popen([sys.executable, "-c", script, package], **pipes) as holder:
+        holder.stdout.readline()
+        with pytest.raises(InputError, match="is open in another program"):
+            fcsm.save_gis(result, package.parent)
+        holder.kill()
+    fcsm.save_gis(result, package.parent)
+    assert sql(package, "SELECT count(*) FROM notes") == [(0,)]
