@@ -50,8 +50,9 @@ def check_format(path: Path | None, written: Format) -> None:
         return
     for name, (endings, how) in _ENDINGS.items():
         if name != written.name and path.suffix.lower() in endings:
+            hint = f". Note that {how}" if written in (NETCDF, CSV) else ""
             raise InputError(
-                f"{path}: would hold {written.name}, whatever its ending; {written.naming}. Note that {how}"
+                f"{path}: would hold {written.name}, whatever its ending; {written.naming}{hint}"
             )
     start = _start_of(path)
     if not start.strip() or re.match(written.start, start):

@@ -13,6 +13,7 @@ from fcsm.core.validation import (
     ByName,
     FieldError,
     Keyword,
+    Label,
     Name,
     Names,
     NonNegative,
@@ -78,7 +79,7 @@ class Scenario(Validated):
     >>> cut = fcsm.Scenario("otter-cut", metiers={"otter_trawl": 0.25}, all=fcsm.Ramp({2015: 0.9}))
     """
 
-    name: str = Field(min_length=1, max_length=1000, pattern=r"^[^\x00-\x1f]*$", coerce_numbers_to_str=True)
+    name: Label = Field(max_length=1000, coerce_numbers_to_str=True)
     start_year: Year | None = None
     all: Annotated[
         NumberByYear,

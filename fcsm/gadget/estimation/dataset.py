@@ -28,7 +28,7 @@ _PARAMETER_FILE = Format(
     "a Gadget parameter file (plain text)",
     r"param|\.(in|out)$",
     _COMMENTS + rb"switch",
-    "name it like params.out",
+    "name it like params.out. --report writes netCDF",
 )
 _LIKELIHOOD_FILE = Format(
     "a Gadget likelihood file (plain text)",

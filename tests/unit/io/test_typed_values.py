@@ -53,6 +53,8 @@ def test_a_number_in_quotes_is_read_or_its_fault_is_named():
 def test_a_name_that_cannot_be_printed_is_refused(small, name, cause):
     with pytest.raises(InputError, match=f"the name .*{cause}"):
         small.with_settings(name=name)
+    with pytest.raises(InputError, match=f"the name .*{cause}"):
+        fcsm.Scenario(name)
 
 
 def test_a_fleets_name_is_checked_in_its_table(folder, small):
