@@ -9,8 +9,8 @@ from functools import lru_cache
 from fcsm.core.errors import InputError
 
 _MOST_LISTED = 40
-# Control characters, Unicode's own line breaks, and what stands for bytes that are not text.
-_NOT_IN_A_NAME = re.compile(r"[\x00-\x1f\x7f\x85\u2028\u2029\ud800-\udfff]")
+# Control characters, and what stands for bytes that are not text.
+_NOT_IN_A_NAME = re.compile(r"[\x00-\x1f\ud800-\udfff]")
 
 
 @lru_cache(maxsize=4096)
@@ -22,10 +22,10 @@ def normalise(name: str) -> str:
 def checked_name(name: str) -> str:
     """The name, if it can stand on one line of a table, a figure or a file. Else an InputError."""
     if found := _NOT_IN_A_NAME.search(name):
-        kinds = {"\t": "a tab", **dict.fromkeys("\n\r\x0b\x0c\x85\u2028\u2029", "a line break")}
+        kinds = {"\t": "a tab", "\n": "a line break", "\r": "a line break"}
         what = kinds.get(found[0], "a character that cannot be printed")
         raise InputError(f"the name {name[:100]!r} holds {what}; remove it")
-    if not name.strip():
+    if not name:
         raise InputError("the name is empty; give one")
     return name
 

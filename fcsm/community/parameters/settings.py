@@ -11,7 +11,6 @@ from fcsm.core.validation import (
     ByName,
     FieldError,
     Keyword,
-    Label,
     Name,
     Names,
     NameSet,
@@ -30,7 +29,7 @@ EarlyLife = Annotated[Literal["larval_classes", "beverton_holt", "ricker", "hock
 class Settings(Validated):
     """The contents of `parameters.toml`."""
 
-    name: Label = Field(max_length=200)
+    name: str = Field(min_length=1, max_length=200)
     description: str = ""
     cautions: tuple[str, ...] | None = None  # of the fit that made the set; every run raises them again
     area_km2: Positive

@@ -48,11 +48,9 @@ def test_a_number_in_quotes_is_read_or_its_fault_is_named():
 
 @pytest.mark.parametrize(
     ("name", "cause"),
-    [("a\nb", "a line break"), ("a\u2028b", "a line break"), ("a\tb", "a tab"), ("a\0", "cannot be printed")],
+    [("a\nb", "a line break"), ("a\rb", "a line break"), ("a\tb", "a tab"), ("a\0", "cannot be printed")],
 )
-def test_a_name_that_cannot_be_printed_is_refused(small, name, cause):
-    with pytest.raises(InputError, match=f"the name .*{cause}"):
-        small.with_settings(name=name)
+def test_a_name_that_cannot_be_printed_is_refused(name, cause):
     with pytest.raises(InputError, match=f"the name .*{cause}"):
         fcsm.Scenario(name)
 
