@@ -72,6 +72,16 @@ def coleraine_runs() -> Any:
         return fcsm.assess(file, data=example, starts=2)
 
 
+def made_up_update() -> Any:
+    """The manual shows none of ICES's data."""
+    sys.path.append(str(DOCS.parent))
+    from tests.support.downloads import download, fitted_pond
+
+    with tempfile.TemporaryDirectory() as folder:
+        download().to_csv(file := Path(folder, "advice.csv"), index=False)
+        return fcsm.update(fitted_pond(), file).figure()
+
+
 # A group, the result to draw, and its kinds of figure.
 GALLERY: list[tuple[str, Callable[[], Any], str]] = [
     ("sea", scenarios, "biomass ssb landings fishing_mortality catch_by_metier map"),
@@ -129,6 +139,8 @@ def draw_missing() -> None:
         save_small(diagrams.one_step(), picture("model", "step"))
     if not picture("model", "web").exists():
         save_small(diagrams.food_web(scenarios()), picture("model", "web"))
+    if not picture("update", "stocks").exists():
+        save_small(made_up_update(), picture("update", "stocks"))
 
 
 if __name__ == "__main__":
