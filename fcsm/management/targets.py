@@ -54,7 +54,7 @@ def _search(
 
     def evaluate(values: np.ndarray, check: bool = False) -> np.ndarray:
         return np.nan_to_num(
-            outlook.final([dict.fromkeys(levers, v) for v in values], ["lfi"], check=check)["lfi"]
+            outlook.final([dict.fromkeys(levers, float(v)) for v in values], ["lfi"], check=check)["lfi"]
         )
 
     def side(lfi: float) -> int:
@@ -82,7 +82,9 @@ def _with_members(
     """Each member's own answer, from a coarse response, and the chance of success at each multiplier."""
     coarse, wanted = _values_to_try(levers, largest, 6, 2), result.attrs["lfi_target"]
     usual = lever_kind(levers[0]).usual
-    lfi = outlook.final([dict.fromkeys(levers, value) for value in coarse], ["lfi"], ensemble.members)["lfi"]
+    lfi = outlook.final([dict.fromkeys(levers, float(value)) for value in coarse], ["lfi"], ensemble.members)[
+        "lfi"
+    ]
     lfi = np.nan_to_num(lfi).reshape(-1, len(coarse))
     # A member that always meets the target would cross it beyond the multiplier of its lowest LFI.
     own = [
