@@ -54,6 +54,8 @@ def on_page_markdown(markdown: str, page: Page, config: MkDocsConfig, files: Fil
         markdown = _LOCAL_LINK.sub(relinked, markdown)
     markdown = re.sub(r"<!-- table: (\w+) -->", lambda mark: TABLES[mark[1]](), markdown)
     names = sorted(fcsm.__all__, key=lambda name: (name[0].isupper(), name))
+    at = names.index("gadget") + 1
+    names[at:at] = [f"gadget.{name}" for name in fcsm.gadget.__all__]
     return markdown.replace(API_MARK, "\n\n".join(f"::: fcsm.{name}" for name in names))
 
 
