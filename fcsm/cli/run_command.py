@@ -1,23 +1,59 @@
-"""`fcsm run` and `fcsm sweep`, which are one function: the file says whether it is a sweep."""
+"""`fcsm run` and `fcsm sweep`, which are one function: the file or the levers say whether it is a sweep."""
 
-from typing import Annotated
+from enum import StrEnum
+from typing import Annotated, Any
 
 import typer
 
 import fcsm
 from fcsm.cli import options
-from fcsm.cli.default_set import print_default_set
+from fcsm.cli.default_set import DEFAULT_SET, print_default_set
+from fcsm.core.errors import InputError
 from fcsm.core.names import normalise
+from fcsm.io.atomic import all_or_none, write_text
+
+
+class Shown(StrEnum):
+    """What `--show` can add to a sweep's LFIs."""
+
+    LANDINGS = "landings"
+    VALUE = "value"
+    PAPER = "paper"
 
 
 def run(
+    context: typer.Context,
     source: Annotated[
-        str,
+        str | None,
         typer.Argument(
             metavar="FILE_OR_NAME",
-            help="A scenario file, a saved result, or table6, table7, figure4, figure5.",
+            help="A scenario file, a saved result, or table6, table7, figure4, figure5. A sweep needs none.",
         ),
-    ],
+    ] = None,
+    lever: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="NAME",
+            help="Sweep this lever, such as cod or otter_trawl.mesh; repeatable "
+            "(default: all, and each species, métier and outside predator).",
+        ),
+    ] = None,
+    multiplier: Annotated[
+        list[float] | None,
+        typer.Option(metavar="X", help="Set each lever to this; repeatable (default: 0, 0.5, 1.5 and 2)."),
+    ] = None,
+    show: Annotated[
+        list[Shown] | None,
+        typer.Option(
+            case_sensitive=False,
+            help="Add a sweep's cost in landings or value, or the paper's Table 6, to the screen and the "
+            "CSV; repeatable.",
+        ),
+    ] = None,
+    price: Annotated[
+        list[str] | None,
+        typer.Option(metavar="SPECIES=PRICE", help="A price per tonne, in place of the set's; repeatable."),
+    ] = None,
     output: options.Output = None,
     csv: options.Csv = None,
     parameters: options.OtherParameters = None,
@@ -38,28 +74,46 @@ def run(
     scheduler: options.Scheduler = None,
     checkpoint: options.CheckpointFolder = None,
 ) -> None:
-    """Run a scenario file, and print a table and the verdict."""
-    from fcsm.cli.scenario_summaries import print_result
+    """Run a scenario file or a sweep, and print a table and the verdict."""
+    from fcsm.cli.scenario_summaries import print_result, verdict_of
+    from fcsm.cli.sweep_summaries import SweepSummary
+    from fcsm.io.tables import format_frame
+    from fcsm.management.result_tables import is_sweep
 
+    if source is not None and (lever or multiplier):
+        raise InputError(f"give either {source} or --lever and --multiplier, as a file has its own levers")
+    if source is None and not (lever or multiplier) and context.info_name == "run":
+        raise InputError("missing FILE_OR_NAME: give a scenario file, or try `fcsm run figure4`")
     options.check_outputs(output, csv)
     with options.connected(scheduler) as client:
-        result = fcsm.run_file(
-            source,
-            parameters=parameters,
-            end_year=end_year,
-            summary=summary or output is None,
-            ensemble=ensemble,
-            seed=seed,
-            ssb_limits_t=options.by_species("--limit", limit),
-            step=step,
-            threads=threads,
-            client=client,
-            checkpoint=checkpoint,
-        )
-    options.save_outputs(result, output, csv)
-    print_result(result)
-    if parameters is None and _names_no_set(source):
+        keywords: dict[str, Any] = {
+            "end_year": end_year,
+            "summary": summary or output is None,
+            "ensemble": ensemble,
+            "seed": seed,
+            "ssb_limits_t": options.by_species("--limit", limit),
+            "prices_per_t": options.by_species("--price", price),
+            "step": step,
+            "threads": threads,
+            "client": client,
+            "checkpoint": checkpoint,
+        }
+        if source is None:
+            levels = multiplier or (0, 0.5, 1.5, 2)
+            result = fcsm.sweep(parameters or DEFAULT_SET, lever or (), levels, **keywords)
+        else:
+            result = fcsm.run_file(source, parameters=parameters, **keywords)
+    verdict = verdict_of(result)
+    sweep = SweepSummary(verdict, show or ()) if show or is_sweep(result) else None
+    with all_or_none():
+        options.save_outputs(result, output, None if show else csv)
+        if sweep and show and csv:
+            write_text(csv, format_frame(sweep.cells))
+    print_result(verdict, sweep)
+    if parameters is None and (source is None or _names_no_set(source)):
         print_default_set()
+    if sweep:
+        sweep.print_closeness()
 
 
 def _names_no_set(source: str) -> bool:

@@ -8,13 +8,12 @@ import textwrap
 import xarray as xr
 
 from fcsm.cli.screen_tables import kilotonnes, print_table
+from fcsm.cli.sweep_summaries import SweepSummary
 from fcsm.community.results.saved import whole_trajectories
-from fcsm.management.result_tables import is_sweep, predators_among, sweep_scenarios
 from fcsm.management.verdicts.formats import chance_text, change_text, lfi_text
 from fcsm.management.verdicts.verdict import Verdict
 
 MOST_ROWS = 100
-_MOST_COLUMNS = 12
 _WIDEST_TEXT = 110
 
 
@@ -34,41 +33,14 @@ def print_verdict(verdict: Verdict) -> None:
         )
 
 
-def print_result(result: xr.Dataset) -> None:
-    """The summary of `fcsm run` and `fcsm sweep`."""
-    verdict = verdict_of(result)
-    (_print_sweep if is_sweep(result) else _print_scenarios)(verdict)
+def print_result(verdict: Verdict, sweep: SweepSummary | None) -> None:
+    """The summary of `fcsm run` and `fcsm sweep`: the tables of a `sweep` or else of the scenarios."""
+    if sweep:
+        sweep.print_tables()
+    else:
+        _print_scenarios(verdict)
     print()
     print_verdict(verdict)
-
-
-def _print_sweep(verdict: Verdict) -> None:
-    result, rows = verdict.result, verdict.table.set_index("scenario")
-    table = sweep_scenarios(result)
-    every = -(-len(table.columns) // _MOST_COLUMNS)
-    shown, has_collapse = table.iloc[:, ::every], rows.causes_collapse.any()
-
-    def cell(scenario: str) -> str:
-        row = rows.loc[scenario]
-        marks = "*" * int(row.meets_conditions) + "!" * int(row.causes_collapse)
-        return lfi_text(row.lfi, verdict.target) + marks.ljust(1 + has_collapse)
-
-    print_table(
-        f"{'Median ' * bool(verdict.members)}LFI in {verdict.year} when fishing is "
-        f"{result.attrs['reference_year']}'s times a multiplier ({result.attrs['parameter_set']})",
-        ["lever", *(f"x{multiplier:g} " for multiplier in shown.columns)],
-        [[str(lever), *map(cell, scenarios)] for lever, scenarios in shown.iterrows()],
-    )
-    key = [f"Status quo: {lfi_text(rows.lfi[verdict.baseline], verdict.target)}."]
-    if verdict.target:
-        key.append(f"* meets the target of {verdict.target:g}.")
-    if has_collapse:
-        key.append("! makes a stock collapse.")
-    print(*key)
-    if predators := predators_among(result, table.index):
-        print(f"For the outside predators {', '.join(predators)}, the multiplier is on their numbers.")
-    if every > 1:
-        print(f"One multiplier in {every} is shown; --csv writes all.")
 
 
 def _print_scenarios(verdict: Verdict) -> None:

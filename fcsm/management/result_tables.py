@@ -7,6 +7,7 @@ import pandas as pd
 import xarray as xr
 
 from fcsm.core.names import label
+from fcsm.management.scenarios import lever_kind
 
 GRID_PREFIX = "multiplier_"
 BAND = (0.05, 0.95)
@@ -73,15 +74,32 @@ def lever_label(result: xr.Dataset, lever: str) -> str:
 
 
 def sweep_scenarios(result: xr.Dataset) -> pd.DataFrame:
-    """A sweep's scenario names by lever (rows) and multiplier (columns). The column 1 is the status quo."""
+    """A sweep's scenario names by lever (rows) and multiplier (columns).
+
+    The status quo is in each row, at the value that changes nothing: 1, or 0 for warming.
+    """
     cells = pd.DataFrame({name: np.atleast_1d(result[name]) for name in ("lever", "multiplier", "scenario")})
-    changed = cells[cells.multiplier != 1]
-    table = changed.pivot(index="lever", columns="multiplier", values="scenario")
+    usual = cells.lever.map({lever: lever_kind(lever).usual for lever in cells.lever.unique()})
+    changed, unchanged = cells[cells.multiplier != usual], cells.scenario[cells.multiplier == usual]
+    table = changed.pivot(index="lever", columns="multiplier", values="scenario").astype(object)
     table = table.reindex(changed.lever.unique() if len(changed) else ["all"])
-    unchanged = cells.scenario[cells.multiplier == 1]
-    if len(unchanged):
-        table[1.0] = unchanged.iloc[0]
+    for lever in table.index if len(unchanged) else ():
+        table.loc[lever, lever_kind(lever).usual] = unchanged.iloc[0]
     return table.sort_index(axis="columns")
+
+
+def sweep_headings(table: pd.DataFrame, digits: str = ".4g", times: str = "×") -> list[str]:
+    """The headings of the columns of `sweep_scenarios`: ×0.5, +2 °C, or bare numbers if the rows differ."""
+    kinds = {kind.unit: kind for kind in map(lever_kind, table.index)}
+    if len(kinds) > 1:
+        return [f"{value:{digits}}" for value in table.columns]
+    [kind] = kinds.values()
+    return [kind.shown(value, digits, times) for value in table.columns]
+
+
+def has_only_usual_levers(table: pd.DataFrame) -> bool:
+    """Whether each row of `sweep_scenarios` multiplies fishing or a predator's numbers."""
+    return all(lever_kind(lever).in_full_sweep for lever in table.index)
 
 
 def sweep_table(result: xr.Dataset) -> pd.DataFrame:

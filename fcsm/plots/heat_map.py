@@ -1,12 +1,23 @@
 """A sweep or a grid as a heat map."""
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
 import xarray as xr
 from matplotlib.colors import CenteredNorm
 from matplotlib.figure import Figure
 
-from fcsm.management.result_tables import grid_cells, grid_levers, lever_label, predators_among, sweep_table
+from fcsm.management.result_tables import (
+    grid_cells,
+    grid_levers,
+    has_only_usual_levers,
+    lever_label,
+    predators_among,
+    sweep_headings,
+    sweep_table,
+)
+from fcsm.management.scenarios import lever_kind
 from fcsm.management.verdicts.formats import lfi_text
 from fcsm.plots.style import INK, new_figure
 
@@ -15,7 +26,7 @@ _MOST_ROWS_WITH_TEXT = 60
 
 
 def _heat_map(result: xr.Dataset, table: pd.DataFrame, centre: float, x_label: str, y_label: str) -> Figure:
-    """`table` has a text for each row and a multiplier for each column. `centre` is drawn white."""
+    """`table` has a text for each row and each column. `centre` is drawn white."""
     values = table.to_numpy()
     rows, columns = values.shape
     norm = CenteredNorm(centre, halfrange=max(np.nanmax(np.abs(values - centre)), 1e-3))
@@ -38,7 +49,7 @@ def _heat_map(result: xr.Dataset, table: pd.DataFrame, centre: float, x_label: s
                 weight=weight,
             )
         ticks = range(0, columns, -(-columns // _MOST_COLUMNS_WITH_TEXT))
-        axes.set_xticks(ticks, [f"×{table.columns[tick]:.3g}" for tick in ticks])
+        axes.set_xticks(ticks, table.columns[ticks])
         named = range(0, rows, -(-rows // _MOST_ROWS_WITH_TEXT))
         axes.set_yticks(named, table.index[named])
         axes.set(xlabel=x_label, ylabel=y_label)
@@ -53,18 +64,25 @@ def _heat_map(result: xr.Dataset, table: pd.DataFrame, centre: float, x_label: s
 
 def sweep_figure(result: xr.Dataset) -> Figure:
     """A sweep by lever and multiplier. White is the status quo."""
-    table = sweep_table(result).rename(index=lambda lever: lever_label(result, lever))
-    centre = float(table[1.0].iloc[0]) if 1.0 in table else float(np.nanmedian(table))
-    what = (
-        "fishing, or a predator's numbers" if predators_among(result, result.lever.values.flat) else "fishing"
+    table = sweep_table(result)
+    usual = lever_kind(table.index[0]).usual
+    centre = float(table[usual].iloc[0]) if usual in table else float(np.nanmedian(table))
+    what = "fishing, or a predator's numbers" if predators_among(result, table.index) else "fishing"
+    x_label = (
+        f"Multiplier on the status quo's {what}" if has_only_usual_levers(table) else "Value of the lever"
     )
-    return _heat_map(result, table, centre, f"Multiplier on the status quo's {what}", "")
+    table = table.set_axis(sweep_headings(table, ".3g"), axis="columns")
+    return _heat_map(
+        result, table.rename(index=lambda lever: lever_label(result, lever)), centre, x_label, ""
+    )
 
 
 def grid_figure(result: xr.Dataset) -> Figure:
     """A grid of two levers. White is the target, if the grid crosses it."""
     down, across = grid_levers(result)
-    table = grid_cells(result).pivot(index=down, columns=across, values="lfi").rename(index="×{:.3g}".format)
+    table = grid_cells(result).pivot(index=down, columns=across, values="lfi")
+    table = table.rename(index=partial(lever_kind(down).shown, digits=".3g"))
+    table = table.rename(columns=partial(lever_kind(across).shown, digits=".3g"))
     target, values = result.attrs.get("lfi_target", np.inf), table.to_numpy()
     centre = target if np.nanmin(values) < target < np.nanmax(values) else float(np.nanmedian(values))
     return _heat_map(result, table, centre, lever_label(result, across), lever_label(result, down))

@@ -13,11 +13,14 @@ from fcsm.core.names import label
 from fcsm.management.result_tables import (
     GRID_PREFIX,
     grid_levers,
+    has_only_usual_levers,
     is_sweep,
     lever_label,
     predators_among,
+    sweep_headings,
     sweep_scenarios,
 )
+from fcsm.management.scenarios import lever_kind
 from fcsm.report.answer import Answer
 
 _MOST_ROWS, _MOST_COLUMNS = 60, 12
@@ -46,22 +49,24 @@ def crossing(answer: Answer) -> Crossing | None:
     names = result.scenario.values
     if len(levers) == 2:
         index = pd.MultiIndex.from_arrays([np.atleast_1d(result[GRID_PREFIX + each]) for each in levers])
-        table = pd.Series(names, index).unstack().rename(index=_times, columns=_times)
+        table = (
+            pd.Series(names, index)
+            .unstack()
+            .rename(index=lever_kind(levers[0]).shown, columns=lever_kind(levers[1]).shown)
+        )
         return Crossing(
             lever_label(result, levers[0]),
             f"Multiplier on {lever_label(result, levers[1]).lower()}",
             table,
             predators_among(result, levers),
         )
-    if not is_sweep(result) or (result.multiplier == 1).all():
+    if not is_sweep(result) or list(names) == [answer.baseline]:
         return None
     table = sweep_scenarios(result)
-    shown = table.rename(index=lambda lever: lever_label(result, lever), columns=_times)
-    return Crossing("Lever", "Multiplier", shown, predators_among(result, table.index))
-
-
-def _times(multiplier: float) -> str:
-    return f"×{multiplier:.4g}"
+    shown = table.set_axis(sweep_headings(table), axis="columns")
+    shown = shown.rename(index=lambda lever: lever_label(result, lever))
+    columns = "Multiplier" if has_only_usual_levers(table) else "Value of the lever"
+    return Crossing("Lever", columns, shown, predators_among(result, table.index))
 
 
 def shades(answer: Answer) -> dict[str, str]:

@@ -6,32 +6,15 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from fcsm.management.result_tables import lever_response, on_target_from, sweep_cells
+from fcsm.management.result_tables import lever_response, on_target_from
 from fcsm.reproduction.chelton import Correlation, modified_chelton
 from fcsm.reproduction.paper import Paper
-from fcsm.reproduction.uses import FITTED, PREDICTED, Uses
+from fcsm.reproduction.uses import CONSTRAINED, FITTED, PREDICTED, Uses
 
 COLUMNS = ("result", "published", "fcsm", "use")
 _NOTABLE_EFFECT = 0.004
 
 Line = tuple[str, str, str, str]
-
-
-def _with_difference(table: pd.DataFrame) -> pd.DataFrame:
-    return table.assign(fcsm=table.fcsm.round(4), difference=(table.fcsm - table.published).round(4))
-
-
-def table6(paper: Paper, result: xr.Dataset, uses: Uses) -> pd.DataFrame:
-    """Each cell of Table 6: the published LFI, ours, the difference, and whether it was fitted to."""
-    published = {("all", 1.0): paper.status_quo} | {
-        (lever, multiplier): lfi
-        for lever, row in paper.table6.lfi.items()
-        for multiplier, lfi in zip(paper.table6.multipliers, row, strict=True)
-    }
-    table = sweep_cells(result).rename(columns={"lfi": "fcsm"})
-    cells = list(zip(table.lever, table.multiplier, strict=True))
-    table.insert(2, "published", [published[cell] for cell in cells])
-    return _with_difference(table).assign(use=table.lever.map(uses.of))
 
 
 def table7(paper: Paper, result: xr.Dataset, uses: Uses) -> pd.DataFrame:
@@ -41,48 +24,45 @@ def table7(paper: Paper, result: xr.Dataset, uses: Uses) -> pd.DataFrame:
         {"at_f_msy": list(paper.table7), "published": list(paper.table7.values()), "fcsm": ours}
     )
     # One species at F_MSY is a point on its row of Table 6. All at once take different cuts, so are on none.
-    return _with_difference(table).assign(
-        use=[uses.near(name) if name == "all" else uses.of(name) for name in paper.table7]
+    return table.assign(
+        difference=table.fcsm - table.published,
+        use=[uses.near(name) if name == "all" else uses.of(name) for name in paper.table7],
     )
+
+
+def _error_lines(title: str, cells: pd.DataFrame, use: str) -> Iterator[Line]:
+    errors = cells.difference.abs()
+    worst = cells.loc[errors.idxmax()]
+    yield f"{title}: mean absolute error", "", f"{errors.mean():.4f}", use
+    yield f"{title}: largest error ({worst.lever} x{worst.multiplier:g})", "", f"{errors.max():.4f}", use
 
 
 def table6_lines(table: pd.DataFrame) -> Iterator[Line]:
     """The summary's lines for Table 6: the status quo, and the errors of the other cells."""
     status_quo, cells = table.iloc[0], table.iloc[1:]
     yield "Status quo LFI", f"{status_quo.published:.3f}", f"{status_quo.fcsm:.3f}", status_quo.use
-    for use, part in cells.groupby("use", sort=False):
-        errors, worst = part.difference.abs(), part.iloc[part.difference.abs().argmax()]
-        rows = f"Table 6, {part.lever.nunique()} rows"
-        yield f"{rows}: mean absolute error", "", f"{errors.mean():.4f}", str(use)
-        yield (
-            f"{rows}: largest error ({worst.lever} x{worst.multiplier:g})",
-            "",
-            f"{errors.max():.4f}",
-            str(use),
-        )
-    tested = cells[cells.use == PREDICTED]
-    yield (
-        f"Table 6, {tested.lever.nunique()} rows: mean error of assuming no effect",
-        "",
-        f"{(tested.published - status_quo.published).abs().mean():.4f}",
-        "baseline",
-    )
-    notable = tested[(tested.published - status_quo.published).abs().round(6) > _NOTABLE_EFFECT]
-    agree = np.sign(notable.published - status_quo.published) == np.sign(notable.fcsm - status_quo.fcsm)
-    yield (
-        f"Table 6: effects above {_NOTABLE_EFFECT} with the paper's sign",
-        str(len(agree)),
-        str(agree.sum()),
-        PREDICTED,
-    )
+    parts = {str(use): part for use, part in cells.groupby("use", sort=False)}
+    if len(parts) > 1:
+        yield from _error_lines(f"Table 6, all {len(cells)} cells", cells, " and ".join(parts))
+    for use, part in parts.items():
+        yield from _error_lines(f"Table 6, {len(part)} {use} cells", part, use)
+    use = PREDICTED if PREDICTED in parts else CONSTRAINED  # the cells that come nearest to a test
+    effects = parts[use].published - status_quo.published
+    baseline = f"Table 6, {len(effects)} {use} cells: mean error of assuming no effect"
+    yield baseline, "", f"{effects.abs().mean():.4f}", "baseline"
+    notable = effects[effects.abs().round(6) > _NOTABLE_EFFECT]
+    agree = np.sign(notable) == np.sign(cells.fcsm[notable.index] - status_quo.fcsm)
+    signs = f"Table 6: {use} effects above {_NOTABLE_EFFECT} with the paper's sign"
+    yield signs, str(len(agree)), str(agree.sum()), use
 
 
 def table7_lines(table: pd.DataFrame) -> Iterator[Line]:
     """The summary's lines for Table 7: its first three rows, and the largest error of the rest."""
     for row in table.iloc[:3].itertuples():
         yield f"Table 7: F_MSY for {row.at_f_msy}", f"{row.published:.3f}", f"{row.fcsm:.3f}", str(row.use)
-    rest = table.difference.iloc[3:].abs()
-    yield f"Table 7, other {len(rest)} rows: largest error", "", f"{rest.max():.4f}", PREDICTED
+    rest = table.iloc[3:]
+    largest = f"{rest.difference.abs().max():.4f}"
+    yield f"Table 7, other {len(rest)} rows: largest error", "", largest, " and ".join(rest.use.unique())
 
 
 def figure4_lines(paper: Paper, result: xr.Dataset, uses: Uses) -> Iterator[Line]:
@@ -114,13 +94,10 @@ def figure5_lines(paper: Paper, result: xr.Dataset, uses: Uses) -> Iterator[Line
     landings = lever_response(result, published.species).landings.sel(species=published.species) / 1000
     cut = 100 * (1 - float(landings.idxmax()))
     peak = f"Figure 5: peak of {published.species} landings"
-    yield f"{peak}, cut on it alone", f"{published.peak_cut_percent:g}%", f"{cut:.0f}%", PREDICTED
-    yield (
-        f"{peak}, kt",
-        f"just under {published.peak_landings_kt:g}",
-        f"{float(landings.max()):.0f}",
-        PREDICTED,
-    )
+    # No landings are fitted to, but a species' whole row of Table 6 largely decides its stock's response.
+    use = CONSTRAINED if published.species in uses.whole_rows else PREDICTED
+    yield f"{peak}, cut on it alone", f"{published.peak_cut_percent:g}%", f"{cut:.0f}%", use
+    yield f"{peak}, kt", f"just under {published.peak_landings_kt:g}", f"{float(landings.max()):.0f}", use
     for lever, percent in published.target_cut_percent.items():
         multiplier = multiplier_on_target(result, lever)
         ours = "none" if np.isnan(multiplier) else f"{100 * (1 - multiplier):.0f}%"

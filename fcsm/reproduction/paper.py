@@ -6,8 +6,12 @@ from fcsm.io.toml import read_toml
 
 
 class Table6(Validated):
-    """The published LFI for each lever, at each multiplier on F."""
+    """The published LFI for each lever, at each multiplier on F, and the years and fish that it is of."""
 
+    reference_year: int
+    year: int
+    threshold_cm: float
+    species: tuple[str, ...]
     multipliers: tuple[float, ...]
     lfi: dict[str, tuple[float, ...]]
 
@@ -33,6 +37,7 @@ class Paper(Validated):
     """All the published results that are compared, and the settings of their figures."""
 
     recipe: str
+    earlier_recipe: str
     status_quo: float
     figure1: str
     length_year: int
@@ -41,6 +46,14 @@ class Paper(Validated):
     table7: dict[str, float]
     figure4: Figure4
     figure5: Figure5
+
+    def table6_cells(self) -> list[tuple[str, float, float]]:
+        """The lever, multiplier and LFI of the status quo and of each cell of Table 6."""
+        return [("all", 1.0, self.status_quo)] + [
+            (lever, multiplier, lfi)
+            for lever, row in self.table6.lfi.items()
+            for multiplier, lfi in zip(self.table6.multipliers, row, strict=True)
+        ]
 
 
 def load_paper() -> Paper:

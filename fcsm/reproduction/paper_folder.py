@@ -18,11 +18,13 @@ from fcsm.plots.style import save_figure
 from fcsm.reproduction import comparison
 from fcsm.reproduction.overlays import read_overlays
 from fcsm.reproduction.paper import load_paper
+from fcsm.reproduction.table6 import beside_table6
 from fcsm.reproduction.uses import LEGEND, uses_of
 
 if TYPE_CHECKING:
     from distributed import Client
 
+_DECIMALS = 4
 _FIGURES = ("figure2a", "figure2b", "figure3", "figure4", "figure5")
 _FILES = (
     *(f"{name}.{ending}" for name in _FIGURES for ending in ("png", "pdf")),
@@ -74,8 +76,8 @@ def _reproduce(
     }
     last_year = params.settings.reference_year
     history = run(params, end_year=last_year).isel(scenario=0)
-    table6 = comparison.table6(paper, results["table6"], uses)
-    table7 = comparison.table7(paper, results["table7"], uses)
+    table6 = beside_table6(paper, results["table6"], params).round(_DECIMALS)
+    table7 = comparison.table7(paper, results["table7"], uses).round(_DECIMALS)
     lines = [
         *comparison.table6_lines(table6),
         *comparison.table7_lines(table7),

@@ -87,7 +87,7 @@ def test_each_cell_of_table_6_is_the_papers(reproduced, whiting):
 @MISSED
 def test_predicted_effects_have_the_papers_sign_and_half_its_size(reproduced):
     lines = reproduced[1]
-    assert number(lines, "11 rows: mean absolute") <= number(lines, "assuming no effect") / 2
+    assert number(lines, "predicted cells: mean absolute") <= number(lines, "assuming no effect") / 2
     assert number(lines, "the paper's sign") == 9
 
 
