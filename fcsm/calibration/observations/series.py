@@ -56,6 +56,10 @@ class YearlySeries(Observed):
             age = inputs.recruit_age(how, name) if "age" in cls.keys else 0
             years = table.index.get_level_values(0).to_numpy() - age
             used = (years >= how.years[0]) & (years <= how.years[1]) & ~np.isin(years, how.leave_out_years)
+            if how.last_years:
+                used &= (
+                    years > min(history[-1], inputs.recipe.observations_until or history[-1]) - how.last_years
+                )
             if not used.any():
                 left_out["species that have none in `years`"].append(name)
             if inputs.recipe.observations_until:
@@ -122,7 +126,7 @@ class YearlySeries(Observed):
 class Total(YearlySeries):
     """A species' yearly total, in tonnes or numbers."""
 
-    keys: ClassVar[tuple[str, ...]] = ("species", "relative", "assumed_mean", "recent_weight")
+    keys: ClassVar[tuple[str, ...]] = ("species", "relative", "assumed_mean", "recent_weight", "last_years")
     unit = units.STOCK_TONNES.within(low=0)
     # Catches and year classes can be almost zero, but a stock cannot.
     is_stock = False
@@ -251,7 +255,7 @@ class Lfi(YearlySeries, kind="lfi"):
 class AtAge(YearlySeries):
     """Values by species, year and age."""
 
-    columns, keys = ("year", "age"), ("species", "relative", "ages", "recent_weight")
+    columns, keys = ("year", "age"), ("species", "relative", "ages", "recent_weight", "last_years")
 
     @staticmethod
     def _prepared(

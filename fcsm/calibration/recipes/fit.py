@@ -58,6 +58,8 @@ class Observations(Validated):
     """The error of one value."""
     weight: Positive = 1.0
     """How much it counts."""
+    last_years: int | None = Field(default=None, ge=2)
+    """Use only the last so many years of the fit, so that an index is scaled by those alone."""
     recent_weight: Positive = 1.0
     """How many times more its last three years count, so that projections start near the last data."""
     relative: bool = False
