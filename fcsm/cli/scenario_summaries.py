@@ -5,6 +5,7 @@ import shutil
 import sys
 import textwrap
 
+import pandas as pd
 import xarray as xr
 
 from fcsm.cli.screen_tables import kilotonnes, print_table
@@ -59,19 +60,28 @@ def _print_scenarios(verdict: Verdict) -> None:
     columns["change"] = [change_text(change) for change in rows.landings_change]
     if "value" in rows:
         columns["change in value"] = [change_text(change) for change in rows.value_change]
-    falls = zip(rows.loses_most, rows.largest_ssb_change, strict=True)
-    columns["largest fall of SSB"] = [f"{name} {change:.0%}" if name else "-" for name, change in falls]
-    if verdict.members:
-        risks = verdict.stocks.below_limit.to_pandas().loc[rows.index]
-        columns["most at risk, any year"] = [
-            f"{risk.idxmax()} {chance_text(risk.max())}" if risk.any() else "-"
-            for _, risk in risks.iterrows()
-        ]
-    if rows.collapsed.any():
-        columns["collapse"] = [names or "-" for names in rows.collapsed]
     title = f"Scenarios in {verdict.year} ({result.attrs['parameter_set']})" + ", medians" * bool(
         verdict.members
     )
     print_table(title, list(columns), zip(*columns.values(), strict=True))
+    if len(rows) > 1:
+        _print_stocks(verdict, rows)
     if result.sizes["scenario"] > MOST_ROWS:
         print(f"The first {MOST_ROWS} of {result.sizes['scenario']:,} are shown; --csv writes all.")
+
+
+def _print_stocks(verdict: Verdict, rows: pd.DataFrame) -> None:
+    """For each scenario of `rows`, the stocks that do worst. A column with no stock in it is left out."""
+    falls = zip(rows.loses_most, rows.largest_ssb_change, strict=True)
+    columns = {"largest fall of SSB": [name and f"{name} {change:.0%}" for name, change in falls]}
+    if verdict.members:
+        risks = verdict.stocks.below_limit.to_pandas().loc[rows.index]
+        columns["most at risk, any year"] = [
+            f"{risk.idxmax()} {chance_text(risk.max())}" if risk.any() else "" for _, risk in risks.iterrows()
+        ]
+    else:
+        columns["below limit, any year"] = list(rows.below_limit)
+    columns["collapse"] = list(rows.collapsed)
+    if shown := {title: [cell or "-" for cell in cells] for title, cells in columns.items() if any(cells)}:
+        print()
+        print_table("", ["stocks in", *shown], zip(rows.index, *shown.values(), strict=True), 1 + len(shown))
