@@ -14,6 +14,7 @@ from .calibration.traits.default_ranking import rank_defaults as rank_defaults
 from .calibration.traits.new_set import add_species as add_species
 from .calibration.traits.new_set import new_parameters as new_parameters
 from .calibration.traits.new_set import remove_species as remove_species
+from .calibration.traits.saved_state import compare_with_saved as compare_with_saved
 from .community.parameters.files import list_parameters as list_parameters
 from .community.parameters.files import load_parameters as load_parameters
 from .community.parameters.files import save_parameters as save_parameters

@@ -22,8 +22,8 @@ Traits = Annotated[
     Path,
     typer.Argument(
         metavar="TRAITS.csv",
-        help="species, linf_cm, k_per_year, maturity_length_cm, a, b, f, and ssb_t or biomass_t; or mizer's "
-        "species table, or a saved MizerParams.",
+        help="species, linf_cm, k_per_year, maturity_length_cm, a, b, f, and ssb_t or biomass_t; or the "
+        "species table or saved model of mizer or LeMaRns.",
     ),
 ]
 Diet = Annotated[
@@ -32,10 +32,12 @@ Diet = Annotated[
         "--diet",
         "--interaction",
         metavar="FILE",
-        help="predator, prey, weight; or mizer's interaction matrix.",
+        help="predator, prey, weight; or an interaction matrix.",
     ),
 ]
-Gears = Annotated[Path | None, typer.Option("--gears", "--gear", metavar="FILE", help="mizer's gear table.")]
+Gears = Annotated[
+    Path | None, typer.Option("--gears", "--gear", metavar="FILE", help="A gear table of mizer or LeMaRns.")
+]
 Effort = Annotated[
     list[str] | None, typer.Option(metavar="GEAR=N", help="A gear's effort; repeatable (default: 1).")
 ]
@@ -165,12 +167,36 @@ def new(
         int, typer.Option("--year", metavar="YEAR", help="The year of the biomass and F.")
     ] = 2020,
 ) -> None:
-    """Make a set from a table of traits, or from mizer's files."""
+    """Make a set from a table of traits, or from the files of mizer or LeMaRns."""
     check_new_folder(output)
     efforts = options.by_species("--effort", effort)
     params = fcsm.new_parameters(traits, area_km2=area_km2, diet=diet, gears=gears, effort=efforts, year=year)
     print(textwrap.fill(params.settings.description, 100), end="\n\n")
+    _print_comparison(fcsm.compare_with_saved(params, traits))
     _save_solved(params, output)
+
+
+def _print_comparison(table: Any) -> None:
+    """A saved mizer state beside the new set's, if there is one."""
+    if table.empty:
+        return
+
+    def both(row: Any, column: str, shown: Any) -> str:
+        return f"{shown(row[f'saved_{column}'])} / {shown(row[column])}"
+
+    rows = [
+        (
+            str(name),
+            *(both(row, column, kilotonnes) for column in ("biomass_t", "ssb_t", "catch_t")),
+            both(row, "f", "{:.3g}".format) if name != "all" else "",
+            f"{row.f_difference:.1%}",
+        )
+        for name, row in table.iterrows()
+    ]
+    headings = ["species", "biomass (kt)", "SSB (kt)", "catch (kt)", "highest F", "F at size differs by"]
+    print_table("The saved state / the new set", headings, rows)
+    whole = table.iloc[-1]
+    print(f"The LFI is {whole.saved_lfi:.3f} in the saved state, and {whole.lfi:.3f} in the new set.\n")
 
 
 @app.command()

@@ -111,10 +111,22 @@ def read_table(
 
 
 def parse_table(
-    text: str, source: str, required: Sequence[str], optional: Collection[str] | None, *, ragged: bool = False
+    text: str,
+    source: str,
+    required: Sequence[str],
+    optional: Collection[str] | None,
+    *,
+    ragged: bool = False,
+    case_matters: bool = False,
 ) -> Table:
-    """A table from its text. With `ragged`, the caller checks the width of the rows that it uses."""
+    """A table from its text. With `ragged`, the caller checks the width of the rows that it uses.
+
+    With `case_matters`, two headings may differ only in letter case, as in R; they then keep their case.
+    """
     separator, header_line, header = _find_header(text, source, required)
+    if case_matters:
+        written = next(cells for line, cells in _records(text, source, separator) if line == header_line)
+        header = [own if header.count(name) > 1 else name for name, own in zip(header, written, strict=True)]
     place = f"{source}, line {header_line}"
     columns = [name for name in header if name]
     unread = []

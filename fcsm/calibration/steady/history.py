@@ -1,4 +1,4 @@
-"""A parameter set with parts of its years taken away, as the steady solve needs it."""
+"""Copies of a parameter set without its earlier or its later years, as the steady solve needs them."""
 
 from typing import Any
 
@@ -14,7 +14,7 @@ _PERIODS = ("recruitment", "larval_mortality")
 
 
 def _outside_rows(params: Parameters) -> list[Any]:
-    """Rows for the reference year, between whose neighbours the table may draw a straight line."""
+    """The outside predators' abundance in the reference year, which the table may give by interpolation."""
     year, listed = params.settings.reference_year, {row.outside_predator for row in params.outside_abundance}
     now = outside_abundance(params, np.array([year]))[0]
     return [

@@ -1,8 +1,7 @@
-"""The spin-up, step and class counts at which a stage set's results no longer depend on them."""
+"""Choosing a spin-up, a step and class counts on which a set's results no longer depend."""
 
 import numpy as np
 
-from fcsm.calibration.steady.history import at_reference_year
 from fcsm.community.engine.batch import Outputs, simulate
 from fcsm.community.engine.changes import Changes
 from fcsm.community.engine.model_run import Model, Run
@@ -15,11 +14,13 @@ from fcsm.core.progress import notice
 _VARIABLES = ("biomass", "ssb", "lfi", "viable_share")
 _STEPS_DAYS = (46.0, 30.0, 15.0, 10.0, 5.0, 2.0)
 _SPIN_UPS = (40, 80, 160, 320, 640)
-_SPIN_UP_CHANGE = 0.002
+# The largest change of log biomass after a long enough spin-up, and the smallest after a far too short one.
+_SPIN_UP_CHANGE, _LARGE_CHANGE = 0.001, 0.05
 # What halving the step may change.
 _LFI_CHANGE, _BIOMASS_CHANGE = 0.001, 0.01
 _TRIAL_YEARS = 15
-_CLASS_CHANGE, _MOST_DOUBLINGS = 0.07, 2  # short of 10%, as scenarios add to it
+_LONGEST_TRIAL_SPIN_UP = 80
+_CLASS_CHANGE, _MOST_DOUBLINGS = 0.07, 2  # below 10%, as the change is larger in scenarios
 
 
 def history_of(params: Parameters) -> Outputs:
@@ -36,31 +37,35 @@ def projected(params: Parameters, past: Outputs, years: int, fishing: float) -> 
     return {name: values[0] for name, values in simulate([run], _VARIABLES).items()}
 
 
-def with_spin_up(params: Parameters) -> Parameters:
-    """The shortest spin-up after which a longer one changes nothing."""
-    spin_ups = [
-        params.settings.spin_up_years,
-        *(each for each in _SPIN_UPS if each > params.settings.spin_up_years),
-    ]
-    one_year, earlier = at_reference_year(params), None
-    for shorter, years in zip([0, *spin_ups], spin_ups, strict=False):
-        biomass = history_of(one_year.with_settings(spin_up_years=years))["biomass"] + 1e-200
-        if earlier is not None and np.abs(np.log(biomass / earlier)).max() < _SPIN_UP_CHANGE:
-            years = shorter
-            break
-        earlier = biomass
-    return params.with_settings(spin_up_years=years)
+def drift(params: Parameters, past: Outputs, years: int) -> np.ndarray:
+    """By species, the largest change of log biomass in some `years` after the history, at constant F."""
+    later = projected(params, past, years, 1.0)["biomass"] + 1e-200
+    return np.abs(np.log(later / (past["biomass"][-1] + 1e-200))).max(axis=0)
 
 
-def with_longest_step(params: Parameters) -> Parameters:
-    """The longest step that halving hardly changes, in the history and after F is halved."""
+def with_spin_up(params: Parameters) -> tuple[Parameters, Outputs]:
+    """A set with a constant history, with the shortest spin-up after which it is steady; and that history."""
+    years = params.settings.spin_up_years
+    while True:
+        params = params.with_settings(spin_up_years=years)
+        past = history_of(params)
+        change = drift(params, past, max(years // 4, _TRIAL_YEARS)).max()
+        if change < _SPIN_UP_CHANGE or not (longer := [each for each in _SPIN_UPS if each > years]):
+            return params, past
+        years = longer[:2][-1] if change > _LARGE_CHANGE else longer[0]
 
-    # Species that need a longer spin-up are too slow to feel the step.
-    brief = params.with_settings(spin_up_years=min(params.settings.spin_up_years, _SPIN_UPS[1]))
+
+def with_longest_step(params: Parameters, steady: Outputs | None = None) -> Parameters:
+    """The set with the longest step that gives nearly the results of half that step, also at half the F.
+
+    If the history is constant, each trial starts from its `steady` state, and needs no spin-up.
+    """
+    # Species that need a longer spin-up change too slowly for the step to matter.
+    brief = params.with_settings(spin_up_years=min(params.settings.spin_up_years, _LONGEST_TRIAL_SPIN_UP))
 
     def tried(days: float) -> np.ndarray:
         trial = brief.with_step(days)
-        past = history_of(trial)
+        past = history_of(trial) if steady is None else projected(trial, steady, _TRIAL_YEARS, 1.0)
         parts = past, projected(trial, past, _TRIAL_YEARS, 0.5)
         lfi, biomass = (np.concatenate([part[name] for part in parts]) for name in ("lfi", "biomass"))
         return np.column_stack([np.nan_to_num(lfi) / _LFI_CHANGE, np.log(biomass + 1e-200) / _BIOMASS_CHANGE])
@@ -72,7 +77,7 @@ def with_longest_step(params: Parameters) -> Parameters:
 
 
 def with_enough_classes(params: Parameters) -> Parameters:
-    """Double the classes of any species whose biomass that changes much."""
+    """The set with twice the classes for any species whose biomass depends much on their number."""
     if all(each.source("class_count").note.startswith(DEFAULT) for each in params.species):
         return params
     biomass = history_of(params)["biomass"][-1]

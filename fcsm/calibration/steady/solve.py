@@ -7,8 +7,8 @@ import numpy as np
 
 from fcsm.calibration.steady.history import at_reference_year, is_constant, without_plans
 from fcsm.calibration.steady.numerics import (
+    drift,
     history_of,
-    projected,
     with_enough_classes,
     with_longest_step,
     with_spin_up,
@@ -37,12 +37,12 @@ from fcsm.core.validation import listed_faults
 
 NOTE = "steady solve"
 TRIAL_STEP_DAYS = 15.0
-_OFF_TARGET = 0.02
-_CLOSE_ENOUGH = 0.002
-_MOST_ROUNDS, _STALLED_ROUNDS = 40, 8
-_HELD_YEARS = 100
-_MOST_DAMPINGS = 3
-_MOST_SURVIVAL = 0.9  # leaves the last rounds room below 1
+# Errors of log biomass: the largest that raises no caution, and the one at which the rounds stop.
+_OFF_TARGET, _CLOSE_ENOUGH = 0.02, 0.002
+_MOST_ROUNDS, _ROUNDS_WITHOUT_GAIN = 40, 8
+_STEADY_YEARS = 100  # for which a set with a constant history must keep its biomass
+_MOST_DAMPINGS = 3  # times that reproduction levels are raised to stop cycles
+_MOST_SURVIVAL = 0.9  # below 1, so that the last rounds can still raise it
 _DIGITS = 5
 
 
@@ -156,6 +156,7 @@ def with_stage_values(
 
 
 def _with_levels(params: Parameters, levels: dict[str, float], reason: str) -> Parameters:
+    """The set with other reproduction levels, of which a caution tells."""
     listed = some_of(
         f"{name} {params[name].reproduction_level:g} to {level:g}" for name, level in levels.items()
     )
@@ -166,14 +167,14 @@ def _with_levels(params: Parameters, levels: dict[str, float], reason: str) -> P
 
 
 def stage_of(params: Parameters, targets: list[Target]) -> Stage:
-    """The stage of the reference year's steady state, at the set's reproduction levels."""
+    """The early-life parameters of the reference year's steady state, at the set's reproduction levels."""
     levels = of_species(params, "reproduction_level")
     one_year = with_stage_values(at_reference_year(params), 0 * levels + 1e-3, 0 * levels + 1)
     return steady_stage(one_year, targets, stage_equations.steady_load(params.settings.early_life, levels))
 
 
 def _started(params: Parameters, targets: list[Target]) -> Parameters:
-    """The set with the stage of the reference year's steady state, at lower levels where eggs are too few."""
+    """The set with the values of `stage_of`. A species with too few eggs gets a lower reproduction level."""
     for last_try in (False, False, True):
         levels = of_species(params, "reproduction_level")
         stage = stage_of(params, targets)
@@ -191,7 +192,7 @@ def _started(params: Parameters, targets: list[Target]) -> Parameters:
             if level < old
         }
         params = _with_levels(
-            params, lower, "there are too few eggs for more crowding, so it bears little more fishing"
+            params, lower, "it has too few eggs for a higher level, so it can sustain little more fishing"
         )
     return with_stage_values(params, stage.survival, stage.half)
 
@@ -202,26 +203,33 @@ def _errors(past: Outputs, targets: list[Target]) -> np.ndarray:
     )
 
 
-def _polished(params: Parameters, targets: list[Target]) -> tuple[Parameters, Outputs]:
-    """Match the targets and the reproduction levels in the run that a user gets, by Anderson's iteration."""
+def _refined(
+    params: Parameters, targets: list[Target], past: Outputs | None = None
+) -> tuple[Parameters, Outputs]:
+    """Adjust a and E_half until a normal run has the targets and the reproduction levels (Anderson's method).
+
+    Returns the set and its history. `past` is the history of the given set, if that is known.
+    """
     form, levels = params.settings.early_life, of_species(params, "reproduction_level")
     usual = stage_equations.steady_load(form, levels)
     points, moves, best = [], [], None
     with progress_bar("Matching the biomasses", _MOST_ROUNDS) as advance:
         for done in range(_MOST_ROUNDS):
-            past = history_of(params)
+            past = history_of(params) if done or past is None else past
             errors = _errors(past, targets).clip(-1, 1)
             load = mean_load(form, past["viable_share"])
-            crowded = np.log(load / usual).clip(-1, 1)
+            load_error = np.log(load / usual).clip(-1, 1)
             if best is None or np.abs(errors).max() < best[0]:
                 best, improved = (np.abs(errors).max(), params, past), done
-            if np.abs(errors).max() < _CLOSE_ENOUGH and np.abs(crowded).max() < 10 * _CLOSE_ENOUGH:
+            if np.abs(errors).max() < _CLOSE_ENOUGH and np.abs(load_error).max() < 10 * _CLOSE_ENOUGH:
                 return params, past
-            if done - improved >= _STALLED_ROUNDS:
+            if done - improved >= _ROUNDS_WITHOUT_GAIN:
                 break
-            spared = np.log(stage_equations.viable_share(form, usual * np.exp(crowded)) / (1 - levels))
+            survival_move = np.log(
+                stage_equations.viable_share(form, usual * np.exp(load_error)) / (1 - levels)
+            )
             points.append(np.log(np.concatenate([of_species(params, name) for name in UNSOLVED])))
-            moves.append(0.6 * np.concatenate([spared, crowded - errors]))
+            moves.append(0.6 * np.concatenate([survival_move, load_error - errors]))
             survival, half = np.split(np.exp(_extrapolated(points, moves)), 2)
             params = with_stage_values(params, survival, half)
             advance(1)
@@ -236,31 +244,44 @@ def mean_load(form: str, viable_share: np.ndarray) -> np.ndarray:
 
 
 def _extrapolated(points: list[np.ndarray], moves: list[np.ndarray], memory: int = 6) -> np.ndarray:
-    """The next point of a fixed-point iteration, from the blend of the last ones that has the least move."""
+    """The next point of a fixed-point iteration: the mix of the last points that has the smallest move."""
     point, move = np.array(points[-memory:]), np.array(moves[-memory:])
     blend = np.linalg.lstsq(np.diff(move, axis=0).T, move[-1], rcond=1e-3)[0]
     return point[-1] + (move[-1] - blend @ np.diff(point + move, axis=0)).clip(-1, 1)
 
 
+def _with_numerics(
+    params: Parameters, targets: list[Target], choose_step: bool
+) -> tuple[Parameters, Outputs | None]:
+    """A first solution, with its spin-up, step and classes chosen; and its history, if that is known."""
+    if not is_constant(params):
+        params = _started(params.with_step(TRIAL_STEP_DAYS) if choose_step else params, targets)
+        if choose_step:
+            params = with_longest_step(with_enough_classes(_refined(params, targets)[0]))
+        return params, None
+    # The spin-up and the classes are chosen by comparing runs, for which the longest step is good enough.
+    first, past = with_spin_up(
+        _started(params.with_step(LONGEST_STEP_DAYS) if choose_step else params, targets)
+    )
+    if not choose_step:
+        return first, past
+    params = with_enough_classes(first)
+    params = with_longest_step(params, past if params is first else history_of(params))
+    return params, past if params == first else None
+
+
 def _solved(params: Parameters, targets: list[Target], choose_step: bool) -> Parameters:
+    """The set at its targets, or as near as it gets, with a caution."""
     given, constant, names = params, is_constant(params), np.array(params.species_names)
     for attempt in range(_MOST_DAMPINGS + 1):
-        params = _started(given.with_step(TRIAL_STEP_DAYS) if choose_step else given, targets)
-        if choose_step and constant:
-            # Spin-up and classes are judged by differences, which the longest step shows as well as any.
-            params = with_longest_step(with_enough_classes(with_spin_up(params.with_step(LONGEST_STEP_DAYS))))
-        elif choose_step:
-            params = with_longest_step(with_enough_classes(_polished(params, targets)[0]))
-        elif constant:
-            params = with_spin_up(params)
-        params, past = _polished(params, targets)
-        off = np.abs(_errors(past, targets))
-        if constant:
-            later = projected(params, past, _HELD_YEARS, 1.0)["biomass"] + 1e-200
-            off = off + np.abs(np.log(later / (past["biomass"][-1] + 1e-200))).max(axis=0)
+        with progress_bar("Solving for the biomasses", 3) as advance:
+            params, known = _with_numerics(given, targets, choose_step)
+            advance(2)
+            params, past = _refined(params, targets, known)
+            off = np.abs(_errors(past, targets)) + (drift(params, past, _STEADY_YEARS) if constant else 0)
         if off.max() < _OFF_TARGET:
             return params
-        # More crowding damps the cycles of a sea whose steady state is not stable.
+        # Stronger density dependence damps the cycles around a steady state that is not stable.
         movable = (off >= _OFF_TARGET) & (of_species(params, "larval_survival") < _MOST_SURVIVAL / 3)
         if (
             attempt == _MOST_DAMPINGS
@@ -272,7 +293,7 @@ def _solved(params: Parameters, targets: list[Target], choose_step: bool) -> Par
             name: rounded(1 - (1 - params[name].reproduction_level) / 3, 3)
             for name in names[movable].tolist()
         }
-        given = _with_levels(params, levels, "the steady state was not stable with less crowding")
+        given = _with_levels(params, levels, "the steady state was not stable with weaker density dependence")
     doubt = (
         f"The steady solve left {some_of(names[off >= _OFF_TARGET])} off the biomass asked for, or cycling "
         f"about it, by up to {np.expm1(min(off.max(), 10)):.0%}. Weaken the strongest links of diet.csv, or "

@@ -1,4 +1,8 @@
-"""The settlers that keep each species at a given biomass, and the stage's parameters that give those."""
+"""The steady state in which each species has a given biomass, and the early-life parameters that give it.
+
+Settlers are the larvae that survive to settlement. The parameters are a, their survival at low density, and
+E_half, the number of hatchlings at which density dependence (crowding) halves that survival.
+"""
 
 from collections.abc import Mapping
 from typing import NamedTuple
@@ -14,13 +18,14 @@ from fcsm.community.parameters.parameter_set import Parameters
 from fcsm.core.progress import progress_bar
 
 _MOST_YEARS = 600
-# A slow species would take centuries to fill its classes by itself.
+# In these years `_fill_in` is applied. Without it, a slow species would take centuries to become steady.
 _FILLING_YEARS = range(2, 28)
-_SETTLED = 3e-4  # the largest change of a logarithm in a year
-_LARGEST_RESCALING = 3.0
-# Crowding must take at least this share of the hatchlings, or a stock could bear no more deaths than today's.
+_FEWEST_YEARS_FROM_NEARBY = 5
+_TOLERANCE = 3e-4  # the largest change of a logarithm in a year
+_LARGEST_RESCALING = 3.0  # in a year, as a logarithm
+# The lowest reproduction level. Below it, a stock would collapse under any further mortality.
 LOWEST_LEVEL = 0.05
-_HOPELESS = 1e6  # a larval survival that no later year will bring back below 1
+_IMPOSSIBLE_SURVIVAL = 1e6  # a larval survival that later years cannot bring back below 1
 
 
 class Target(NamedTuple):
@@ -31,7 +36,8 @@ class Target(NamedTuple):
 
 
 class Stage(NamedTuple):
-    """By species: a, E_half, and how many times the spawners per hatchling each cause of death costs."""
+    """By species: a and E_half; and for each cause of death, the factor by which spawners per hatchling would
+    rise without it."""
 
     survival: np.ndarray
     half: np.ndarray
@@ -61,7 +67,7 @@ def _start_without_predators(batch: Batch, targets: list[Target]) -> None:
         numbers = arriving / (moving[own] + dying[own]) + 1e-90
         scale = tonnes / model.area_km2 / max(numbers @ counted[kind][own], 1e-60)
         batch.state[0, own] = numbers * scale
-        # Those that a step must bring, as a year's E_half.
+        # The E_half at which each step brings this many settlers.
         biology = batch.biology
         half = (
             scale
@@ -73,9 +79,9 @@ def _start_without_predators(batch: Batch, targets: list[Target]) -> None:
 
 
 def _fill_in(batch: Batch, record: Year, targets: list[Target]) -> np.ndarray:
-    """Take the settled classes half way to the shape that the year's rates would leave in the end.
+    """Move the settled classes half way to the steady length distribution of the year's rates.
 
-    Returns the factor on each species' settlers, as its biomass is kept.
+    Returns the factor by which each species must then be scaled to keep its biomass.
     """
     structure, stocks, state = batch.structure, batch.structure.stocks, batch.state[0]
     survival = np.exp(-record.total_rate[0].clip(1e-9, 1))
@@ -101,17 +107,30 @@ def _spawners_per_hatchling(structure: Structure, moving: np.ndarray, dying: np.
 
 
 def held_state(
-    params: Parameters, targets: list[Target], steady_load: np.ndarray, settled: float = _SETTLED
+    params: Parameters,
+    targets: list[Target],
+    steady_load: np.ndarray,
+    tolerance: float = _TOLERANCE,
+    start: Batch | None = None,
 ) -> tuple[Batch, Year]:
-    """For a set of one year. `steady_load` is E / E_half at the reproduction levels.
+    """The steady state of a set with one year of history, and the record of its last year.
 
-    Settlers are held, so that no species can collapse. After each year a species' fish and its settlers are
-    scaled to the target together, which keeps every predator at its right size while the lengths fill in.
+    The number of settlers is fixed, so that no species can collapse. After each year, a species' fish and
+    its settlers are scaled to its target, so that predators have the right biomass from the start.
+    `steady_load` is E / E_half at the reproduction levels. `start` is this function's result for a set that
+    differs only in its mortalities and other food.
     """
     batch = Batch([Model(params, params.settings.reference_year).history_run()], ("diet",))
     structure, biology = batch.structure, batch.biology
-    _start_without_predators(batch, targets)
+    if start is None:
+        _start_without_predators(batch, targets)
+    else:
+        batch.state[:] = start.state
+        biology.load_per_gram[:] = start.biology.load_per_gram
+        biology.larval_survival[:] = start.biology.larval_survival
+    fewest_years = _FILLING_YEARS.stop if start is None else _FEWEST_YEARS_FROM_NEARBY
     count, year = len(targets), params.settings.reference_year
+    # The species to which each row of the state belongs: fish, eggs, resources (none) and recent spawners.
     owner = np.full(batch.state.shape[1], count)
     owner[: structure.fish_count] = structure.classes.species
     owner[structure.fish_count :][:count] = owner[-count:] = np.arange(count)
@@ -130,18 +149,20 @@ def held_state(
             biology.larval_survival[0] /= crowded
             advance(1)
             change = np.abs(np.append(errors, np.log(crowded))).max()
-            if done > _FILLING_YEARS[-1] and (change < settled or biology.larval_survival.max() > _HOPELESS):
+            if done >= fewest_years and (
+                change < tolerance or biology.larval_survival.max() > _IMPOSSIBLE_SURVIVAL
+            ):
                 break
     return batch, record
 
 
 def steady_stage(params: Parameters, targets: list[Target], steady_load: np.ndarray) -> Stage:
-    """The stage that keeps the `held_state` of a set whose E_half is 1."""
+    """The early-life parameters that give the `held_state`. In `params`, each E_half must be 1."""
     batch, record = held_state(params, targets, steady_load)
     structure, biology = batch.structure, batch.biology
     hatchlings_per_gram = batch.runs[0].model.biology.load_per_gram
     rates = np.nan_to_num(record.mortality[0])[:, structure.classes.species, structure.class_within_species]
-    rates[2] *= structure.settled  # a larva's is what is being solved for
+    rates[2] *= structure.settled  # the background mortality of larvae is the unknown, a
     moving = biology.progression[0] * structure.steps_per_year
     now = _spawners_per_hatchling(structure, moving, rates.sum(axis=0)).clip(min=1e-300)
     # Some background mortality stays, or an unfished fish would live for ever.
@@ -161,11 +182,15 @@ def cannot_persist(params: Parameters, index: int, stage: Stage, needed: float) 
         "their biomass and its own)": stage.predation[index],
         "fishing (check F and the selection)": stage.fishing[index],
     }
-    # Fishing and predators are to blame if it could persist without them, or if they cost the most.
+    # Background mortality is named only if the species could not persist even without fishing and predators.
     if stage.predation[index] * stage.fishing[index] < needed:
         causes["background mortality (check it, the growth and the fecundity)"] = stage.background[index]
     worst = max(causes, key=causes.__getitem__)
-    short = f"{float(f'{needed:.2g}'):,g} times the" if needed < _HOPELESS / 100 else "thousands of times the"
+    short = (
+        f"{float(f'{needed:.2g}'):,g} times the"
+        if needed < _IMPOSSIBLE_SURVIVAL / 100
+        else "thousands of times the"
+    )
     return (
         f"{name} cannot keep its biomass: it would need {short} eggs that its fecundity gives, even if "
         f"crowding took none. It loses most to {worst}"

@@ -1,4 +1,4 @@
-"""`rank_defaults`: which of the defaults of a set from traits an answer leans on."""
+"""`rank_defaults`: which of the defaults of a set from traits an answer depends on most."""
 
 from collections.abc import Callable, Mapping
 from functools import partial
@@ -26,7 +26,7 @@ from fcsm.management.scenarios import pull_levers
 
 Change = Callable[[Parameters, float], Parameters]
 
-# The parameters that move together under each name.
+# The parameters that are changed together under each name.
 _RULES = {
     "settled_mortality": ("settled_mortality",),
     "reproduction_level": ("reproduction_level",),
@@ -61,6 +61,7 @@ def _scaled_rows(table: str, column: str, params: Parameters, factor: float) -> 
 
 
 def _changes(params: Parameters) -> dict[str, Change]:
+    """For each default that the set has, the function that multiplies it by a factor."""
     changes: dict[str, Change] = {}
     for name, parameters in _RULES.items():
         if owners := [each for each in params.species_names if is_default(params, each, parameters[0])]:
@@ -98,7 +99,7 @@ def rank_defaults(
 
     `params` is the set, or its folder. `levers` are multipliers of F, by default the status quo. Each
     default moves by ±`spread` of its value, for all species that have it, and the set is solved again for its
-    biomasses. So `effect`, the LFI's change over that range, is a doubt that the given data leave open.
+    biomasses. So `effect`, the LFI's change over that range, is an uncertainty that the given data leave.
 
     >>> import pandas as pd
     >>> traits = {"species": ["pike"], "linf_cm": 100, "k_per_year": 0.2, "b": 3, "f": 0.4, "ssb_t": 50}
@@ -119,13 +120,13 @@ def rank_defaults(
     changes, effects, one_way = _changes(params), [], []
 
     def lfi(change: Change, factor: float) -> float:
-        """NaN where no such sea can be."""
+        """The LFI with the default changed, or NaN if that gives no valid set."""
         try:
             trial = change(params, factor)
             stage = stage_of(trial, [target_of(trial, name) for name in trial.species_names])
         except InputError:
             return np.nan
-        # More survivors than hatchlings are more eggs, which changes next to nothing else.
+        # Where larval survival would exceed 1, raise the fecundity instead; that changes little else.
         lacking = stage.survival.clip(min=1)
         eggs = {
             each.name: {"fecundity": each.fecundity * more}
@@ -142,7 +143,9 @@ def rank_defaults(
             advance(1)
     if one_way:
         caution(f"{some_of(one_way)} cannot move by {spread:.0%} both ways, so its effect is understated")
-    attributes = result_attributes("sensitivity", f"Defaults that the LFI of {params.settings.name} leans on")
+    attributes = result_attributes(
+        "sensitivity", f"Defaults that the LFI of {params.settings.name} depends on"
+    )
     pulled = ", ".join(f"{lever} × {value:g}" for lever, value in (levers or {}).items()) or "the status quo"
     attributes |= {**parameter_attributes(params), "year": np.int32(answer.year), "spread": spread}
     attributes["answer"] = f"The LFI is {float(answer):.3f} at {pulled}."

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from fcsm.calibration.traits.diet_tables import Links
-from fcsm.calibration.traits.trait_rules import GIVEN
+from fcsm.calibration.traits.trait_table import GIVEN
 from fcsm.community.equations.preference import preference_at
 from fcsm.community.parameters import classes
 from fcsm.community.parameters.estimates import rounded
@@ -16,7 +16,7 @@ from fcsm.core import units
 USUAL_DENSITY = 10.0  # g/m² of fish, near the North Sea's
 LARVAL_FOOD = "larval_food"
 USUAL_FOOD = ("zooplankton", "benthos")
-# The smallest and largest length, a, and the biomass beside the usual density of fish.
+# The smallest and largest length, a, and the biomass in g/m² when fish have their usual density.
 RESOURCES = {
     "zooplankton": (0.01, 2, 0.5917, 15),
     "benthos": (0.1, 5, 0.5917, 70),
@@ -26,12 +26,12 @@ RESOURCES = {
 
 
 def tonnes_of(species: Species) -> float:
-    """Its target as a rough stock biomass."""
+    """A rough stock biomass in tonnes, from the species' target biomass or SSB."""
     return species.target_biomass or 1.5 * (species.target_ssb or 0)
 
 
 def resource(name: str, density: float) -> Resource:
-    """Food in proportion to the `density` of fish, so that results do not hang on the area."""
+    """The resource, in proportion to the `density` of fish, so that results do not depend on the area."""
     smallest, largest, coefficient, biomass = RESOURCES[name]
     usual = units.RESOURCE_BIOMASS
     values = {
@@ -49,18 +49,18 @@ def resource(name: str, density: float) -> Resource:
     return Resource.parse({"name": name, **values, "sources": sources})
 
 
-def usual_other_food(species: Species, density: float, weight: float) -> float:
-    """What it finds, seeking with `weight`, in a spectrum that has `density` in each e-fold of length."""
+def _starting_other_food(species: Species, density: float, weight: float) -> float:
+    """The food that it finds with this diet `weight`, if each unit of log length holds `density` g/m²."""
     ratios = np.geomspace(max(species.min_prey_ratio, 1e-6), species.max_prey_ratio, 200)
     preference = preference_at(*classes.preference_curve(species, np.ones(1), ratios))[0]
     return weight * density * float(np.trapezoid(preference, np.log(ratios)))
 
 
 def with_food(species: Species, density: float, area: float, weight: float) -> Species:
-    """With switching, and with other food from which `balanced` starts."""
+    """The species with a default switching biomass, and with the other food from which `balanced` starts."""
     rules = {
         "other_food": (
-            usual_other_food(species, density / 10, weight),
+            _starting_other_food(species, density / 10, weight),
             "1.5 times the fish in its diet, or more to keep predation below M",
         ),
         "switching_biomass": (
@@ -83,9 +83,12 @@ def diet_rows(
     links: Links | None,
     fish: Collection[str],
     resources: Collection[str],
-    appetite: float | None,
+    resource_weight: float | None,
 ) -> list[dict[str, Any]]:
-    """A new predator's rows. With no `links` it takes any fish. Its `appetite` is for the usual resources."""
+    """A new predator's rows of diet.csv. With no `links`, it eats all the `fish`.
+
+    `resource_weight` is its weight on zooplankton and benthos, if the links name no resource.
+    """
     if links is None:
         rows = [(prey, 1.0, f"{DEFAULT}size alone decides") for prey in fish]
     else:
@@ -93,11 +96,12 @@ def diet_rows(
     if not any(prey in resources for prey, _, _ in rows):
         usual = [name for name in USUAL_FOOD if name in resources] or list(resources)
         weight = max((weight for _, weight, _ in rows), default=0) or 1.0
-        note = f"{DEFAULT}sought as much as any fish" if appetite is None else GIVEN
-        rows += [(name, weight if appetite is None else appetite, note) for name in usual]
+        note = f"{DEFAULT}sought as much as any fish" if resource_weight is None else GIVEN
+        rows += [(name, weight if resource_weight is None else resource_weight, note) for name in usual]
     return [diet_row(predator, *row) for row in rows if row[1]]
 
 
 def diet_row(predator: str, prey: str, weight: float, note: str) -> dict[str, Any]:
+    """One row of diet.csv."""
     origin = "printed" if note == GIVEN else "assumed"
     return {"predator": predator, "prey": prey, "weight": weight, "origin": origin, "note": note}

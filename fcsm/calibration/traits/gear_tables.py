@@ -1,84 +1,54 @@
-"""Each species' F, selection and métiers, from its traits or from mizer's gear table."""
+"""Reading each species' gears from a gear table of mizer or LeMaRns, or from its own row of traits."""
 
-from collections import defaultdict
 from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import replace
 
-import numpy as np
-from scipy.special import expit
-
-from fcsm.calibration.traits.loose_tables import Given, named, plain_name, table_with, text_of
-from fcsm.calibration.traits.trait_rules import GIVEN
+from fcsm.calibration.traits.gear_curves import CURVE_NUMBERS, Gear
+from fcsm.calibration.traits.input_tables import Given, named, number_in, plain_name, table_with, text_of
 from fcsm.calibration.traits.trait_table import Traits
-from fcsm.community.parameters.estimates import rounded
-from fcsm.community.parameters.organisms import DEFAULT, Species
 from fcsm.core.cautions import caution, some_of
 from fcsm.core.errors import InputError
 from fcsm.core.names import unknown
 from fcsm.core.progress import notice
 from fcsm.io.numbers import is_gap
+from fcsm.io.tables import Row, Table, bare
 
 ONE_FLEET = "fleet"
-_SIZES = ("knife_edge_size", "l50", "l25", "l50_right", "l25_right", "sigmoidal_weight", "sigmoidal_sigma")
-_NEEDS = {
-    "knife_edge": (),
-    "knife_edge_length": ("knife_edge_length",),
-    "sigmoid_length": ("l50", "l25"),
-    "double_sigmoid_length": ("l50", "l25", "l50_right", "l25_right"),
-    "sigmoid_weight": ("sigmoidal_weight", "sigmoidal_sigma"),
+_WORDS = ("species", "gear", "sel_func")
+_NUMBERS = (*CURVE_NUMBERS, "catchability", "effort")
+# mizer's name for each heading, by the heading's letters. The others are LeMaRns's.
+_MEANINGS = {bare(name): name for name in (*_WORDS, *_NUMBERS)} | {
+    "catchspecies": "species",
+    "gearname": "gear",
+    "curve": "sel_func",
+    "maxcatchability": "catchability",
+    "lmin": "knife_edge_length",
 }
-_NUMBERS = (*_SIZES, "knife_edge_length", "catchability", "effort")
-_STEP = 0.04  # of a smooth curve's peak
 
 
-@dataclass(frozen=True)
-class Gear:
-    """How one gear fishes one species, in mizer's words."""
-
-    name: str
-    place: str
-    form: str
-    numbers: dict[str, float]
-
-
-def read_gears(given: Given, names: list[str], source: str | None = None) -> dict[str, list[Gear]]:
-    """By species. One that the table leaves out has no gear."""
-    text, called = text_of(given, "gear table", ["gear", "sel_func"])
-    table, _ = table_with(text, source or called, ["species"])
+def read_gears(given: Given, names: list[str]) -> dict[str, list[Gear]]:
+    """The gears of each of these species. A species that the table leaves out has none."""
+    text, source = text_of(given, "gear table", ["gear", "sel_func", "gear_name"])
+    table, _ = table_with(text, source, ["catch_species", "species"])
     if not table.rows:
         raise InputError(f"{table.source}: has no rows; add some, or leave the table out")
-    if "gear" not in table.columns:
-        raise InputError(
-            f"{table.source}: the column 'gear' is missing; the header has {some_of(table.columns, 20)}"
-        )
-    if unread := [each for each in table.columns if each not in ("species", "gear", "sel_func", *_NUMBERS)]:
-        is_numeric = any(row.cells[each][:1].isdigit() for row in table.rows for each in unread)
-        (caution if is_numeric else notice)(
-            f"{table.source}: {some_of(unread, 20)} did not carry over: no gear has it"
-        )
+    headings = _headings(table)
     gears: dict[str, list[Gear]] = {name: [] for name in names}
-    strangers = []
+    unknown_species = []
     for row in table.rows:
-        numbers = {each: value for each in _NUMBERS if (value := table.number(row, each)) is not None}
-        if negative := [each for each, value in numbers.items() if not 0 <= value < 1e30]:
-            raise InputError(f"{table.place(row, negative[0])}: should be 0 or more")
-        gear, form = (row.cells.get(each, "") for each in ("gear", "sel_func"))
-        gear = ONE_FLEET if is_gap(gear) else plain_name(gear)
-        if not (name := named(row.cells["species"], names)):
-            strangers.append(row.cells["species"])
-        elif any(each.name == gear for each in gears[name]):
+        gear, species = _gear(table, row, headings), row.cells[headings["species"]]
+        if not (name := named(species, names)):
+            unknown_species.append(species)
+        elif any(each.name == gear.name for each in gears[name]):
             raise InputError(f"{table.place(row)}: repeats the species and gear of an earlier row")
         else:
-            gears[name].append(
-                Gear(gear, table.place(row), "" if is_gap(form) else plain_name(form), numbers)
-            )
+            gears[name].append(gear)
     unfished = [name for name in names if not gears[name]]
-    if strangers and unfished:
-        raise InputError(f"{table.source}: {unknown('species', strangers[0], unfished)}")
-    if strangers:
+    if unknown_species and unfished:
+        raise InputError(f"{table.source}: {unknown('species', unknown_species[0], unfished)}")
+    if unknown_species:
         notice(
-            f"{table.source}: the rows of {some_of(dict.fromkeys(strangers))} did not carry over: "
+            f"{table.source}: the rows of {some_of(dict.fromkeys(unknown_species))} did not carry over: "
             "they have no traits"
         )
     if unfished:
@@ -86,9 +56,39 @@ def read_gears(given: Given, names: list[str], source: str | None = None) -> dic
     return gears
 
 
+def _headings(table: Table) -> dict[str, str]:
+    """The table's heading for each of mizer's names. Columns that are not read are named to the user."""
+    headings = {
+        _MEANINGS[bare(each)]: each for each in table.columns if bare(each) in _MEANINGS and each.islower()
+    }
+    if "gear" not in headings:
+        raise InputError(
+            f"{table.source}: the column 'gear' is missing; the header has {some_of(table.columns, 20)}"
+        )
+    if unread := [each for each in table.columns if each not in headings.values()]:
+        is_numeric = any(row.cells[each][:1].isdigit() for row in table.rows for each in unread)
+        (caution if is_numeric and unread != ["yield_observed"] else notice)(
+            f"{table.source}: {some_of(unread, 20)} did not carry over: no gear has such a parameter"
+        )
+    return headings
+
+
+def _gear(table: Table, row: Row, headings: dict[str, str]) -> Gear:
+    numbers = {}
+    for name in _NUMBERS:
+        if (value := number_in(table, row, headings.get(name, ""))) is not None:
+            # A size may be infinite: the curve then does not use it, or selects nothing.
+            if not (0 <= value < 1e30 or (value > 0 and name in CURVE_NUMBERS)):
+                raise InputError(f"{table.place(row, headings[name])}: should be 0 or more, and finite")
+            numbers[name] = value
+    gear, form = (row.cells.get(headings.get(each, ""), "") for each in ("gear", "sel_func"))
+    name = ONE_FLEET if is_gap(gear) else plain_name(gear)
+    return Gear(name, table.place(row), "" if is_gap(form) else plain_name(form), numbers)
+
+
 def own_gear(traits: Traits) -> Gear:
     """The gear that a species' own row describes, as mizer's older tables do."""
-    numbers = {name: traits.numbers[name] for name in _SIZES if name in traits.numbers}
+    numbers = {name: traits.numbers[name] for name in CURVE_NUMBERS if name in traits.numbers}
     if "gear_catchability" in traits.numbers:
         numbers["catchability"] = traits.numbers["gear_catchability"]
     return Gear(
@@ -97,6 +97,7 @@ def own_gear(traits: Traits) -> Gear:
 
 
 def with_effort(gears: dict[str, list[Gear]], effort: Mapping[str, float]) -> dict[str, list[Gear]]:
+    """The gears of each species, with the `effort` that the user gave for any of them."""
     known, efforts = sorted({gear.name for each in gears.values() for gear in each}), {}
     for name, value in effort.items():
         if not named(name, known):
@@ -105,132 +106,15 @@ def with_effort(gears: dict[str, list[Gear]], effort: Mapping[str, float]) -> di
             raise InputError(f"the effort of {name} should be 0 or more, but is {value:g}")
         efforts[named(name, known)] = {"effort": value}
     gears = {
-        name: [
-            Gear(gear.name, gear.place, gear.form, gear.numbers | efforts.get(gear.name, {})) for gear in each
-        ]
+        name: [replace(gear, numbers=gear.numbers | efforts.get(gear.name, {})) for gear in each]
         for name, each in gears.items()
     }
     listed = [gear for each in gears.values() for gear in each]
-    if idle := {
-        gear.name for gear in listed if "catchability" in gear.numbers and "effort" not in gear.numbers
-    }:
-        notice(f"F is catchability at an effort of 1 for {some_of(sorted(idle))}; --effort gives another")
-    return gears
-
-
-def gear_f(gear: Gear) -> float | None:
-    """Its F on fully selected fish, if it has a word of one."""
-    if gear.numbers.keys().isdisjoint(("catchability", "effort")):
-        return None
-    return gear.numbers.get("catchability", 1) * gear.numbers.get("effort", 1)
-
-
-def _curve(gear: Gear, species: Species, lengths: np.ndarray) -> np.ndarray | float:
-    """Selection at these lengths, or the length of a knife edge."""
-    numbers = gear.numbers
-    form = gear.form or ("sigmoid_length" if "l25" in numbers else "knife_edge")
-    if form not in _NEEDS:
-        raise InputError(f"{gear.place}: {unknown('sel_func', form, _NEEDS)}")
-    if lacking := [name for name in _NEEDS[form] if not numbers.get(name)]:
-        raise InputError(f"{gear.place}: {form} needs {' and '.join(lacking)}")
-    a, b = species.weight_coefficient, species.weight_exponent
-    if form == "knife_edge" and "knife_edge_size" in numbers:
-        return (numbers["knife_edge_size"] / a) ** (1 / b)
-    if form.startswith("knife_edge"):
-        return numbers.get("knife_edge_length", numbers.get("l50", species.maturity_length))
-    if form == "sigmoid_weight":
-        return expit(numbers["sigmoidal_sigma"] * np.log(a * lengths**b / numbers["sigmoidal_weight"]))
-    selection = np.ones_like(lengths)
-    for side, sign in (("", 1), ("_right", -1))[: len(_NEEDS[form]) // 2]:
-        half, quarter = numbers[f"l50{side}"], numbers[f"l25{side}"]
-        if sign * (half - quarter) <= 0:
-            raise InputError(
-                f"{gear.place}: l25{side} should be {'below' if sign > 0 else 'above'} l50{side}"
-            )
-        selection *= expit(np.log(3) * (lengths - half) / (half - quarter))
-    return selection
-
-
-def _steps(gears: list[Gear], weights: list[float], species: Species) -> dict[float, float]:
-    """The sum of the gears' curves, each times its weight, by the length from which it holds."""
-    lengths = np.linspace(species.settlement_length, species.max_length, 1000)
-    rises: dict[float, float] = defaultdict(float)
-    for gear, weight in zip(gears, weights, strict=True):
-        curve = _curve(gear, species, lengths)
-        if isinstance(curve, np.ndarray):
-            stepped = np.diff(np.round(curve / _STEP) * _STEP, prepend=0)
-            jumps = dict(zip(lengths[stepped != 0].tolist(), stepped[stepped != 0].tolist(), strict=True))
-        else:
-            jumps = {max(curve, species.settlement_length): 1.0}
-        if min(jumps, default=np.inf) >= species.max_length:
-            raise InputError(
-                f"{gear.place}: selects no fish up to {species.max_length:.3g} cm; check the unit"
-            )
-        for length, jump in jumps.items():
-            rises[rounded(length)] += weight * jump
-    starts = sorted(rises)
-    return dict(zip(starts, np.cumsum([rises[each] for each in starts]).clip(min=0).tolist(), strict=True))
-
-
-def _own_curve(gear: Gear, species: Species) -> dict[str, float]:
-    """Its columns of gears.csv. A sigmoid in weight becomes the one in length that has the same quartiles."""
-    numbers, curve = gear.numbers, _curve(gear, species, np.ones(1))
-    if not isinstance(curve, np.ndarray):
-        return {"l50_cm": rounded(max(curve, species.settlement_length))}
-    if gear.form == "sigmoid_weight":
-        half = (numbers["sigmoidal_weight"] / species.weight_coefficient) ** (1 / species.weight_exponent)
-        spread = np.log(3) / numbers["sigmoidal_sigma"] / species.weight_exponent
-        return {"l50_cm": rounded(half), "range_cm": rounded(2 * half * np.sinh(spread))}
-    limbs = [("", "")] + [("upper_", "_right")] * (gear.form == "double_sigmoid_length")
-    return {
-        f"{limb}{column}": rounded(value)
-        for limb, side in limbs
-        for column, value in (
-            ("l50_cm", numbers[f"l50{side}"]),
-            ("range_cm", 2 * abs(numbers[f"l50{side}"] - numbers[f"l25{side}"])),
+    if unset := {gear.name for gear in listed if gear.f is not None and "effort" not in gear.numbers}:
+        notice(f"F is catchability at an effort of 1 for {some_of(sorted(unset))}; --effort gives another")
+    if listed and not effort and all(gear.numbers.get("effort") == 0 for gear in listed):
+        caution(
+            f"every gear has an effort of 0, so the set has no fishing for a scenario to change; --effort "
+            f"gives one to {some_of(known, 12)}"
         )
-    }
-
-
-def fishing_rows(
-    species: Species, gears: list[Gear], level: tuple[float, str] | None, years: range
-) -> dict[str, list[dict[str, Any]]]:
-    """The species' rows, by table. `level` is its F and that F's note, unless the gears give it."""
-    if not gears:
-        gears, level = [Gear(ONE_FLEET, species.name, "", {})], level or (0.0, "no gear catches it")
-    weights = [1.0 if (f := gear_f(gear)) is None else f for gear in gears]
-    shares = [weight / sum(weights) if any(weights) else 1 / len(gears) for weight in weights]
-    steps = _steps(gears, shares, species)
-    peak = max(steps.values())
-    f, note = level or (rounded(peak * sum(weights), 6), "catchability × effort")
-    sized = any(not set(gear.numbers) <= {"catchability", "effort"} for gear in gears)
-
-    def row(note: str, **cells: Any) -> dict[str, Any]:
-        origin = "assumed" if note.startswith(DEFAULT) else "printed"
-        return {"species": species.name, **cells, "origin": origin, "note": note}
-
-    curve = GIVEN if sized else f"{DEFAULT}a knife edge at maturity, as in mizer"
-    tables = {
-        "fishing": [row(note, year=year, f=f) for year in years],
-        "selection": [
-            row(curve, from_year=years[0], from_length_cm=length, selection=round(value / peak, 4))
-            for length, value in steps.items()
-        ],
-        "metiers": [
-            row(
-                f"{DEFAULT}one fleet" if gear.name == ONE_FLEET else GIVEN,
-                metier=gear.name,
-                share=rounded(share),
-            )
-            for gear, share in zip(gears, shares, strict=True)
-        ],
-    }
-    own = [_own_curve(gear, species) for gear in gears]
-    if any(each != own[0] for each in own):
-        # The level is then that of a selection of 1, which the sum of the curves may not reach.
-        tables["fishing"] = [each | {"f": rounded(f / peak, 6)} for each in tables["fishing"]]
-        tables["selection"] = []
-        tables["gears"] = [
-            row(GIVEN, metier=gear.name, **each) for gear, each in zip(gears, own, strict=True)
-        ]
-    return tables
+    return gears

@@ -2,9 +2,8 @@
 
 from statistics import median
 
-from fcsm.calibration.traits.gear_tables import Gear, gear_f
-from fcsm.calibration.traits.trait_rules import GIVEN
-from fcsm.calibration.traits.trait_table import Traits
+from fcsm.calibration.traits.gear_curves import Gear
+from fcsm.calibration.traits.trait_table import GIVEN, Traits
 from fcsm.community.parameters.estimates import rounded
 from fcsm.community.parameters.organisms import DEFAULT, Species, default_biomass_note
 from fcsm.core.cautions import caution, some_of
@@ -13,13 +12,21 @@ from fcsm.core.progress import notice
 
 _AREA_FOR_DENSITIES = 100_000.0
 _USUAL_SSB_T = 10_000.0
-# No stock has this many g/m², and none worth modelling has fewer grams than the second.
+# mizer leaves the unit of biomass to its user. No stock has as many g/m² as the first number, and the largest
+# stock of a sea has more grams than the second.
 _MOST_DENSITY, _FEWEST_GRAMS = 1e3, 1e8
 _HIGHEST_F = 6
 
 
+def mizer_unit(largest: float, area: float) -> tuple[str, float]:
+    """The likely unit of a mizer model whose `largest` biomass is this, and the tonnes in one such unit."""
+    if largest < _MOST_DENSITY:
+        return "g/m², which is t/km²", area
+    return ("grams", 1e-6) if largest >= _FEWEST_GRAMS else ("tonnes", 1.0)
+
+
 def in_tonnes(table: list[Traits], area: float | None) -> float | None:
-    """Turn densities and mizer's observations into tonnes. Returns the area, which densities need."""
+    """Convert densities and mizer's biomass and yield to tonnes. Returns the area, which densities need."""
     densities = {"ssb_density": "target_ssb", "biomass_density": "target_biomass"}
     observed = ("biomass_observed", "yield_observed")
     largest = max(each.numbers.get(name, 0) for each in table for name in observed)
@@ -27,13 +34,11 @@ def in_tonnes(table: list[Traits], area: float | None) -> float | None:
     if not area and (per_area or any(name in each.numbers for each in table for name in densities)):
         area = _AREA_FOR_DENSITIES
         notice(f"biomass is given per area, so tonnes are those of {area:,.0f} km²; --area-km2 gives another")
-    # mizer leaves the unit to its user.
-    tonnes = (area or 0) if per_area else 1e-6 if largest >= _FEWEST_GRAMS else 1.0
+    unit, tonnes = mizer_unit(largest, area or 0)
     if largest:
-        unit = "g/m², which is t/km²" if per_area else "grams" if tonnes < 1 else "tonnes"
-        (notice if per_area or tonnes < 1 else caution)(
-            f"mizer's observed biomass and yield are read as {unit}, by their size; if they are not, give "
-            "ssb_t or biomass_t"
+        (caution if unit == "tonnes" else notice)(
+            f"mizer states no unit of biomass; from the size of the numbers it is taken to be {unit}. If it "
+            "is not, all tonnes are wrong by one factor, and the LFI is unaffected"
         )
     for traits in table:
         numbers = traits.numbers
@@ -47,6 +52,7 @@ def in_tonnes(table: list[Traits], area: float | None) -> float | None:
 
 
 def _target(species: Species, traits: Traits, f: float | None) -> tuple[str, float, str] | None:
+    """The parameter that the steady solve aims at, its tonnes and its note."""
     numbers = traits.numbers
     for name in ("target_ssb", "target_biomass"):
         if name in numbers:
@@ -54,21 +60,26 @@ def _target(species: Species, traits: Traits, f: float | None) -> tuple[str, flo
     if "biomass_observed" in numbers:
         mature = species.weight_coefficient * species.maturity_length**species.weight_exponent
         name = "target_ssb" if numbers.get("biomass_cutoff", 0) > mature / 2 else "target_biomass"
-        return name, numbers["biomass_observed"], f"from the {GIVEN} biomass_observed and its cutoff"
+        note = traits.notes.get("biomass_observed", f"from the {GIVEN} biomass_observed and its cutoff")
+        return name, numbers["biomass_observed"], note
     if f and (catch := numbers.get("catch", numbers.get("yield_observed"))):
         return "target_ssb", catch / f, f"from the {GIVEN} catch over F"
     return None
 
 
 def _f(traits: Traits, gears: list[Gear]) -> float | None:
-    stated = [f for gear in gears if (f := gear_f(gear)) is not None]
+    """The F of fully selected fish that the table or the gears give, if any."""
+    stated = [gear.f for gear in gears if gear.f is not None]
     return traits.numbers.get("f", sum(stated) if stated or not gears else None)
 
 
 def with_targets(
     species: list[Species], table: list[Traits], gears: dict[str, list[Gear]], others: list[float]
 ) -> list[Species]:
-    """A species with no biomass gets the median of the rest, which includes the `others` of its set."""
+    """The species with the biomass or SSB that the steady solve aims at.
+
+    One for which none is given gets the median of the rest, and of the `others` that are in its set already.
+    """
     targets = [
         _target(each, traits, _f(traits, gears[each.name]))
         for each, traits in zip(species, table, strict=True)
@@ -92,7 +103,7 @@ def fishing_level(
     species: Species, traits: Traits, gears: list[Gear], mortality: float
 ) -> tuple[float, str] | None:
     """F and its note, or None if the gears give it."""
-    if (f := _f(traits, gears)) is not None and f > _HIGHEST_F:
+    if (f := _f(traits, gears)) is not None and f > _HIGHEST_F and not any(gear.saved for gear in gears):
         raise InputError(
             f"{traits.where('f')}: F is {f:g} a year; is it a percentage, or is the effort wrong?"
         )

@@ -3,42 +3,47 @@
 from math import ceil, exp, log, log10
 from typing import Any
 
-from fcsm.calibration.traits.trait_table import Traits
+from fcsm.calibration.traits.trait_table import GIVEN, Traits
 from fcsm.community.equations.early_life import LARVAL_CLASSES
 from fcsm.community.equations.growth import DAYS_PER_YEAR
 from fcsm.community.parameters.estimates import rounded
 from fcsm.community.parameters.organisms import DEFAULT, Species
 from fcsm.community.parameters.parameter_set import UNSOLVED
+from fcsm.community.parameters.plausibility import SAVED_SIZE
+from fcsm.community.results.diagnostics import FULL_GROWN
 from fcsm.core.cautions import caution
 from fcsm.core.errors import InputError
 from fcsm.core.progress import notice
 from fcsm.core.validation import FieldError, listed_faults
 
-GIVEN = "given"
-LEAST_BACKGROUND = 0.25  # of natural mortality: what no modelled predator causes
+LEAST_BACKGROUND = 0.25  # the smallest share of natural mortality that is not modelled predation
+_FASTEST_GROWTH = 9.0  # k, a year
 _PAPER = "as in Speirs et al. (2016)"
-_LARGE_YOUNG_G = 0.1  # heavier young are pups, and no larvae
+_LARGE_YOUNG_G = 0.1  # young that are heavier than this are treated as pups, not as larvae
 _SHORTEST_LARVAL_DAYS, _LARVAL_DAYS_WITH_T0, _LONGEST_LARVAL_DAYS = 30, 90, 180
 _CLASS_SPACING, _MOST_CLASSES = 0.03, 200
 _MOST_FECUNDITY = 20_000
 _DAUGHTERS = 5
-_PERFORMANCE = 0.5, 4.9  # log10 of k L_inf², from a goby to a marlin
+_PERFORMANCE = 0.5, 4.9  # the range of the growth performance index, log10(k L_inf²), among fish
 
 
 class _Draft:
-    """A species' values so far. One that the table gives wins over any rule."""
+    """A species' values so far. A value that the table gives is never replaced by a rule."""
 
     def __init__(self, traits: Traits) -> None:
         self.traits, self.given = traits, traits.numbers
         known = Species.units().keys() - {"target_ssb", "target_biomass"}
         self.values = {name: value for name, value in self.given.items() if name in known}
-        self.notes = dict.fromkeys(self.values, GIVEN)
+        self.notes = {name: traits.notes.get(name, GIVEN) for name in self.values}
+        self.values |= {name: rounded(self.values[name], 6) for name in known & traits.notes.keys()}
 
     def default(self, name: str, value: float, rule: str) -> float:
+        """The parameter's value, which is set by this rule if it has none yet."""
         return self._fill(name, value, DEFAULT + rule)
 
     def derive(self, name: str, value: float, trait: str) -> float:
-        return self._fill(name, value, f"from the {GIVEN} {self.traits.headings[trait]}")
+        """The parameter's value, which is set from this trait if it has none yet."""
+        return self._fill(name, value, self.traits.note(trait))
 
     def _fill(self, name: str, value: float, note: str) -> float:
         if name not in self.values:
@@ -46,19 +51,28 @@ class _Draft:
         return self.values[name]
 
     def length(self, weight: float) -> float:
+        """In cm, for a weight in g."""
         return (weight / self.values["weight_coefficient"]) ** (1 / self.values["weight_exponent"])
 
     def weight(self, length: float) -> float:
+        """In g, for a length in cm."""
         return self.values["weight_coefficient"] * length ** self.values["weight_exponent"]
 
     @property
+    def is_saved(self) -> bool:
+        """Whether it comes from a saved model, whose units need no check."""
+        return self.notes.get("asymptotic_length") == SAVED_SIZE
+
+    @property
     def has_pups(self) -> bool:
+        """Whether its young are few and large."""
         return has_pups(
             *(self.values[name] for name in ("weight_coefficient", "weight_exponent", "hatchling_length"))
         )
 
     @property
     def maturity_age(self) -> float:
+        """In years, on the growth curve."""
         largest, values = self.values["asymptotic_length"], self.values
         return (
             log((largest - values["hatchling_length"]) / (largest - values["maturity_length"]))
@@ -66,16 +80,11 @@ class _Draft:
         )
 
     def from_weight(self, name: str, trait: str) -> None:
+        """Set a length from a weight, unless the length is given too."""
         if trait not in self.given:
             return
         length = self.length(self.given[trait])
         stated = self.derive(name, length, trait)
-        if abs(log(stated / length)) < 0.01:
-            return
-        # In mizer a weight wins over a length.
-        if self.traits.headings[trait] in ("w_mat", "w_min"):
-            del self.values[name]
-            self.derive(name, length, trait)
         if abs(log(stated / length)) > 0.1:
             caution(
                 f"{self.traits.where(trait)}: with a and b it gives {length:.3g} cm, against {stated:.3g} "
@@ -83,6 +92,7 @@ class _Draft:
             )
 
     def refuse(self, cause: str, *traits: str) -> InputError:
+        """An error that names the first of these traits that the table gives."""
         return InputError(f"{self.traits.where(next((t for t in traits if t in self.given), ''))}: {cause}")
 
 
@@ -92,14 +102,14 @@ def has_pups(coefficient: float, exponent: float, hatchling_length: float) -> bo
 
 
 def _natural_mortality(draft: _Draft) -> float:
-    """Of adults, a year. Until predators take their part, all of it is background."""
+    """The adults' yearly M. All of it is background mortality until predation is subtracted."""
     values = draft.values
     mortality = 4.118 * values["growth_rate"] ** 0.73 * values["asymptotic_length"] ** -0.33
     rule = "4.118 k^0.73 L_inf^-0.33, Then et al. 2015"
     if draft.has_pups and 1.65 / draft.maturity_age < mortality:
         mortality, rule = 1.65 / draft.maturity_age, "1.65 / age at maturity, Jensen 1996"
     if "natural_mortality" in draft.given:
-        mortality, rule = draft.given["natural_mortality"], GIVEN
+        mortality, rule = draft.given["natural_mortality"], draft.traits.notes.get("natural_mortality", GIVEN)
     note = f"an M of {mortality:.3g} a year ({rule}), less predation"
     draft.default("settled_mortality", mortality / DAYS_PER_YEAR, note)
     return mortality
@@ -133,6 +143,7 @@ def species_from(traits: Traits) -> tuple[Species, float]:
 
 
 def _sizes(draft: _Draft) -> None:
+    """The length-weight relation, and the lengths at hatching and at full size."""
     given, values = draft.given, draft.values
     exponent = draft.default("weight_exponent", 3, "the cube law")
     if not 1 <= exponent <= 6:
@@ -142,9 +153,7 @@ def _sizes(draft: _Draft) -> None:
         draft.derive("weight_coefficient", implied, "asymptotic_weight")
     draft.default("weight_coefficient", 0.01 * 30 ** (3 - exponent), "270 g at 30 cm")
     draft.from_weight("asymptotic_length", "asymptotic_weight")
-    if "largest_weight" in given:
-        draft.derive("asymptotic_length", draft.length(given["largest_weight"]), "largest_weight")
-    for trait, share in (("largest_length", 1), ("max_length", 0.95)):
+    for trait, share in (("growth_end_length", 1), ("largest_length", 1), ("max_length", 0.95)):
         if trait in given:
             draft.derive("asymptotic_length", given[trait] / share, trait)
     draft.from_weight("maturity_length", "maturity_weight")
@@ -162,6 +171,7 @@ def _sizes(draft: _Draft) -> None:
 
 
 def _growth(draft: _Draft) -> None:
+    """The growth rate, and the mean and spread of the length at maturity."""
     given, values = draft.given, draft.values
     largest = values["asymptotic_length"]
     # The curve passes through this age and length.
@@ -182,28 +192,24 @@ def _growth(draft: _Draft) -> None:
     span = log((largest - first) / (largest - maturity))
     if age:
         draft.derive("growth_rate", span / (age - start), "maturity_age")
-    if "intake_coefficient" in given:
-        # mizer's own rule for h, turned round, at its usual n = 2/3, alpha = 0.6, f0 = 0.6 and fc = 0.2.
-        roots = draft.weight(maturity) ** (1 / 3) - draft.weight(values["hatchling_length"]) ** (1 / 3)
-        draft.derive("growth_rate", span * 0.08 * given["intake_coefficient"] / roots, "intake_coefficient")
     rate = draft.default("growth_rate", 3.15 * largest**-0.64, "3.15 L_inf^-0.64 (Gislason et al. 2008)")
-    if rate > 9:
+    if rate > _FASTEST_GROWTH and not draft.is_saved:
         raise draft.refuse(
             f"k is {rate:.3g} a year, faster than any fish grows; check its unit",
             "growth_rate",
             "maturity_age",
         )
-    if not _PERFORMANCE[0] < log10(rate * largest**2) < _PERFORMANCE[1]:
+    if not draft.is_saved and not _PERFORMANCE[0] < log10(rate * largest**2) < _PERFORMANCE[1]:
         caution(
             f"{draft.traits.where('asymptotic_length')}: no known fish grows to {largest:.4g} cm with a k of "
             f"{rate:.3g} a year; are the lengths in {'mm' if largest > 100 else 'metres'}?"
         )
     for trait, length in (("maturity_l25", float), ("maturity_w25", draft.length)):
         if trait in given and length(given[trait]) < maturity:
-            draft.derive("maturity_sd", (maturity - length(given[trait])) / 0.6745, trait)
+            draft.derive("maturity_sd", min((maturity - length(given[trait])) / 0.6745, maturity / 2), trait)
     draft.default("maturity_sd", 0.1 * maturity, "a tenth of the length at maturity")
     is_slow = largest > 80 and rate < 0.15 and maturity > 0.6 * largest
-    if is_slow and draft.notes["hatchling_length"].startswith(DEFAULT):
+    if is_slow and not draft.is_saved and draft.notes["hatchling_length"].startswith(DEFAULT):
         notice(
             f"{draft.traits.name} grows like a shark, but is given a bony fish's many eggs; if it "
             "has a few large young, give its birth_length_cm"
@@ -211,6 +217,7 @@ def _growth(draft: _Draft) -> None:
 
 
 def _early_life(draft: _Draft, mortality: float) -> None:
+    """Settlement, spawning, eggs and density dependence."""
     values = draft.values
     largest, rate, hatchling = (
         values[name] for name in ("asymptotic_length", "growth_rate", "hatchling_length")
@@ -250,21 +257,22 @@ def _early_life(draft: _Draft, mortality: float) -> None:
             min(_DAUGHTERS / daughters, _MOST_FECUNDITY),
             f"{_DAUGHTERS} daughters in an unfished life",
         )
-        draft.default("reproduction_level", 0.5, "pups crowd less than larvae")
+        draft.default("reproduction_level", 0.5, "density dependence is weaker for pups than for larvae")
     draft.default("egg_duration", 10, "near the North Sea's")
     draft.default("egg_mortality", 0.06, "near the North Sea's")
     fecundity = min(mortality / 1.79 / draft.weight(hatchling), _MOST_FECUNDITY)
     draft.default("fecundity", fecundity, "a year's eggs weigh M / 1.79 of the mother (Gunderson 1997)")
-    draft.default("reproduction_level", 0.85, "settlers are 85% of their ceiling")
-    draft.default("settled_crowding", 0, "crowding acts before settlement")
+    draft.default("reproduction_level", 0.85, "settlers are 85% of their maximum")
+    draft.default("settled_crowding", 0, "density dependence acts before settlement")
 
 
 def _classes(draft: _Draft, mortality: float) -> None:
+    """The length classes, and a survey catchability that counts every settled fish."""
     values = draft.values
     largest, settlement = values["asymptotic_length"], values["settlement_length"]
-    # So near L_inf that few fish pile up in the last class, even with no fishing and half the deaths.
+    # max_length is so near L_inf that few fish reach the last class, even with no fishing and half the M.
     gap = min(
-        0.05,
+        0.9 * (1 - FULL_GROWN) if draft.is_saved else 0.05,
         max(0.1 ** (2 * values["growth_rate"] / mortality), 1e-4),
         (1 - values["maturity_length"] / largest) / 3,
     )
@@ -280,7 +288,7 @@ def _classes(draft: _Draft, mortality: float) -> None:
 
 
 def _feeding(draft: _Draft) -> None:
-    """mizer's log-normal preference becomes a beta curve of the same peak, and the same bend there."""
+    """mizer's log-normal preference becomes a beta curve with the same peak, and the same curvature there."""
     given = draft.given
     draft.default("assimilation_efficiency", 0.6, _PAPER)
     draft.default("metabolic_cost", 0.001, _PAPER)
@@ -295,5 +303,5 @@ def _feeding(draft: _Draft) -> None:
     width, rule = given.get("sigma", 1.5) / 3, "an sd of 1.5 in log weight"
     low = fill("min_prey_ratio", peak * exp(-2.5 * width), "sigma", rule)
     high = fill("max_prey_ratio", min(peak * exp(2.5 * width), max(0.8, (1 + peak) / 2)), "sigma", rule)
-    bend = (1 / (peak - low) + 1 / (high - peak)) / (high - peak) if low < peak < high else 1
-    fill("preference_sharpness", min(1 + 1 / (bend * (width * peak) ** 2), 1000), "sigma", rule)
+    curvature = (1 / (peak - low) + 1 / (high - peak)) / (high - peak) if low < peak < high else 1
+    fill("preference_sharpness", min(1 + 1 / (curvature * (width * peak) ** 2), 1000), "sigma", rule)

@@ -10,6 +10,9 @@ from difflib import SequenceMatcher
 from itertools import combinations
 from typing import Any
 
+import numpy as np
+
+from fcsm.community.parameters import history
 from fcsm.community.parameters.growth_history import USUAL_RESPONSE, own_response
 from fcsm.community.parameters.organisms import Resource, Species, default_biomass_note
 from fcsm.community.parameters.parameter_set import Parameters, selected_by_gears
@@ -21,6 +24,9 @@ from fcsm.core.units import Quantity
 Lines = Mapping[tuple[Any, ...], int]
 # One value to check: its table, its plausible range, the key of its row, its column, and the value.
 Cell = tuple[str, Quantity, tuple[Any, ...], str, float]
+
+# The note on the asymptotic length of a species from a saved model. Such a species need not be a fish.
+SAVED_SIZE = "as in the saved model"
 
 _HEAVIEST_G = 3e7  # a whale shark
 _MOST_EGG_MASS = 30.0  # the weight of a year's hatchlings, as a multiple of their mother's
@@ -68,6 +74,9 @@ def _species_cells(species: Species, params: Parameters) -> Iterator[Cell]:
                 ranges["hatchling_length"] = units.HATCHLING_LENGTH.within(high=longest)
     if max(species.spawning_start, species.spawning_end) <= 12:
         ranges["spawning_end"] = units.SEASON_END
+    if species.source("asymptotic_length").note == SAVED_SIZE:
+        for parameter in ("hatchling_length", "max_length", "weight_coefficient", "maturity_sd", "fecundity"):
+            ranges.pop(parameter, None)
     for parameter, quantity in ranges.items():
         yield "species", quantity, (species.name, parameter), "", getattr(species, parameter) or 0
     if species.f_msy_change and species.f_msy_change != params.as_fitted(species.name).f_msy_change:
@@ -282,6 +291,9 @@ def _cautions_of_unused_values(params: Parameters) -> Iterator[tuple[str, str]]:
         )
     ):
         yield "prices.csv", f"landings of {some_of(unpriced)} have no price, and count as worth nothing"
+    if extended := dict.fromkeys(_first_prices_above_landings(params)):
+        text = f"fish that are landed below the first price's length get that price: {some_of(extended)}"
+        yield "prices.csv", f"{text}. Add a row from 0 cm with their own price"
     if guessed := [
         f"{each.name} ({each.target_ssb:,.0f} t)"
         for each in params.species
@@ -297,6 +309,19 @@ def _cautions_of_unused_values(params: Parameters) -> Iterator[tuple[str, str]]:
             "outside_predators.csv",
             f"{some_of(without_prey)} has no prey in diet.csv, and so has no effect",
         )
+
+
+def _first_prices_above_landings(params: Parameters) -> Iterator[str]:
+    """The species whose prices begin at a length above that of some landed fish, each with that length."""
+    starts = defaultdict(list)
+    for row in params.prices:
+        starts[row.species, row.metier].append(row.from_length_cm)
+    year = np.array([params.settings.reference_year])
+    for (name, _), lengths in starts.items():
+        selected = [row.from_length_cm for row in params.selection if row.species == name and row.selection]
+        smallest = max(history.landing_size(params, params[name], year)[0], min(selected, default=0))
+        if (first := min(lengths)) > smallest:
+            yield f"{name} below {first:g} cm"
 
 
 def _misspelt(one: str, other: str) -> bool:

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 import fcsm
-from fcsm.calibration.traits.newcomers import read_newcomers
+from fcsm.calibration.traits.new_species import read_new_species
 
 BAY = """species,linf_cm,k_per_year,maturity_length_cm,a,b,f,ssb_t,birth_length_cm
 grouper,110,0.17,50,0.012,3.0,0.45,9000,
@@ -36,8 +36,8 @@ def read(tmp_path):
             return tmp_path / name
         return table
 
-    def newcomers(traits=BAY, diet=None, gears=None, effort=None, area=None):
+    def new_species(traits=BAY, diet=None, gears=None, effort=None, area=None):
         tables = saved("traits.csv", traits), saved("diet.csv", diet), saved("gears.csv", gears)
-        return read_newcomers(*tables, effort, area, range(2020, 2021))
+        return read_new_species(*tables, effort, area, range(2020, 2021))
 
-    return newcomers
+    return new_species

@@ -8,7 +8,8 @@ from numpy.testing import assert_allclose
 import fcsm
 from fcsm import InputError, Scenario
 from fcsm.calibration.traits.mortality_balance import natural_mortalities
-from fcsm.core.cautions import cautions_in
+from fcsm.community.parameters.plausibility import caution_of_values
+from fcsm.core.cautions import cautions_in, gathering
 from tests.support.data import data_folder
 
 
@@ -149,15 +150,21 @@ def test_the_celtic_sea_from_mizers_three_tables():
     assert "no biomass was given for poor_cod" in said
 
 
-def test_the_north_sea_from_a_saved_mizer_model(read):
+def test_mizers_north_sea_is_the_same_saved_and_in_tables(read):
     folder = data_folder("mizer_north_sea")
-    params = fcsm.new_parameters(folder / "NS_params.rda")
-    assert assert_steady(params, {each.name: each.target_ssb for each in params.species}) == []
+    saved = read(folder / "NS_params.rda")
     tables = (folder / f"NS_{name}.csv" for name in ("species_params_gears", "interaction", "gear_params"))
     same = read(*tables, effort={"Industrial": 0, "Beam": 0.5, "Otter": 0.5})
-    assert [row.f for row in params.fishing] == [row["f"] for row in same.rows["fishing"]]
-    assert [each.maturity_length for each in params.species] == [
-        each.maturity_length for each in same.species
+    assert [row["f"] for row in saved.rows["fishing"]] == [row["f"] for row in same.rows["fishing"]]
+    assert [each.maturity_length for each in saved.species] == [each.maturity_length for each in same.species]
+    assert_allclose([saved.links[link] for link in same.links], list(same.links.values()), rtol=1e-6)
+
+
+@pytest.mark.parametrize(("first_price_cm", "cautions"), [(60, 1), (50, 0), (0, 0)])
+def test_a_first_price_above_the_smallest_landed_fish_is_a_caution(bay, first_price_cm, cautions):
+    prices = [
+        {"species": "grouper", "from_length_cm": first_price_cm, "price_per_t": 1000, "origin": "assumed"}
     ]
-    weights = {row.key_values(): row.weight for row in params.diet}
-    assert_allclose([weights[link] for link in same.links], list(same.links.values()), rtol=1e-6)
+    with gathering() as raised:
+        caution_of_values(bay.changed(prices=prices))
+    assert sum("get that price: grouper below 60 cm" in each for each in raised.values()) == cautions

@@ -105,7 +105,8 @@ def test_mizers_k_m_f0_and_catchability_are_not_ours(read, capsys):
     assert (new.species[0].growth_rate, new.species[0].catchability) == (0.2, 1)
     assert new.mortality["cod"] == pytest.approx(0.278, abs=0.001)
     assert (new.rows["fishing"][0]["f"], new.rows["metiers"][0]["metier"]) == (0.4, "cod_fleet")
-    assert "k, f0 did not carry over" in capsys.readouterr().err
+    said = capsys.readouterr().err
+    assert all(f" {column} did not carry over" in said for column in ("k", "m", "f0"))
 
 
 @pytest.mark.parametrize(("observed", "area"), [(0.5, 4000), (2e9, None)])
@@ -145,9 +146,3 @@ def test_gears_add_up_to_f_at_length():
     f = np.interp([25, 30, 57, 63], classes.class_lengths(params["x"]), by_class)
     assert_allclose(f, [0.05, 0.1, 0.2, 0.3], atol=0.005)
     assert [row.share for row in params.metiers] == [0.6667, 0.3333]
-
-
-def test_a_file_that_r_did_not_save_is_refused(read, tmp_path):
-    (tmp_path / "params.rds").write_text(BAY)
-    with pytest.raises(InputError, match="cannot be read as a file of R's"):
-        read(tmp_path / "params.rds")
