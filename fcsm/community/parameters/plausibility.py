@@ -251,7 +251,7 @@ def _cautions_of_years(params: Parameters) -> Iterator[tuple[str, str]]:
     for table in ("larval_mortality", "recruitment"):
         # Overlaps in the history are normal: a period's level is multiplied by each year's deviation.
         rows = getattr(params, table)
-        later = [row for row in rows if row.from_year > params.settings.reference_year]
+        later = [row for row in rows if row.from_year > history.last_data_year(params)]
         if shared := dict.fromkeys(
             f"{row.species} in {row.from_year}"
             for row in later
