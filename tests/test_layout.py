@@ -18,6 +18,10 @@ PUBLIC = {
 }
 
 
+def test_no_example_is_skipped():
+    assert [name for name, each in PUBLIC.items() if "+SKIP" in inspect.getdoc(each)] == []
+
+
 @pytest.mark.parametrize("name", PUBLIC)
 def test_a_public_name_has_an_example_that_runs(name, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
@@ -232,7 +232,8 @@ class Lfi(YearlySeries, kind="lfi"):
     """The large fish indicator of the whole community."""
 
     keys: ClassVar[tuple[str, ...]] = ()
-    transform, sd_range = staticmethod(np.asarray), units.SD_OF_SHARE
+    sd_range = units.SD_OF_SHARE
+    transform: ClassVar[Any] = staticmethod(np.asarray)
 
     @classmethod
     def _names(cls, series: str, how: Observations, inputs: Inputs) -> list[str]:
