@@ -8,8 +8,8 @@ from fcsm.core.cautions import caution
 from fcsm.core.errors import InputError
 from fcsm.core.optional import needs_library
 from fcsm.core.progress import notice
-from fcsm.gis.cells import area_km2
 from fcsm.io.geojson import as_multipolygon
+from fcsm.management.space.cells import area_km2
 
 COAST_SOURCE = "coast traced by fcsm in NOAA's GLOBE land mask (30 arc seconds)"
 

@@ -10,9 +10,7 @@ from fcsm.community.parameters.geography import OUTLINE_FILE, SHARES_FILE, built
 from fcsm.core.errors import InputError
 from fcsm.core.names import normalise, unknown
 from fcsm.core.validation import FieldError, Validated, located
-from fcsm.gis.cells import Cells
 from fcsm.gis.coast import COAST_SOURCE, trace_outline
-from fcsm.gis.geography_checks import THRESHOLD_NOTE
 from fcsm.gis.survey_shares import Survey, estimate_shares
 from fcsm.io.atomic import write_folder
 from fcsm.io.folders import find_table
@@ -21,6 +19,8 @@ from fcsm.io.guard import check_folder_name, check_new_folder
 from fcsm.io.tables import format_frame
 from fcsm.io.text import read_text
 from fcsm.io.toml import read_versioned
+from fcsm.management.space.cells import Cells
+from fcsm.management.space.checks import THRESHOLD_NOTE
 
 FORMAT_VERSION = 1
 

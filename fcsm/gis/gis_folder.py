@@ -16,13 +16,14 @@ from fcsm.gis.layers import ensemble_note, layer_names
 from fcsm.gis.qgis_project import FEATURES_FILE, project_text, save_project
 from fcsm.gis.qgis_styles import polygon_style, raster_style
 from fcsm.gis.raster import grid_dataset, save_grid
-from fcsm.gis.rectangle_values import CAVEAT, Geography, Shares, geography_of
+from fcsm.gis.rectangle_values import CAVEAT
 from fcsm.gis.user_edits import is_edited, is_made_for, with_checksum, years_of
 from fcsm.gis.vector import area_dataset, area_geojson, rectangles_geojson, save_area
 from fcsm.gis.yearly_features import own_tables, yearly_tables
 from fcsm.io.atomic import write_text
 from fcsm.io.exports import Writer, declare_in_folders, write_together
 from fcsm.io.guard import guarding
+from fcsm.management.space.geography import Geography, Shares, geography_of
 
 MAX_SCENARIOS = 100
 MAX_GRID_VALUES = 200_000_000

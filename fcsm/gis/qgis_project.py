@@ -13,11 +13,12 @@ import xarray as xr
 
 from fcsm.core.cautions import cautions_in
 from fcsm.gis import qgis_styles as styles
-from fcsm.gis.rectangle_values import CAVEAT, Geography
+from fcsm.gis.rectangle_values import CAVEAT
 from fcsm.gis.user_edits import PROJECT_MEMBER, contents_checksum, with_checksum
 from fcsm.gis.yearly_features import OUTLINE, RECTANGLES, SEA, difference_field, lfi_field
 from fcsm.io.atomic import replacing
 from fcsm.io.interrupts import interrupts_deferred
+from fcsm.management.space.geography import Geography
 
 FEATURES_FILE = "lfi_years.gpkg"
 

@@ -10,8 +10,9 @@ from fcsm.community.parameters.parameter_set import Parameters
 from fcsm.community.parameters.rows import CELL_HEIGHT, CELL_WIDTH
 from fcsm.core.variables import Variable, quantity
 from fcsm.gis import layers
-from fcsm.gis.rectangle_values import CAVEAT, Shares, spread_biomass, spread_survey
+from fcsm.gis.rectangle_values import CAVEAT, spread_biomass, spread_survey
 from fcsm.io.netcdf import write_netcdf
+from fcsm.management.space.geography import Shares
 
 _DIMS = ("time", "lat", "lon")
 _SURVEY = {

@@ -13,10 +13,10 @@ from fcsm.core.names import near_miss, normalise
 from fcsm.core.progress import notice
 from fcsm.core.units import TRAWLED_LENGTH
 from fcsm.core.validation import NonNegative, Positive, Validated, Year
-from fcsm.gis.cells import Cells
 from fcsm.io.folders import find_table
 from fcsm.io.numbers import ICES_MISSING
 from fcsm.io.tables import Row, Table, read_table
+from fcsm.management.space.cells import Cells
 from fcsm.surveys.checks import check_weights
 
 GROUPS = ["small", "large"]

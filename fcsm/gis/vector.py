@@ -11,11 +11,11 @@ import xarray as xr
 from fcsm.core.errors import InputError
 from fcsm.core.variables import quantity
 from fcsm.gis import layers
-from fcsm.gis.cells import ices_name
-from fcsm.gis.rectangle_values import Shares
 from fcsm.io.geojson import as_multipolygon, feature, format_features
 from fcsm.io.netcdf import write_netcdf
 from fcsm.management.result_tables import BAND, band, central
+from fcsm.management.space.cells import ices_name
+from fcsm.management.space.geography import Shares
 
 MAX_NODES = 20_000_000
 

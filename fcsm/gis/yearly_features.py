@@ -12,9 +12,10 @@ from fcsm.community.parameters.parameter_set import Parameters
 from fcsm.core.cautions import some_of
 from fcsm.core.errors import InputError
 from fcsm.gis.geopackage import GEOMETRY, read_layers
-from fcsm.gis.rectangle_values import CAVEAT, Geography, Shares, spread_survey
+from fcsm.gis.rectangle_values import CAVEAT, spread_survey
 from fcsm.gis.vector import rectangle_features
 from fcsm.management.result_tables import central
+from fcsm.management.space.geography import Geography, Shares
 
 OUTLINE, SEA, RECTANGLES = "outline", "sea", "rectangles"
 

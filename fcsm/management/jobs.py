@@ -31,6 +31,7 @@ from fcsm.management.plans import Plan, load_plan, projection_years
 from fcsm.management.risk import with_risks
 from fcsm.management.scenario_changes import changes_of, start_year_of
 from fcsm.management.scenarios import STATUS_QUO, Scenario
+from fcsm.management.space.areas import area_attributes
 from fcsm.management.updated_sets import as_plan_expects, notice_of_old_data
 
 if TYPE_CHECKING:
@@ -192,7 +193,7 @@ class Job:
         self.params = params = plan.applied_to(params)
         self.years = years = projection_years(params, plan.last_year())
         self.end_year = years.stop - 1
-        self.plan = plan.changed(end_year=self.end_year)
+        self.plan = plan = plan.with_areas().changed(end_year=self.end_year)
         self.variables = variables_kept(summary or bool(plan.ensemble), any(map(has_quotas, plan.scenario)))
         check_result_size(params, plan.size(params) * (plan.ensemble or 1), self.end_year, self.variables)
         self.scenarios = plan.scenarios(params)
@@ -260,5 +261,6 @@ class Job:
         scenario_checks.caution_of_amounts("ssb_limits_t", self._limits, past)
         if self.plan.processes:
             result.attrs["processes"] = ", ".join(self.plan.processes)
+        result.attrs |= area_attributes(self.plan.closures)
         result.attrs["fcsm_scenarios"] = self.plan.to_toml()
         return result.assign_coords(self.plan.sweep.coordinates(self.params)) if self.plan.sweep else result

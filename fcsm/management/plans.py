@@ -1,5 +1,6 @@
 """A scenario file: which scenarios to run, with which parameters, until when."""
 
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any, Self
 
@@ -30,6 +31,8 @@ from fcsm.io.toml import parse_toml, read_toml
 from fcsm.management.advice import with_assessment_error
 from fcsm.management.ensembles import MAX_MEMBERS
 from fcsm.management.scenarios import Scenario, lever_names
+from fcsm.management.space.areas import AreaReader
+from fcsm.management.space.closure_terms import MIXING_BOUNDS, Closure, Mixing
 from fcsm.management.sweeps import Sweep, refuse_repeats
 
 FORMAT_VERSION = 1
@@ -56,6 +59,7 @@ class Plan(Validated):
     seed: int = Field(default=0, ge=0, lt=2**63)
     ssb_limits_t: ByName[Positive] = {}
     prices_per_t: ByName[NonNegative] = {}
+    mixing: Mixing = None
     processes: tuple[str, ...] = ()  # only their names, in a saved result
     scenario: Annotated[tuple[Scenario, ...], BeforeValidator(_one_or_many)] = ()
     sweep: Sweep | None = None
@@ -75,11 +79,47 @@ class Plan(Validated):
         return count
 
     def scenarios(self, params: Parameters) -> list[Scenario]:
-        """The scenarios as they are run, with the file's start year where they have none of their own."""
+        """The scenarios as they are run. The file's start year and mixing serve those that have none."""
         scenarios = self.sweep.scenarios(params) if self.sweep else list(self.scenario)
         if self.start_year:
             scenarios = [each.changed(start_year=each.start_year or self.start_year) for each in scenarios]
+        if self.closures:
+            scenarios = [run for each in scenarios for run in self._with_mixing(each, params)]
+            refuse_repeats("scenario name", (scenario.name for scenario in scenarios))
         return list(map(with_assessment_error, scenarios)) if self.ensemble else scenarios
+
+    def _with_mixing(self, scenario: Scenario, params: Parameters) -> list[Scenario]:
+        """The scenario with a rate for every species. If any has none, once for each bound of that rate."""
+        if not scenario.closures:
+            return [scenario]
+        names, rates = params.species_names, {}
+        for given in (self.mixing, scenario.mixing):
+            if isinstance(given, dict):
+                with located(f"scenario '{scenario.name}': mixing"):
+                    rates |= {match("species", name, names): rate for name, rate in given.items()}
+            elif given is not None:
+                rates = dict.fromkeys(names, given)
+        if len(rates) == len(names):
+            return [scenario.changed(mixing=rates)]
+        return [
+            scenario.changed(name=scenario.name + ending, mixing=dict.fromkeys(names, bound) | rates)
+            for ending, bound in MIXING_BOUNDS.items()
+        ]
+
+    @property
+    def closures(self) -> list[Closure]:
+        """The closures of all its scenarios."""
+        return [closure for each in self.scenario for closure in each.closures]
+
+    def with_areas(self, folder: Path = Path(), attributes: Mapping[Any, Any] = {}) -> Self:
+        """The plan with each closure's shape, from files in `folder` or a saved result's `attributes`."""
+        if all(each.wkb for each in self.closures):
+            return self
+        reader, scenarios = AreaReader(folder, attributes), []
+        for each in self.scenario:
+            with located(f"scenario '{each.name}': closures"):
+                scenarios.append(each.changed(closures=[*map(reader.with_shape, each.closures)]))
+        return self.changed(scenario=scenarios)
 
     def last_year(self) -> int | None:
         """`end_year`. By default, a plan with a start year gets as many years from then as any other."""
@@ -135,8 +175,11 @@ def load_plan(source: str | Path, parameters: Parameters | str | Path | None) ->
         if "fcsm_scenarios" not in result.attrs:
             raise InputError(f"{path}: holds no scenarios; give a result of `fcsm run` or `fcsm sweep`")
         plan = _parse(parse_toml(str(result.attrs["fcsm_scenarios"]), str(path)), str(path))
+        plan = plan.with_areas(path.parent, result.attrs)
         return plan, parameters_of(result, str(path)) if parameters is None else as_parameters(parameters)
     plan = _parse(read_toml(path), str(path))
+    with located(path):
+        plan = plan.with_areas(path.parent)
     if parameters is None:
         with located(f"{path}: parameters"):
             parameters = builtin.find("parameters", plan.parameters.replace("\\", "/"), path.parent)

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from fcsm.community.engine.changes import Changes, Rule
+from fcsm.community.engine.changes import Changes, Closures, Rule
 from fcsm.community.parameters import history
 from fcsm.community.parameters.parameter_set import Parameters
 from fcsm.core.errors import InputError
@@ -28,7 +28,10 @@ def start_year_of(scenario: Scenario, years: range) -> int:
 
 
 def changes_of(scenario: Scenario, params: Parameters, years: range) -> Changes:
-    """What a scenario changes in each of the projected `years` of a parameter set."""
+    """What a scenario changes in each of the projected `years` of a parameter set.
+
+    A scenario with closures must come from `Plan.scenarios`, which gives it its shapes and its mixing.
+    """
     with located(f"scenario '{scenario.name}'"):
         start = start_year_of(scenario, years)
         arrays: dict[str, Any] = {}
@@ -48,7 +51,15 @@ def changes_of(scenario: Scenario, params: Parameters, years: range) -> Changes:
             rules=tuple(_rule(scenario, name, params, years, start) for name in sorted(scenario.rules)),
             refits=refits(params, scenario.gears, start),
             quotas=quota_policy(scenario, params, years, start),
+            closures=_closures(scenario, params, start) if scenario.closures else None,
         )
+
+
+def _closures(scenario: Scenario, params: Parameters, start: int) -> Closures:
+    from fcsm.management.space.closures import engine_closures  # Here, as it needs shapely.
+
+    with located("closures"):
+        return engine_closures(scenario.closures, scenario.mixing, params, start)
 
 
 def _by_year_and_owner(lever: Lever, given: Any, params: Parameters, years: range, start: int) -> np.ndarray:

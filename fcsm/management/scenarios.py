@@ -25,6 +25,7 @@ from fcsm.management.gear_changes import GearChange
 from fcsm.management.levers import METIERS, OUTSIDE_PREDATORS, SPECIES, Lever, Slider
 from fcsm.management.rules import HarvestRule
 from fcsm.management.schedules import NumberByYear, Schedule, each_value, values_of
+from fcsm.management.space.closure_terms import ClosureList, Mixing
 
 STATUS_QUO = "status-quo"
 
@@ -72,6 +73,10 @@ class Scenario(Validated):
     - `assessment_cv`: the error with which that rule sees the stocks; by default 0.2 in an ensemble, else 0.
     - `uptake`: the share of a quota that is taken, as in `{"whiting": 0.4}`.
     - `fleets_stop`: "first", "last" or a species: the quota at which each fleet stops.
+    - `closures`: closed areas, as in `[{"area": "parks.geojson", "metiers": ["beam_trawl"], "displace": 1}]`.
+      An `area` may also be a list of ICES rectangles, or a shapely polygon in degrees.
+    - `mixing`: how fast fish mix, per year, or "fast", or either by species. Without it, a scenario with
+      closures is run twice: as "NAME (fish stay)" and as "NAME (fish mix)".
     - `start_year`: the first year in which any of these act; by default the first projected year.
 
     A multiplier, a warming or a number in a rule may be a `Step` or a `Ramp`. A warming starts from 0.
@@ -162,6 +167,8 @@ class Scenario(Validated):
     assessment_cv: NonNegative | None = Field(default=None, le=1)
     uptake: ByName[Annotated[NumberByYear, AfterValidator(each_value(_check_uptake))]] = {}
     fleets_stop: Name | None = None
+    closures: ClosureList = ()
+    mixing: Mixing = None
     rules: ByName[HarvestRule] = {}
     gears: ByName[ByName[GearChange]] = {}
 
@@ -170,9 +177,11 @@ class Scenario(Validated):
             super().__init__(**(multipliers if name is None else {"name": name, **multipliers}))
 
     @model_validator(mode="after")
-    def _error_has_advice(self) -> Self:
+    def _has_no_idle_key(self) -> Self:
         if self.assessment_cv and not self.advice:
             raise InputError('assessment_cv has no effect without advice = "ices"; add that')
+        if self.mixing is not None and not self.closures:
+            raise InputError("mixing has no effect without closures; add those, or leave it out")
         return self
 
     @field_validator("*")
@@ -251,7 +260,7 @@ def pull_levers(
     params: Parameters, name: str, values: Mapping[str, float], base: Scenario | None = None
 ) -> Scenario:
     """The scenario that sets each named lever to its value, and is otherwise like `base`."""
-    keys: dict[str, Any] = {**(base.model_dump(exclude_defaults=True) if base else {}), "name": name}
+    keys: dict[str, Any] = {**dict(base or ()), "name": name}
     for lever, value in values.items():
         _, key, owner = find_lever(params, lever)
         keys[key] = value if owner is None else {**keys.get(key, {}), owner: value}

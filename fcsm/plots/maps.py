@@ -18,8 +18,9 @@ from matplotlib.ticker import MaxNLocator
 from fcsm.community.parameters.geography import OUTLINE_FILE
 from fcsm.community.results.saved import open_trajectories
 from fcsm.gis.qgis_styles import BREAKS, COLOURS
-from fcsm.gis.rectangle_values import CAVEAT, geography_of, spread_survey
+from fcsm.gis.rectangle_values import CAVEAT, spread_survey
 from fcsm.management.result_tables import central
+from fcsm.management.space.geography import geography_of
 from fcsm.plots.style import INK, MUTED, new_figure, panel_grid, panels
 
 _MOST_PANELS = 8

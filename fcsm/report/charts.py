@@ -7,10 +7,11 @@ import shapely
 import xarray as xr
 
 from fcsm.core.names import label
-from fcsm.gis.cells import ices_name
 from fcsm.gis.qgis_styles import BREAKS, COLOURS
-from fcsm.gis.rectangle_values import geography_of, spread_survey
+from fcsm.gis.rectangle_values import spread_survey
 from fcsm.management.result_tables import band, central
+from fcsm.management.space.cells import ices_name
+from fcsm.management.space.geography import geography_of
 from fcsm.report.answer import Answer
 
 # The title, the unit shown, and how many of the result's own make one of that.

@@ -7,10 +7,10 @@ from scipy.stats import binomtest
 
 import fcsm
 from fcsm.community.parameters.geography import builtin_folder
-from fcsm.gis.cells import Cells, area_km2, ices_name
 from fcsm.gis.survey_shares import Survey, estimate_shares, rectangle_rates
 from fcsm.io.geojson import parse_outline
 from fcsm.io.toml import read_toml
+from fcsm.management.space.cells import Cells, area_km2, ices_name
 
 SHIPPED = builtin_folder() / "north_sea"
 

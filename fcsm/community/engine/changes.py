@@ -55,6 +55,18 @@ class QuotaPolicy(NamedTuple):
     stop: int
 
 
+class Closures(NamedTuple):
+    """Closed areas. The last axis is over the parts into which they cut the sea's rectangles."""
+
+    start_year: int
+    small: np.ndarray  # the home shares of each species' small fish
+    large: np.ndarray  # and of its large fish
+    density: np.ndarray  # each métier's effort per area without the closures, and never quite 0
+    new_density: np.ndarray  # and with them
+    effort_kept: np.ndarray  # by métier alone: the share of its effort that is not lost
+    mixing: np.ndarray  # by species alone, per year; infinite if fish mix at once
+
+
 class Factors(NamedTuple):
     """What a user's process does to the rates of one year."""
 
@@ -83,6 +95,7 @@ class Changes:
     rules: tuple[Rule, ...] = ()
     refits: tuple[Refit, ...] = ()
     quotas: QuotaPolicy | None = None
+    closures: Closures | None = None
     process: Process | None = None
 
     def in_year(self, multipliers: np.ndarray | None, year: int) -> np.ndarray | float:

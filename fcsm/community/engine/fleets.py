@@ -1,8 +1,8 @@
 """How a year's fishing is divided among the métiers, and what each of them keeps."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
-from functools import cached_property, partial
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -49,9 +49,11 @@ class Curves:
     """Selection by (métier, class). Where all métiers have the same, there is only one row."""
 
     class_counts: np.ndarray  # by species
-    killed: np.ndarray  # the selection, less the discards that survive
+    caught: np.ndarray
+    killed: np.ndarray  # the same, less the discards that survive
     landed_share: np.ndarray  # of those that die
-    _changed_summary: Callable[[np.ndarray], np.ndarray] | None = None
+    is_changed: bool  # whether they differ from the reference year's
+    summary_over_lengths: Callable[[np.ndarray, np.ndarray], np.ndarray]
 
     def summary(self, f: np.ndarray) -> np.ndarray:
         """One F for each species, from F by (métier, species) at a selection of 1.
@@ -59,7 +61,11 @@ class Curves:
         It is the sum over the métiers, unless the selection differs from the reference year's. Then it is
         the mean F over the ages that the set's F refers to, or else the F of the most fished class.
         """
-        return f.sum(axis=0) if self._changed_summary is None else self._changed_summary(f)
+        return self.summary_over_lengths(self.caught, f) if self.is_changed else f.sum(axis=0)
+
+    def times(self, factors: np.ndarray) -> "Curves":
+        """The curves with the selection multiplied by factors by (métier, class)."""
+        return replace(self, caught=self.caught * factors, killed=self.killed * factors, is_changed=True)
 
 
 def _shares(params: Parameters) -> np.ndarray:
@@ -159,9 +165,7 @@ class Fleets:
             row >= reference_row
             and (bool(self._params.gears) or not np.array_equal(caught[0], self._selection[reference_row]))
         )
-        return Curves(
-            self._class_counts, killed, landed_share, partial(self._summary, caught) if changed else None
-        )
+        return Curves(self._class_counts, caught, killed, landed_share, changed, self._summary)
 
     def _summary(self, caught: np.ndarray, f: np.ndarray) -> np.ndarray:
         usual = self._usual_summary

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from fcsm.community.engine.age_groups import AgeShares
+from fcsm.community.engine.closures import ClosedAreas
 from fcsm.community.engine.conditions import Conditions
 from fcsm.community.engine.fishing import reported_f
 from fcsm.community.engine.forecast import YEAR_CLASSES_REMEMBERED, LastYear
@@ -111,6 +112,7 @@ class Year(Census):
     """A census and the flows of its year. The totals are valid until the next year begins."""
 
     progression: np.ndarray  # the mean p of the year, by (run, class)
+    closed_areas: Sequence[ClosedAreas] = ()  # of the runs that have some
     # The batch adds these where they are wanted.
     age_shares: AgeShares
     survivors: np.ndarray  # by (run, class), at the end of the year
@@ -214,11 +216,13 @@ class Year(Census):
     def effort(self) -> np.ndarray:
         """NaN in earlier years, as the métiers' shares are no record of the past."""
         year = self._met.year
-        overall = [
-            run.changes.in_year(run.changes.all_fishing, year) if run.changes else 1 for run in self._runs
-        ]
-        known = 1 if year >= self._models[0].history[-1] else np.nan
-        return self._met.fishing.inputs.effort[:, :-1] * np.reshape(overall, (-1, 1)) * known
+        effort = self._met.fishing.inputs.effort.copy()
+        for of_run, run in zip(effort, self._runs, strict=True):
+            if changes := run.changes:
+                of_run *= changes.in_year(changes.all_fishing, year)
+                if changes.closures and year >= changes.closures.start_year:
+                    of_run *= changes.closures.effort_kept
+        return effort[:, :-1] * (1 if year >= self._models[0].history[-1] else np.nan)
 
     @_variable("t", "quota: the catch that is advised or agreed, discards included", "species")
     def quota(self) -> np.ndarray:
@@ -352,6 +356,15 @@ class Year(Census):
     def settlers(self) -> np.ndarray:
         """Per m² in the year, by species."""
         return self._totals.settlers.reshape(len(self._models), -1, self._structure.sizes.species).sum(axis=1)
+
+    @cached_property
+    def relative_density(self) -> np.ndarray:
+        """For maps of one run with closures: the share of fish in each part of the sea over its home share.
+
+        It is by (run, small or large fish, species, part).
+        """
+        [areas], [tonnes], large = self.closed_areas, self.mean_tonnes, self._models[0].large
+        return np.array([[areas.relative_density(tonnes * share) for share in (1 - large, large)]])
 
     @cached_property
     def viable_share(self) -> np.ndarray:

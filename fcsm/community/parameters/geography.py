@@ -1,4 +1,4 @@
-"""Where a parameter set's sea lies. Only maps use this: the model itself has no space."""
+"""Where a parameter set's sea lies. Only maps and closed areas use this: the model itself has no space."""
 
 from collections.abc import Collection
 from pathlib import Path
@@ -8,6 +8,7 @@ from fcsm.io.text import read_text
 
 OUTLINE_FILE = "outline.geojson"
 SHARES_FILE = "shares.csv"
+EFFORT_FILE = "effort.csv"
 
 
 def builtin_folder() -> Path:
@@ -30,4 +31,6 @@ def named_files(name: str | None, species: Collection[str]) -> dict[str, str]:
     header, *rows = read_text(folder / SHARES_FILE).splitlines(keepends=True)
     if kept := [row for row in rows if row.partition(",")[0] in species]:
         files[SHARES_FILE] = "".join([header, *kept])
+    if (folder / EFFORT_FILE).exists():
+        files[EFFORT_FILE] = read_text(folder / EFFORT_FILE)
     return files

@@ -14,6 +14,7 @@ from fcsm.community.parameters.fit_record import FitRecord
 from fcsm.community.parameters.geography import builtin_geographies
 from fcsm.community.parameters.organisms import Organism, Origin, OutsidePredator, Resource, Source, Species
 from fcsm.community.parameters.rows import (
+    CellEffort,
     CellShare,
     DietWeight,
     FishingAtAge,
@@ -61,6 +62,7 @@ ROW_TABLES: dict[str, type[TableRow]] = {
     "stocks": StockCodes,
     "reference_points": ReferencePoints,
     "shares": CellShare,
+    "effort": CellEffort,
 }
 
 Faults = Iterator[tuple[str, Location]]
@@ -97,9 +99,10 @@ class Parameters(Validated):
     stocks: tuple[StockCodes, ...] = ()
     reference_points: tuple[ReferencePoints, ...] = ()
     covariance: tuple[Estimate, ...] = ()
-    # The set's own geography, in place of the one that its settings name. No run depends on it, so it is
+    # The set's own geography, in place of the one its settings name. No history depends on it, so it is
     # left out of dumps, which key saved work. The outline is GeoJSON text.
     shares: tuple[CellShare, ...] = Field(default=(), exclude=True)
+    effort: tuple[CellEffort, ...] = Field(default=(), exclude=True)
     outline: str = Field(default="", exclude=True)
     fit_record: tuple[FitRecord, ...] = Field(default=(), exclude=True)
 

@@ -269,16 +269,11 @@ class ReferencePoints(TableRow):
         return self
 
 
-class CellShare(TableRow):
-    """The shares of a species' small and large fish in the rectangle with this centre. Only maps use it."""
+class _InRectangle(TableRow):
+    """A row for the rectangle with this centre."""
 
-    key = ("species", "lon", "lat")
-
-    species: Name
     lon: float = Field(gt=-180, lt=180)
     lat: float = Field(gt=-90, lt=90)
-    small: NonNegative
-    large: NonNegative
 
     @model_validator(mode="after")
     def _at_a_centre(self) -> Self:
@@ -288,3 +283,29 @@ class CellShare(TableRow):
                 cause = f"{value:g} is not the centre of a rectangle of 1° by 0.5°, as {centre:g} would be"
                 raise FieldError(cause, (column,))
         return self
+
+
+class _OfSpecies(TableRow):
+    species: Name
+
+
+class CellShare(_InRectangle, _OfSpecies):
+    """The shares of a species' small and large fish in a rectangle. Only maps and closed areas use it."""
+
+    key = ("species", "lon", "lat")
+
+    small: NonNegative
+    large: NonNegative
+
+
+class _ByMetier(TableRow):
+    metier: Name
+
+
+class CellEffort(_InRectangle, _ByMetier):
+    """A métier's effort in a rectangle, in any unit. Only maps and closed areas use it."""
+
+    key = ("metier", "lon", "lat")
+    unit = ""
+
+    effort: NonNegative

@@ -16,7 +16,7 @@ from fcsm.community.parameters.fit_record import (
     parse_record,
     record_of_earlier_copy,
 )
-from fcsm.community.parameters.geography import OUTLINE_FILE, SHARES_FILE, named_files
+from fcsm.community.parameters.geography import EFFORT_FILE, OUTLINE_FILE, SHARES_FILE, named_files
 from fcsm.community.parameters.organisms import Organism, OutsidePredator, Resource, Species
 from fcsm.community.parameters.parameter_set import ROW_TABLES, Parameters, row_faults, with_stage
 from fcsm.community.parameters.plausibility import caution_of_values
@@ -61,7 +61,7 @@ _LATER_SETTINGS = (
 )
 # Earlier releases kept a fit's cautions only at the end of the set's description.
 _CAUTION_OF_FIT = re.compile("(POOR FIT, |The fit did not converge; |The steady solve left ).*")
-LATER_TABLES = ("gears", "prices", "growth", "temperature", "stocks", "reference_points")
+LATER_TABLES = ("gears", "prices", "growth", "temperature", "stocks", "reference_points", "effort")
 _LATER_PARAMETERS = tuple(Species.units())[tuple(Species.units()).index("larval_survival") :]
 _REQUIRED_FILES = (SETTINGS_FILE, "species.csv", "resources.csv", "diet.csv")
 TABLES = (*_ORGANISM_TABLES, *ROW_TABLES, "covariance")
@@ -300,7 +300,7 @@ def with_geography(params: Parameters, outline: Path | None, shares: Path | None
     files = {
         name: (text, name)
         for name, text in named_files(params.settings.geography, params.species_names).items()
-        if not (params.outline if name == OUTLINE_FILE else params.shares)
+        if not getattr(params, Path(name).stem)
     }
     for name, path in ((OUTLINE_FILE, outline), (SHARES_FILE, shares)):
         if path is not None and name == SHARES_FILE and is_workbook(path):
@@ -313,9 +313,10 @@ def with_geography(params: Parameters, outline: Path | None, shares: Path | None
     if OUTLINE_FILE in files:
         parse_outline(*files[OUTLINE_FILE])
         changes["outline"] = files[OUTLINE_FILE][0]
-    if SHARES_FILE in files:
-        text, reading.places["shares",] = files[SHARES_FILE]
-        changes["shares"] = _parse_rows(text, "shares", reading)
+    for table, name in (("shares", SHARES_FILE), ("effort", EFFORT_FILE)):
+        if name in files:
+            text, reading.places[table,] = files[name]
+            changes[table] = _parse_rows(text, table, reading)
     return reading.validated({**dict(params), **changes})
 
 

@@ -17,6 +17,7 @@ from fcsm.core.result_kinds import kind_name
 from fcsm.management.limits import LOWEST_PAST, stock_limits
 from fcsm.management.plans import Plan
 from fcsm.management.result_tables import BAND, on_target_from
+from fcsm.management.space.closure_terms import MIXING_BOUNDS
 from fcsm.management.verdicts.plan_of_result import (
     NO_CHANGE,
     changes_beyond_fishing,
@@ -91,6 +92,15 @@ class Outcomes:
         if len(changes) > 1 and len({tuple(each.items()) for each in changes.values()}) == 1:
             return {}
         return {name: list(levers) for name, levers in changes.items() if levers}
+
+    @cached_property
+    def mixing_bounds(self) -> dict[str, list[str]]:
+        """For each scenario with closures and no rate of mixing, its runs for fish that stay and mix."""
+        stated = [each.name for each in self.plan.scenario if each.closures] if self.plan else []
+        runs = {
+            name: [name + ending for ending in MIXING_BOUNDS] for name in stated if name not in self._names
+        }
+        return {name: both for name, both in runs.items() if set(both) <= set(self._names)}
 
     @cached_property
     def search_answer(self) -> str | None:
@@ -230,7 +240,8 @@ class Outcomes:
 
         A chosen scenario, or a search's answer, leads. Fishing measures come before other scenarios.
         Those that meet the target come first, by their value or else their landings, except that one which
-        makes a stock collapse comes after those that do not. The rest follow by their LFI.
+        makes a stock collapse comes after those that do not. The rest follow by their LFI. A closure that
+        was run for both bounds of mixing is ranked by the worse of the two.
         """
         is_sweep = bool(self.plan and self.plan.sweep)  # The names in a sweep say what is changed.
         table = pd.DataFrame(
@@ -243,10 +254,16 @@ class Outcomes:
                 "fishing_measure": [name not in self.beyond_fishing for name in self._names],
             }
         )
-        meets = table["meets_conditions"] = table.get("meets_target", False) & self._meets_floors()
+        measure = table.scenario.replace(
+            {run: name for name, both in self.mixing_bounds.items() for run in both}
+        )
+        meets = pd.Series(table.get("meets_target", False) & self._meets_floors())
+        meets = table["meets_conditions"] = meets.groupby(measure).transform("all")
         merit = table.get("value", table.landings_t).where(meets, table.lfi).fillna(-np.inf)
+        merit = merit.groupby(measure).transform("min")
         order = np.lexsort(
             (
+                table.lfi.where(measure != table.scenario, 0),
                 -merit,
                 table.meets_conditions & table.causes_collapse,
                 ~table.meets_conditions,

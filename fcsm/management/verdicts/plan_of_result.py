@@ -75,6 +75,10 @@ def _changes(scenario: Scenario) -> Iterator[str]:
     if scenario.f_msy:
         species = "all species" if scenario.f_msy == ("all",) else ", ".join(scenario.f_msy)
         yield f"F at MSY for {species.replace('_', ' ')}"
+    for closure in scenario.closures:
+        fleets = ", ".join(closure.metiers).replace("_", " ") or "all fishing"
+        moved = {0.0: "lost", 1.0: "displaced"}.get(closure.displace, f"{closure.displace:.0%} displaced")
+        yield f"{closure.short_name} closed to {fleets}, effort {moved}"
     if scenario.advice:
         yield "quotas by ICES's advice"
     for name, share in scenario.uptake.items():

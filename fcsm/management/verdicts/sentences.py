@@ -48,7 +48,7 @@ def statements(outcomes: Outcomes) -> list[Statement]:
     return [
         Statement("headline", _headline(outcomes)),
         *(Statement("warning", text) for text in _search_failures(outcomes)),
-        *(Statement("answer", text) for text in answers),
+        *(Statement("answer", text) for text in (*answers, *_ranges_of_mixing(outcomes))),
         *(Statement("warning", text) for find in warnings for text in find(outcomes)),
         Statement("scope", _scope(outcomes)),
         *(Statement("note", text) for text in (*_ensemble_notes(outcomes), *_limit_notes(outcomes))),
@@ -121,7 +121,10 @@ def _choice(outcomes: Outcomes) -> Iterator[str]:
     if outcomes.search_answer or len(rows) == 1:
         return
     meeting = rows[rows.meets_conditions]
-    if meeting.empty:
+    if outcomes.mixing_bounds:
+        best = "keeps the most of those on target" if len(meeting) else "has the highest LFI"
+        yield f"With each closure judged by the worse of its two runs, {name} {best}."
+    elif meeting.empty:
         yield f"The highest LFI is that of {name}."
     elif len(meeting) == 1:
         yield f"Only {name} meets the target."
@@ -181,6 +184,29 @@ def _cost(outcomes: Outcomes) -> Iterator[str]:
     if "value" in row:
         change = compared(row.value_change, row.total_value_change)
         yield f"Its landings are worth {value_text(row.value)}{change}"
+
+
+def _ranges_of_mixing(outcomes: Outcomes) -> Iterator[str]:
+    """Both answers for each closure that has no rate of mixing, and why there are two."""
+
+    def outcome(run: str) -> str:
+        row = outcomes.row(run)
+        known = outcomes.baseline and math.isfinite(row.landings_change)
+        return lfi_text(row.lfi, outcomes.target) + (
+            f" (landings {change_text(row.landings_change)})" if known else ""
+        )
+
+    for name, (stay, mix) in list(outcomes.mixing_bounds.items())[:_MOST_STOCKS]:
+        yield (
+            f"Under {_name(name)} the LFI in {outcomes.year} is {outcome(stay)} if fish stay where they are, "
+            f"and {outcome(mix)} if they mix at once."
+        )
+    if outcomes.mixing_bounds:
+        yield (
+            "A closure protects most the fish that stay in it, and how fast fish mix is not known, so the "
+            "answer is this range. Fish that stay are an upper bound, as they do not crowd their area here. "
+            "Give `mixing` for one answer."
+        )
 
 
 def _search_details(outcomes: Outcomes) -> Iterator[str]:

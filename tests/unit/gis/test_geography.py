@@ -15,10 +15,10 @@ from fcsm import InputError
 from fcsm.community.parameters.text import parse_files
 from fcsm.community.results.dataset import parameter_attributes
 from fcsm.core.cautions import gathering
-from fcsm.gis.cells import EARTH_RADIUS_KM, Cells, ices_name
-from fcsm.gis.rectangle_values import geography_of
 from fcsm.gis.survey_shares import AreaTables, Survey, area_rates
 from fcsm.io.geojson import parse_outline
+from fcsm.management.space.cells import EARTH_RADIUS_KM, Cells, ices_name
+from fcsm.management.space.geography import geography_of
 from tests.support.lakes import ISLAND, OUTLINE, SHORE, mapped_pond
 from tests.support.twin import write_twin
 

@@ -1,0 +1,158 @@
+"""Closed areas. The model has no space, so they only change the mean F that the fish of each length meet.
+
+The sea is divided into parts: its rectangles, cut where a closure cuts them. A small model beside the engine
+follows R, the numbers of each class in each part as a ratio to those without the closures:
+
+    dR_j/dt = a_j (R_(j-1) - R_j) - (F' - F) R_j + m (mean R_j - R_j)
+
+F and F' are the local fishing mortality without and with the closures, and fish return to their home shares
+at the rate of mixing, m. The rate a_j is the number that grow into class j in a year, for each fish in it. It
+comes from the whole stock, plus the amount by which the local F is above the mean: where more fish are
+caught, the survivors are younger.
+"""
+
+import numpy as np
+
+from fcsm.community.engine.changes import Closures
+from fcsm.community.engine.fleets import Curves
+from fcsm.community.engine.forecast import LastYear
+from fcsm.community.engine.model_run import Model
+from fcsm.core.compiler import kernel
+
+_STEPS = 24  # in a year; they are implicit, and so stable at any rate of growth or mixing
+_HIGHEST_RATE = 1e6  # for a class that is empty, and so has only the fish that have just entered it
+_TRACE = 1e-100  # keeps numbers from becoming denormal, which is slow
+
+
+@kernel
+def _follow_stock(
+    settlers: float, growth: np.ndarray, leaving: np.ndarray, numbers: np.ndarray, entering: np.ndarray
+) -> None:
+    """Follow one species without closures through a year. All rates are per step, and by class.
+
+    `numbers`, by (class, step), has the start of the year in its first column, and gets the rest. `entering`
+    gets the rate a.
+    """
+    for row in range(len(numbers)):
+        for step in range(entering.shape[1]):
+            arriving = growth[row - 1] * numbers[row - 1, step + 1] if row else settlers
+            entering[row, step] = min(arriving / (numbers[row, step] + _TRACE), _HIGHEST_RATE)
+            numbers[row, step + 1] = (numbers[row, step] + arriving) / (1 + leaving[row]) + _TRACE
+
+
+@kernel
+def _follow_parts(
+    numbers: np.ndarray,
+    entering: np.ndarray,
+    excess_f: np.ndarray,
+    added_f: np.ndarray,
+    home: np.ndarray,
+    mixing: float,
+    below: np.ndarray,
+    kept: np.ndarray,
+    ratio: np.ndarray,
+    mean: np.ndarray,
+) -> None:
+    """Take one species' `ratio` R through a year, and write its mean over the year's fish to `mean`.
+
+    `numbers` and `entering` are from `_follow_stock`. `excess_f` is the local F less its mean, and `added_f`
+    is F' - F; they are per step, and by (class, part) like `home`. A class needs only the one below it, so
+    each is taken through the whole year in turn. `below`, by (step, part), holds the ratios of the class
+    below, and starts at 1. `kept` is working space.
+    """
+    steps, parts = below.shape
+    for row in range(len(ratio)):
+        now, total, fish = ratio[row], mean[row], numbers[row, 0] / 2
+        for part in range(parts):
+            total[part] = fish * now[part]
+        for step in range(steps):
+            for part in range(parts):
+                rate = max(entering[row, step] + excess_f[row, part], 0.0)
+                kept[part] = 1 / max(1 + rate + added_f[row, part] + mixing, 0.1 + mixing)
+                now[part] = (now[part] + rate * below[step, part]) * kept[part] + _TRACE
+            if mixing > 0:
+                # The mean over the parts at the end of the step is on both sides, so it is solved for.
+                unmixed = mean_kept = 0.0
+                for part in range(parts):
+                    unmixed += home[row, part] * now[part]
+                    mean_kept += home[row, part] * kept[part]
+                for part in range(parts):
+                    now[part] += mixing * unmixed / (1 - mixing * mean_kept) * kept[part]
+            weight = numbers[row, step + 1] / (2 if step == steps - 1 else 1)
+            fish += weight
+            for part in range(parts):
+                below[step, part] = now[part]
+                total[part] += weight * now[part]
+        for part in range(parts):
+            total[part] /= fish
+
+
+class ClosedAreas:
+    """The closures of one run, and where its fish are. Arrays by class have all species end to end."""
+
+    def __init__(self, model: Model, closures: Closures) -> None:
+        self.closures, self._structure = closures, model.structure
+        owner, large = model.structure.classes.species, model.large[:, np.newaxis]
+        self._home = (1 - large) * closures.small[owner] + large * closures.large[owner]
+        # A métier's local F is its effort per area, scaled so that the mean over the fish is the set's F.
+        self._mean_density = closures.density @ self._home.T  # by (métier, class)
+        self._unmoved = closures.new_density @ self._home.T / self._mean_density
+        changed = (closures.new_density != closures.density).any(axis=1) @ model.fleets.shares > 0
+        self._followed = np.flatnonzero(changed & np.isfinite(closures.mixing))
+        self._ratio, self._next_ratio, self.mean_ratio = np.ones((3, *self._home.shape))
+        self._last_managed: np.ndarray | None = None
+
+    def begin_year(self, numbers: np.ndarray, fishing: np.ndarray, known: LastYear) -> None:
+        """Work out where the fish will be. `fishing` is F by (métier, class) before rules and closures.
+
+        `numbers` are those of 1 January. Growth, natural mortality and settlers are as in the `known` year.
+        Where rules or quotas change that F, the year's own is not known yet, so last year's stands for it.
+        """
+        self._known, self._numbers = known, numbers / (self._home * self._ratio).sum(axis=1)
+        self._assumed = fishing if self._last_managed is None else self._last_managed
+        self._project(self._assumed)
+
+    def end_year(self, fishing: np.ndarray) -> None:
+        """Go on to the next year. `fishing` is this year's F after rules and quotas, but before closures."""
+        if not np.array_equal(fishing, self._assumed):
+            self._last_managed = fishing
+            self._project(fishing)
+        self._ratio, self._next_ratio = self._next_ratio, self._ratio
+
+    def _project(self, fishing: np.ndarray) -> None:
+        closures, structure, known = self.closures, self._structure, self._known
+        growth = known.progression * structure.steps_per_year / _STEPS
+        mean_f, per_density = fishing.sum(axis=0) / _STEPS, (fishing / self._mean_density / _STEPS).T
+        leaving = growth + known.natural_mortality / _STEPS + mean_f
+        added_density, parts = closures.new_density - closures.density, self._home.shape[1]
+        for species in self._followed:
+            own = slice(structure.stocks.first_settled[species], structure.stocks.start[species + 1])
+            numbers = np.repeat(self._numbers[own, np.newaxis], _STEPS + 1, axis=1)
+            entering = np.empty((len(numbers), _STEPS))
+            _follow_stock(known.settlers[-1, species] / _STEPS, growth[own], leaving[own], numbers, entering)
+            self._next_ratio[own] = self._ratio[own]
+            _follow_parts(
+                numbers,
+                entering,
+                per_density[own] @ closures.density - mean_f[own, np.newaxis],
+                per_density[own] @ added_density,
+                self._home[own],
+                float(closures.mixing[species]) / _STEPS,
+                np.ones((_STEPS, parts)),
+                np.empty(parts),
+                self._next_ratio[own],
+                self.mean_ratio[own],
+            )
+
+    def applied_to(self, curves: Curves) -> Curves:
+        """The selection, times the mean F that each class meets with the closures over that without."""
+        if not self._followed.size:
+            return curves.times(self._unmoved)
+        fish = self._home * self.mean_ratio
+        return curves.times(self.closures.new_density @ fish.T / fish.sum(axis=1) / self._mean_density)
+
+    def relative_density(self, weights: np.ndarray) -> np.ndarray:
+        """By (species, part), the mean over classes with these `weights` of the share over the home share."""
+        relative = self.mean_ratio / (self._home * self.mean_ratio).sum(axis=1, keepdims=True)
+        sums, weights = self._structure.by_species, weights + _TRACE
+        return (sums(relative.T * weights) / sums(weights)).T
