@@ -125,11 +125,12 @@ def _fit(inputs: Inputs, seed: int, workers: Workers, checkpoint: str | Path | N
         remember = Checkpoint(
             checkpoint, fingerprint(params.model_dump_json(), settings, str(seed), *values)
         ).remembered
-    solution, uncertainty = _fit_parameters(objective, rough, search, seed, remember)
+    searching = objective.at_long_step(search.long_step_days)
+    solution, uncertainty = _fit_parameters(searching, rough, search, seed, remember)
     params, yearly = fitted_set(objective, solution, uncertainty, inputs), None
     if for_yearly:
         yearly = fit_yearly(
-            params, inputs, for_yearly, of_predators, (objective, rough or objective.exploring()), remember
+            params, inputs, for_yearly, of_predators, (searching, rough or searching.exploring()), remember
         )
         params = yearly.parameters
     return assess_fit(params, objective, solution, uncertainty, yearly, held_out, inputs, seed)

@@ -58,15 +58,21 @@ class Objective:
         ]
         self._futures = [changes_of(scenario, params, self._years) for scenario in scenarios]
         self._latest: tuple[bytes, Simulated] | None = None
-        self._explores = False
+        self._long_step_days: float | None = None
+
+    def at_long_step(self, days: float | None) -> "Objective":
+        """This objective with its runs at a long step, which is quicker. With None, it is unchanged."""
+        if days is None:
+            return self
+        quicker = copy(self)
+        quicker._latest, quicker._long_step_days = None, days
+        return quicker
 
     def exploring(self) -> "Objective":
         """This objective at a long time step, for quicker derivatives; itself if its step is long."""
         if self.step_days != self.params.settings.time_step_days or not Exploration(self.params).on:
             return self
-        quicker = copy(self)
-        quicker._latest, quicker._explores = None, True
-        return quicker
+        return self.at_long_step(max(EXPLORING_STEP_DAYS, self._long_step_days or 0))
 
     def _set_at(self, position: np.ndarray) -> Parameters:
         return with_estimates(self.params, self.space.estimates, self.space.values(position))
@@ -74,9 +80,9 @@ class Objective:
     def _model(self, params: Parameters) -> Model:
         is_own = self.step_days == params.settings.time_step_days
         as_run = params if is_own else at_longer_step(params, self.step_days)
-        return Model(
-            at_long_step(as_run, EXPLORING_STEP_DAYS) if self._explores else as_run, self._years.stop - 1
-        )
+        if self._long_step_days:
+            as_run = at_long_step(as_run, self._long_step_days)
+        return Model(as_run, self._years.stop - 1)
 
     def simulate(self, positions: Sequence[np.ndarray], with_scenarios: bool = True) -> list[Simulated]:
         """A run of the set at each position."""

@@ -15,10 +15,20 @@ _SHIFT = 1e-7
 class SharedLfi:
     """The LFI of each published scenario, held at that of the run `start`, and then the observed ones."""
 
-    def __init__(self, objective: Objective, start: Simulated | None, observed: list[Observed]) -> None:
+    def __init__(
+        self,
+        objective: Objective,
+        start: Simulated | None,
+        observed: list[Observed],
+        weight: float | None = None,
+    ) -> None:
+        """With a `weight`, the scenarios' LFIs are held at the published values instead."""
         self._seen = [each for each in observed if isinstance(each, Lfi)]
         self._held = objective.scenario_lfi(start) if start else np.empty(0)
-        self._held_sd = np.array([_HELD_SHARE * each.sd for each in objective.published])
+        share = _HELD_SHARE
+        if weight:
+            self._held, share = np.array([each.lfi for each in objective.published]), weight**-0.5
+        self._held_sd = np.array([share * each.sd for each in objective.published])
         self.size = len(self._held) + sum(each.values.size for each in self._seen)
 
     def _scenarios(self, run: Simulated) -> Census:

@@ -6,6 +6,7 @@ from typing import Annotated, Any, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from fcsm.community.parameters.covariance import Scale
+from fcsm.community.parameters.settings import LONGEST_STEP_DAYS
 from fcsm.core.errors import InputError
 from fcsm.core.validation import ByName, Name, Names, NonNegative, Number, Positive, Validated, Year
 
@@ -160,6 +161,8 @@ class Yearly(Validated):
     """As `[free.NAME]`, for a species' own growth, mortality, maturity or catchability."""
     reproduction_level_sd: Positive | None = None
     """With a stage, estimate each reproduction level; the sd of its logit about the set's."""
+    published_weight: Positive | None = None
+    """Fit to the `[published]` results too, with this weight. Without it, they are held where they were."""
     source: str = ""
     """Credit for the data, written into each row's note."""
     max_iterations: int = Field(default=8, ge=1, le=1000)
@@ -205,5 +208,7 @@ class Search(Validated):
     """Stop when an iteration gains less than this share."""
     rough_step_days: Positive | None = None
     """Fit first at this longer time step, which is quicker, then at the set's own."""
+    long_step_days: Positive | None = Field(default=None, le=LONGEST_STEP_DAYS)
+    """Search at this long step, which is quicker. The new set and its report keep the set's own step."""
     larval_crowding_sd: Positive | None = None
     """Penalise each species' largest δ_p W_p Δt, with this sd."""

@@ -108,7 +108,7 @@ def fit_yearly(
     run, rough_run = (
         partial(each.run, variables=variables_for(observed), holding=staged) for each in (exact, rough)
     )
-    lfi = SharedLfi(exact, run([params])[0] if exact.published else None, observed)
+    lfi = SharedLfi(exact, run([params])[0] if exact.published else None, observed, how.published_weight)
     problem = BlockProblem(params, spaces, observed, run, rough_run, lfi)
     if staged and not exact.published:
         problem.rough = partial(rough.run_apart, variables=variables_for(observed))

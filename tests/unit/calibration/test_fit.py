@@ -165,6 +165,12 @@ def test_a_rough_stage_leads_to_the_same_fit(small, guess, fit, tmp_path):
     assert np.abs(np.log(rough.estimates.value / fit.estimates.value) / fit.estimates.sd).max() < 0.5
 
 
+def test_a_search_at_a_long_step_leads_to_the_same_fit_at_the_sets_own(small, guess, fit, tmp_path):
+    quick = fcsm.calibrate(write_twin(small, guess, tmp_path, MORE + "[search]\nlong_step_days = 10\n"))
+    assert 0 < np.abs(np.log(quick.estimates.value / fit.estimates.value) / fit.estimates.sd).max() < 0.5
+    assert quick.parameters.settings.step_days == small.settings.step_days
+
+
 def test_f_msy_holds_when_the_reference_f_is_fitted(small, tmp_path):
     more = '[free.reference_f]\nnames = "pike"\n[fishing.f_msy]\npike = 0.2\n[search]\nmax_iterations = 1\n'
     fitted = fcsm.calibrate(

@@ -121,3 +121,21 @@ def test_what_cannot_be_estimated_is_refused(recipe, sea, old, new, message):
     recipe.write_text(RECIPE.replace(old, new))
     with pytest.raises(InputError, match=message):
         fcsm.calibrate(recipe, parameters=sea)
+
+
+def test_a_published_result_is_held_unless_it_is_given_a_weight(recipe, sea):
+    """The earlier stage can move only perch's crowding, and so leaves the LFI short of the published one."""
+
+    def lfi_after(yearly_keys):
+        recipe.write_text(
+            RECIPE.replace("[yearly]\n", f"[yearly]\n{yearly_keys}\n")
+            + '[published]\nsource = "made up"\nyear = 2011\n'
+            + f'results = [{{ lever = "all", multiplier = 1, lfi = {wanted}, sd = 0.01 }}]\n'
+        )
+        return fcsm.calibrate(recipe, parameters=sea).published.fitted.item()
+
+    assessed = fcsm.estimate_fishing_history(recipe, parameters=sea)
+    start = fcsm.run(assessed, end_year=2011, summary=True).lfi[0, -1].item()
+    wanted = start + 0.02
+    assert lfi_after("") == pytest.approx(start, abs=0.005)
+    assert lfi_after("published_weight = 100") == pytest.approx(wanted, abs=0.005)
