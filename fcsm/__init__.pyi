@@ -45,10 +45,12 @@ from .management.schedules import Step as Step
 from .management.sensitivities import sensitivity as sensitivity
 from .management.size_indicators import indicators as indicators
 from .management.targets import target as target
+from .management.verdicts.sweep_costs import sweep_costs as sweep_costs
 from .management.verdicts.verdict import verdict as verdict
 from .plots.figures import plot as plot
 from .report.page import save_report as save_report
 from .reproduction.paper_folder import reproduce as reproduce
+from .reproduction.table6 import compare_with_paper as compare_with_paper
 from .surveys.survey_tables import save_survey_tables as save_survey_tables
 from .updating.report import Update as Update
 from .updating.update import update as update

@@ -8,8 +8,6 @@ from typer.testing import CliRunner
 import fcsm
 from fcsm.cli import app
 from fcsm.management.result_tables import sweep_table
-from fcsm.management.verdicts.sweep_costs import sweep_costs
-from fcsm.reproduction.table6 import compare_with_paper
 from tests.support.seas import sound_pond
 
 PRICES = {"pike": 5.0, "perch": 2.0, "roach": 0.5}
@@ -65,7 +63,7 @@ def test_costs_are_changes_from_the_status_quo(sweep):
     assert cells.value_change.values == pytest.approx(value / value[0] - 1)
     shown = [row[0] for row in rows_of(lines, "nets")[1:]]
     assert shown == [f"{tonnes[1] / tonnes[0] - 1:+.1%}", f"{value[1] / value[0] - 1:+.1%}"]
-    pd.testing.assert_frame_equal(sweep_costs("out.nc"), cells, check_dtype=False)
+    pd.testing.assert_frame_equal(fcsm.sweep_costs("out.nc"), cells, check_dtype=False)
 
 
 def test_one_degree_of_warming_is_not_taken_for_the_status_quo(sweep):
@@ -112,7 +110,7 @@ def test_table_6_ends_with_how_close_it_is_and_keeps_its_columns(sweep):
 def test_another_lfi_is_not_compared_with_the_paper(speirs2016):
     other = speirs2016.with_settings(lfi_threshold_cm=50)
     with pytest.raises(fcsm.InputError, match="counts other species or lengths"):
-        compare_with_paper(fcsm.sweep(other, ["cod"], [0], step=40, summary=True))
+        fcsm.compare_with_paper(fcsm.sweep(other, ["cod"], [0], step=40, summary=True))
 
 
 @pytest.mark.parametrize(
