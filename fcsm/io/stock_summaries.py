@@ -104,10 +104,11 @@ class _Summaries:
 
     def edition(self, row: Row) -> Edition:
         code, _, component = " ".join(self.text(row, *_STOCK).lower().split()).partition(" ")
-        year = re.search(r"\d{4}", self.text(row, "AssessmentYear", "source"))
+        # A spreadsheet may have put a mark of thousands into the year.
+        year = re.search(r"([12])\W?(\d{3})", self.text(row, "AssessmentYear", "source"))
         return Edition(
             code,
-            int(year[0]) if year else None,
+            int(year[1] + year[2]) if year else None,
             bare(normalise(self.text(row, "Purpose"))),
             re.sub(r"[.,]0$", "", self.text(row, "AssessmentKey", "source")),
             self.text(row, "AssessmentComponent").lower() or component,
@@ -186,6 +187,14 @@ def _texts(path: Path) -> list[tuple[str, str]]:
     ]
 
 
+def _with_one_f_lim(text: str) -> str:
+    """ICES's adviceXplorer writes this column twice, as Flim and FLim. The second gets another heading."""
+    return (
+        re.sub(r"(?i)\A(.*\bflim\b.*\bflim)\b", r"\1_again", text[:_HEADING_SEARCH_LENGTH])
+        + text[_HEADING_SEARCH_LENGTH:]
+    )
+
+
 def _table(source: str, text: str) -> Table | None:
     """The table in a text, or None if it has no column of stock codes."""
     if re.match(r"\s*<[?!\w]", text):
@@ -194,7 +203,7 @@ def _table(source: str, text: str) -> Table | None:
         words = "[ _.-]?".join(re.findall("[A-Z]?[a-z]+", heading))
         cell = rf"""(?:^|[,;\t|])[ "]*({words})[ "]*(?:[,;\t|]|\r?$)"""
         if found := re.search(cell, text[:_HEADING_SEARCH_LENGTH], re.IGNORECASE | re.MULTILINE):
-            return parse_table(text, source, (normalise(found[1]),), None, ragged=True)
+            return parse_table(_with_one_f_lim(text), source, (normalise(found[1]),), None, ragged=True)
     return None
 
 

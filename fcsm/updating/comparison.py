@@ -9,14 +9,26 @@ from fcsm.community.parameters.parameter_set import Parameters
 from fcsm.core.cautions import caution, some_of
 from fcsm.updating.histories import Histories
 from fcsm.updating.sources import Source, known_history
-from fcsm.updating.year_classes import scaled_recruits
+from fcsm.updating.year_classes import REVISED_YEARS, scaled_recruits
 
 # A change in SSB that is this far from the assessment's gets a caution.
 SSB_TOLERANCE = 0.15
 # About twice the error of the fitted North Sea sets in the years that they were fitted to.
 LFI_TOLERANCE = 0.05
+# A year class that is this many times larger or smaller than the assessment's gets a caution.
+RECRUITS_FACTOR = 10.0
 _DAYS_PER_QUARTER = 365 / 4
 _NAMES = {"ssb": "ssb_{}_t", "f": "f_{}", "recruits": "recruits_{}"}
+
+
+def _caution_of_recruits(name: str, table: pd.DataFrame) -> None:
+    """A wrong SSB in a download is followed at the cost of absurd year classes."""
+    ratios = table.recruits_after / table.recruits_download
+    if len(far := table.year[(ratios > RECRUITS_FACTOR) | (ratios < 1 / RECRUITS_FACTOR)]):
+        caution(
+            f"to follow the advice's SSB, the year class of {name} in {some_of(far)} differs from the "
+            f"advice's by a factor of over {RECRUITS_FACTOR:g}; check the download, and see the figure"
+        )
 
 
 def compared_stocks(
@@ -43,6 +55,8 @@ def compared_stocks(
             for version, values in versions.items()
         }
         table = pd.DataFrame(columns, model.index).rename_axis("year").reset_index()
+        if source.has_new_years:
+            _caution_of_recruits(name, table[table.year > params.settings.fitted_until - REVISED_YEARS])
         tables.append(table.assign(species=name, stock=str(stock), forecast=table.year > advice.last_year))
     return pd.concat(tables).set_index(["species", "year"]) if tables else pd.DataFrame()
 

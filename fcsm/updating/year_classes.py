@@ -30,13 +30,14 @@ _JOINING_YEARS = 4
 _RATIO_CLASSES = 10
 _SSB_SD, _RECRUITS_SD = 0.06, 0.25
 _CHANGE_SD = 0.02  # of the change in SSB over all the new years, on which a projection's start depends
+_WIDE_MISS, _TIGHTEST_CHANGE_SD = 0.12, 0.005
 _NEW_CLASS_SD, _FITTED_CLASS_SD = 1.0, 0.5
 _SD_FACTOR_PER_YEAR = 0.8  # the older a class is, the less it may be revised
 _LARGEST_LOG_FACTOR = 4.0
 _SHIFT = 1e-3
 _ROUGH_STEP_DAYS = 30.0
 _STEP_LENGTHS = (0, 0.1, 0.25, 0.5, 0.75, 1, 1.25)
-_MOST_STEPS = 6
+_MOST_STEPS = 10
 _TOLERANCE = 0.03
 _OLDEST_RECRUITS = 5
 
@@ -161,6 +162,7 @@ class _Problem:
         self._columns = {name: index for index, name in enumerate(params.species_names)}
         self.classes = [(each.species, int(year)) for each in targets for year in each.prior_sd.index]
         self._prior_sd = np.concatenate([each.prior_sd for each in targets])
+        self._change_sd = np.full(sum(len(each.changes_from) for each in targets), _CHANGE_SD)
         self._years = range(min(year for _, year in self.classes), self._model.history.stop)
         before = replace(self._model.history_run(), years=range(self._model.first_year, self._years.start))
         self._state = collect([before], ["ssb"], workers, "History")[0]["state"]
@@ -177,16 +179,21 @@ class _Problem:
         return np.log(found / wanted.to_numpy() + 1e-9)
 
     def _errors(self, outputs: Outputs, position: np.ndarray) -> np.ndarray:
-        parts = [position / self._prior_sd]
+        parts, changes = [position / self._prior_sd], []
         for each in self._targets:
             ssb = self._log_ratios(outputs["ssb"], each.species, each.ssb)
             recruits = self._log_ratios(outputs["recruitment"], each.species, each.recruits)
             parts += [ssb / _SSB_SD, recruits / _RECRUITS_SD]
-            for year in each.changes_from if ssb.size else ():
-                # The first year of a set with a history of one year is not revised, and has no error.
-                start = ssb[each.ssb.index == year].sum()
-                parts.append(np.array([ssb[-1] - start]) / _CHANGE_SD)
-        return np.concatenate(parts)
+            # The first year of a set with a history of one year is not revised, and has no error.
+            changes += [ssb[-1:].sum() - ssb[each.ssb.index == year].sum() for year in each.changes_from]
+        return np.concatenate([*parts, changes / self._change_sd])
+
+    def tighten_missed_changes(self, residuals: np.ndarray) -> bool:
+        """Give more weight to each change in SSB that these residuals miss widely. False if there is none."""
+        errors = residuals[len(residuals) - len(self._change_sd) :] * self._change_sd
+        missed = (abs(errors) > _WIDE_MISS) & (self._change_sd > _TIGHTEST_CHANGE_SD)
+        self._change_sd[missed] /= 2
+        return bool(missed.any())
 
     def residuals(self, positions: Sequence[np.ndarray], rough: bool = False) -> np.ndarray:
         """A row for each position, in standard deviations."""
@@ -245,5 +252,7 @@ def with_year_classes(params: Parameters, targets: Sequence[ClassTargets], worke
             position, errors = problem.improved(position, errors)
             advance(1)
             if before - errors @ errors < _TOLERANCE * (1 + before):
-                break
+                if not problem.tighten_missed_changes(errors):
+                    break
+                [errors] = problem.residuals([position])
     return _with_factors(params, targets, np.exp(position))

@@ -66,6 +66,10 @@ LAYOUTS = {
         xml(table.assign(Note="long " * 10_000, AssessmentComponent="N.A."))
     ],
     "icesSAG": ices_sag,
+    "marked thousands": lambda table: [csv(table.assign(AssessmentYear="2 015"))],
+    "adviceXplorer": lambda table: [
+        csv(table.assign(Flim=None, FLim=None).rename(columns={"FishStock": "StockKeyLabel"}))
+    ],
     "workbook": lambda table: [
         workbook(dict(zip(("read me", "summary", "points"), ("Made up", *ices_sag(table)), strict=True)))
     ],

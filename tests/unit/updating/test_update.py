@@ -143,6 +143,13 @@ def test_a_change_that_the_model_cannot_follow_gets_a_caution(tmp_path):
     )
 
 
+def test_an_ssb_that_needs_absurd_year_classes_gets_a_caution(tmp_path):
+    table = download(2012).query("FishStock == 'roa.1'")
+    table.loc[table.Year == 2011, "StockSize"] *= 30
+    cautions = update(fitted_pond(), table, tmp_path).cautions
+    assert any("differs from the advice's by a factor of over 10" in text for text in cautions)
+
+
 def test_a_set_without_codes_is_told_how_to_give_them(tmp_path):
     bare = fitted_pond().changed(stocks=[])
     with pytest.raises(
