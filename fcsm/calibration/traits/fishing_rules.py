@@ -97,7 +97,9 @@ def _steps(gears: list[Gear], shares: list[float], species: Species) -> dict[flo
             continue
         curve, last = gear_curves.selection_at(gear, species, lengths[first:]), 0.0
         for start, value in zip(starts, curve.tolist(), strict=True):
-            if abs(value - last) > max(_SMALLEST_STEP * value, _NO_SELECTION * curve.max()):
+            # The peak is always a step, as it sets the level of F.
+            is_peak = value == curve.max() and value != last
+            if is_peak or abs(value - last) > max(_SMALLEST_STEP * value, _NO_SELECTION * curve.max()):
                 rises[rounded(start, 6)] += share * (value - last)
                 last = value
     ordered = sorted(rises)

@@ -7,6 +7,7 @@ from collections import defaultdict
 from math import log, sqrt
 
 from fcsm.calibration.traits.trait_columns import MIZER_FEEDING
+from fcsm.calibration.traits.trait_rules import LARGEST_HATCHLING
 from fcsm.calibration.traits.trait_table import Traits
 from fcsm.community.parameters.organisms import DEFAULT
 from fcsm.core.cautions import caution, some_of
@@ -95,8 +96,8 @@ def _mizer_sizes(traits: Traits, doubts: Remarks) -> None:
         del numbers["maturity_length"]
     _default(traits, "maturity_length", numbers["asymptotic_length"] / 4 ** (1 / b), "w_inf / 4, as in mizer")
     maturity = numbers["maturity_length"]
-    if numbers.get("hatchling_length", 0) >= maturity:
-        doubts["w_min is not below w_mat; as in mizer, it is lowered"].append(traits.name)
+    if numbers.get("hatchling_length", 0) >= LARGEST_HATCHLING * maturity:
+        doubts["w_min is near or above w_mat, so its default is used"].append(traits.name)
         del numbers["hatchling_length"]
     hatchling = min((_DEFAULT_HATCHLING_G / a) ** (1 / b), maturity / 10 ** (1 / b))
     _default(traits, "hatchling_length", hatchling, "1 mg, as in mizer")

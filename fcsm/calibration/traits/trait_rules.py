@@ -18,6 +18,7 @@ from fcsm.core.validation import FieldError, listed_faults
 
 LEAST_BACKGROUND = 0.25  # the smallest share of natural mortality that is not modelled predation
 _FASTEST_GROWTH = 9.0  # k, a year
+LARGEST_HATCHLING = 0.8  # as a share of the length at maturity
 _PAPER = "as in Speirs et al. (2016)"
 _LARGE_YOUNG_G = 0.1  # young that are heavier than this are treated as pups, not as larvae
 _SHORTEST_LARVAL_DAYS, _LARVAL_DAYS_WITH_T0, _LONGEST_LARVAL_DAYS = 30, 90, 180
@@ -164,7 +165,7 @@ def _sizes(draft: _Draft) -> None:
         raise draft.refuse(f"{cause}; check both and their units", "maturity_length", "maturity_weight")
     egg = min(max(1e-4 * draft.weight(maturity or largest / 2), 1e-4), 1e-3)
     hatchling = draft.default("hatchling_length", draft.length(egg), "1 mg, as in mizer; less for tiny fish")
-    if hatchling >= 0.8 * (maturity or largest / 2):
+    if hatchling >= LARGEST_HATCHLING * (maturity or largest / 2):
         cause = f"it would hatch at {hatchling:.3g} cm, and mature at {maturity or largest / 2:.3g} cm"
         blamed = "hatchling_length", "hatchling_weight", "maturity_length", "maturity_weight"
         raise draft.refuse(f"{cause}; lengths are in cm, and weight in g is a × cm^b", *blamed)

@@ -1,5 +1,6 @@
 """Reading a table of traits: a row for each species, in which any cell but the name may be empty."""
 
+import re
 from collections import defaultdict
 from dataclasses import dataclass, field, replace
 from math import inf
@@ -65,6 +66,8 @@ class Traits:
 def read_traits(given: Given, saved_in: str | None = None) -> list[Traits]:
     """The traits of each species. `saved_in` names the file of R's from which a DataFrame was taken."""
     text, source = text_of(given, "table of traits", ["species", "linf_cm", "w_inf", "w_max", "beta"])
+    # Headings are read in any letter case, but many tables have a fishing mortality F0 unlike mizer's f0.
+    text = re.sub(r"\bF0\b", "F0_fishing", text, count=1)
     table, name_column = table_with(text, saved_in or source, NAME_HEADINGS)
     if saved_in:  # Such a file has no lines.
         table = replace(table, rows=tuple(replace(row, line=0) for row in table.rows))

@@ -39,6 +39,7 @@ def selection(new, name, lengths):
         ({"h": 40, "fc": 0.4}, 8.42),
         ({"h": 40, "fc": 0.1, "ks": 9.6}, 8.42),
         ({"h": np.inf, "age_mat": 3}, 3.0),
+        ({"h": 30, "F0": 0.9}, 5.61),
         ({}, 5.61),
     ],
 )
@@ -68,6 +69,7 @@ def test_an_h_that_is_far_from_k_vb_is_a_caution(read, h, cautions):
         ({"l_max": 120, "l_repro_max": 100, "l_mat": 50}, (100, 50)),
         ({"w_inf": 9000, "w_mat": 1500, "a": 0.01, "Linf": 50, "L_mat": 25}, (96.5, 53.1)),
         ({"w_inf": 10000, "w_mat": 20000}, (100, 63)),
+        ({"w_inf": 10000, "w_min": 2400}, (100, 63)),
         ({"w_inf": 100, "b": 2}, (100, 50)),
     ],
 )
@@ -99,7 +101,7 @@ def test_a_users_own_columns_are_named_and_passed_over(read):
     ],
 )
 def test_a_gear_may_select_none_of_a_species(read, gears, f):
-    assert_allclose(f_of(read(TWO, gears=f"species,gear,{gears}")), f, rtol=0.01)
+    assert_allclose(f_of(read(TWO, gears=f"species,gear,{gears}")), f, rtol=1e-4)
 
 
 def test_an_f_on_fish_that_are_never_selected_is_refused(read):

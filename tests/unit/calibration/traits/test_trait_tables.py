@@ -101,7 +101,7 @@ def test_a_doubt_is_a_caution(read, text, doubt):
 
 
 def test_mizers_k_m_f0_and_catchability_are_not_ours(read, capsys):
-    new = read("species,w_max,k,k_vb,m,F0,catchability,gear\nCod,10000,0,0.2,1,0.6,0.4,Cod\n")
+    new = read("species,w_max,k,k_vb,m,f0,catchability,gear\nCod,10000,0,0.2,1,0.6,0.4,Cod\n")
     assert (new.species[0].growth_rate, new.species[0].catchability) == (0.2, 1)
     assert new.mortality["cod"] == pytest.approx(0.278, abs=0.001)
     assert (new.rows["fishing"][0]["f"], new.rows["metiers"][0]["metier"]) == (0.4, "cod_fleet")
