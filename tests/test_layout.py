@@ -2,12 +2,14 @@
 
 import doctest
 import inspect
+from configparser import ConfigParser
 from types import SimpleNamespace
 from unittest.mock import Mock
 
 import pytest
 
 import fcsm
+from tests.support.data import ROOT
 from tests.support.users_files import write_users_files
 
 PUBLIC = {
@@ -37,3 +39,12 @@ def test_a_public_name_has_an_example_that_runs(name, tmp_path, monkeypatch):
         doctest.DocTestRunner(optionflags=doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE).run(test).failed
         == 0
     )
+
+
+def test_the_wheel_holds_every_package():
+    setup = ConfigParser()
+    setup.read(ROOT / "setup.cfg", encoding="utf-8")
+    packages = {
+        ".".join(path.parent.relative_to(ROOT).parts) for path in (ROOT / "fcsm").rglob("__init__.py")
+    }
+    assert packages - set(setup["options"]["packages"].split()) == set()

@@ -39,6 +39,10 @@ Step = Annotated[
     float | None,
     typer.Option(metavar="DAYS", help="Work out feeding once in so many days (default: the set's own step)."),
 ]
+StartYear = Annotated[
+    int | None,
+    typer.Option(metavar="YEAR", help="The first year in which changes act (default: the first projected)."),
+]
 Seed = Annotated[int, typer.Option(metavar="S", min=0, help="Seed of the random numbers.")]
 Threads = Annotated[int | None, typer.Option(metavar="N", help="Threads to use (default: one per core).")]
 Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this dask scheduler.")]

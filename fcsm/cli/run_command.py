@@ -57,6 +57,7 @@ def run(
     output: options.Output = None,
     csv: options.Csv = None,
     parameters: options.OtherParameters = None,
+    start_year: options.StartYear = None,
     end_year: Annotated[int | None, typer.Option(metavar="YEAR", help="Run to the end of this year.")] = None,
     summary: Annotated[
         bool, typer.Option("--summary", help="Leave out variables by length and prey.")
@@ -87,6 +88,7 @@ def run(
     options.check_outputs(output, csv)
     with options.connected(scheduler) as client:
         keywords: dict[str, Any] = {
+            "start_year": start_year,
             "end_year": end_year,
             "summary": summary or output is None,
             "ensemble": ensemble,

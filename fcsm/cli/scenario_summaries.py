@@ -66,6 +66,14 @@ def _print_scenarios(verdict: Verdict) -> None:
     print_table(title, list(columns), zip(*columns.values(), strict=True))
     if len(rows) > 1:
         _print_stocks(verdict, rows)
+    if (chokes := verdict.chokes) is not None:
+        print()
+        title = f"Effort in {verdict.year}, and the quota that stops each métier"
+        print_table(title, ["métier", *chokes.columns], chokes.itertuples())
+    if risks := verdict.risks:
+        title, cells = risks
+        print()
+        print_table(title, ["year", *cells.columns], ([str(year), *row] for year, *row in cells.itertuples()))
     if result.sizes["scenario"] > MOST_ROWS:
         print(f"The first {MOST_ROWS} of {result.sizes['scenario']:,} are shown; --csv writes all.")
 

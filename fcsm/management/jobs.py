@@ -251,9 +251,9 @@ class Job:
         result = trajectories(self.params, list(self.futures), arrays)
         result.attrs["start_year"] = np.int32(self._start_year())
         if ensemble:
-            result = with_risks(with_limits(result, self._limits), self.params, ensemble)
+            result = with_risks(with_limits(result, self.params, self._limits), self.params, ensemble)
         else:
-            result = with_limits(result.isel(member=0, drop=True), self._limits)
+            result = with_limits(result.isel(member=0, drop=True), self.params, self._limits)
         caution_of_result(result, self.params)
         scenario_checks.caution_of_future_fishing(self.params)
         scenario_checks.caution_of_outcomes(self.scenarios, self.futures, result)

@@ -6,11 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 import xarray as xr
 
+from fcsm.community.parameters.parameter_set import Parameters
 from fcsm.core.names import match
 from fcsm.core.variables import quantity
 
 COLLAPSE_SHARE = 0.1  # of a stock's mean SSB over the history
-GIVEN, LOWEST_PAST = "as given", "the lowest in the history"
+# ICES calls a policy precautionary if the chance of being below B_lim is at most this in every year.
+ACCEPTED_RISK = 0.05
+GIVEN, B_LIM, LOWEST_PAST = "as given", "B_lim, on the model's scale", "the lowest in the history"
 
 
 @dataclass(frozen=True)
@@ -22,14 +25,19 @@ class Limits:
     collapse: xr.DataArray
 
 
-def choose_limit(name: str, lowest_past: np.ndarray, given: Mapping[str, float]) -> tuple[np.ndarray, str]:
+def choose_limit(
+    name: str, lowest_past: np.ndarray, params: Parameters, given: Mapping[str, float]
+) -> tuple[np.ndarray, str]:
     """One stock's limit in tonnes, in the shape of `lowest_past`, and the origin of that limit in words."""
     if name in given:
         return np.full_like(lowest_past, given[name]), GIVEN
+    for row in params.reference_points:
+        if row.species == name and row.b_lim_t:
+            return np.full_like(lowest_past, row.b_lim_t), B_LIM
     return lowest_past, LOWEST_PAST
 
 
-def stock_limits(result: xr.Dataset, given: Mapping[str, float]) -> Limits:
+def stock_limits(result: xr.Dataset, params: Parameters, given: Mapping[str, float]) -> Limits:
     """The limits of a result's stocks. `given` has the user's own, in tonnes by species.
 
     Values that the result holds come first, because they stay right when years are cut from it.
@@ -43,7 +51,8 @@ def stock_limits(result: xr.Dataset, given: Mapping[str, float]) -> Limits:
     given = {match("species", name, names): tonnes for name, tonnes in given.items()}
     lowest = past.min(axis=0)
     tonnes, origins = zip(
-        *(choose_limit(name, lowest[..., index], given) for index, name in enumerate(names)), strict=True
+        *(choose_limit(name, lowest[..., index], params, given) for index, name in enumerate(names)),
+        strict=True,
     )
     return Limits(
         result.get("ssb_limit", blank.copy(data=np.stack(tonnes, axis=-1))),
@@ -52,9 +61,9 @@ def stock_limits(result: xr.Dataset, given: Mapping[str, float]) -> Limits:
     )
 
 
-def with_limits(result: xr.Dataset, given: Mapping[str, float]) -> xr.Dataset:
+def with_limits(result: xr.Dataset, params: Parameters, given: Mapping[str, float]) -> xr.Dataset:
     """A new result of scenarios, with `ssb_limit` and `ssb_collapse` added."""
-    limits = stock_limits(result, given)
+    limits = stock_limits(result, params, given)
     dims = limits.limit.dims
     return result.assign(
         ssb_limit=quantity(dims, limits.limit.values, "t", "limit of spawning stock biomass"),

@@ -16,10 +16,15 @@ def _share_of_members(happens: xr.DataArray, long_name: str) -> xr.Variable:
     return quantity(share.dims, share.values, "1", long_name)
 
 
+def start_year_in(result: xr.Dataset) -> int:
+    """The first year in which a result's scenarios act. Earlier releases had no choice of it."""
+    return int(result.attrs.get("start_year", result.attrs["reference_year"] + 1))
+
+
 def with_chances(result: xr.Dataset) -> xr.Dataset:
     """An ensemble with its chances, worked out from the years and members that it holds now."""
     result = result.copy()
-    projected = result.year > result.attrs["reference_year"]
+    projected = result.year >= start_year_in(result)
     if "lfi_target" in result.attrs:
         on_target = result.lfi >= result.attrs["lfi_target"]
         result["chance_on_target"] = _share_of_members(
@@ -33,7 +38,7 @@ def with_chances(result: xr.Dataset) -> xr.Dataset:
     result["chance_below_limit"] = _share_of_members(below, "chance that SSB is below its limit in the year")
     fallen = (below & projected).any("year")
     result["chance_ever_below_limit"] = _share_of_members(
-        fallen, "chance that SSB is below its limit in any projected year"
+        fallen, "chance that SSB is below its limit in any year from the start year on"
     )
     return result
 

@@ -59,7 +59,7 @@ def _frame(axes: Axes, outline: shapely.MultiPolygon, aspect: float) -> None:
 def map_figure(result: xr.Dataset) -> Figure:
     """The last year's LFI by rectangle, or of the whole sea if its parameter set has no shares."""
     result, params = open_trajectories(result)
-    outline, shares = geography_of(params)
+    outline, shares, *_ = geography_of(params)
     count, final = result.sizes["scenario"], result.isel(year=-1)
     final = final.isel(scenario=_shown(central(final.lfi).values))
     rings = shapely.get_rings(shapely.get_parts(outline))

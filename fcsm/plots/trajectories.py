@@ -10,6 +10,7 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
 from fcsm.core.names import label
+from fcsm.management.limits import ACCEPTED_RISK
 from fcsm.management.result_tables import band, central
 from fcsm.management.risk import with_chances
 from fcsm.plots.style import FAINT, INK, draw_target, line_style, new_figure, panel_grid, panels
@@ -150,5 +151,13 @@ def risk_figure(result: xr.Dataset) -> Figure:
         for axes, (title, chance) in zip(panels(figure, len(chances)), chances.items(), strict=True):
             lines = _draw(axes, 100 * chance, result, 5, past=False)
             axes.set(title=title, xlabel="Year", ylabel=y_label, ylim=(-2, 102))
+        axes.axhline(100 * ACCEPTED_RISK, color="0.4", linewidth=0.8, linestyle=":")
+        axes.annotate(
+            f"ICES's {ACCEPTED_RISK:.0%}",
+            (0.01, 100 * ACCEPTED_RISK + 1.5),
+            xycoords=axes.get_yaxis_transform(),
+            color="0.4",
+            fontsize="small",
+        )
         _legend(figure, lines)
     return figure

@@ -52,7 +52,7 @@ def _diet(result: xr.Dataset) -> dict[str, Any] | None:
 def _map(answer: Answer) -> dict[str, Any] | None:
     if not (answer.params.outline or answer.params.settings.geography):
         return None
-    outline, shares = geography_of(answer.params)
+    outline, shares, *_ = geography_of(answer.params)
     west, south, east, north = outline.bounds
     across = _MAP_WIDTH / (east - west)
     down = across / np.cos(np.radians((south + north) / 2))

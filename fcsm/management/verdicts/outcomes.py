@@ -17,6 +17,7 @@ from fcsm.core.result_kinds import kind_name
 from fcsm.management.limits import LOWEST_PAST, stock_limits
 from fcsm.management.plans import Plan
 from fcsm.management.result_tables import BAND, on_target_from
+from fcsm.management.risk import start_year_in
 from fcsm.management.space.closure_terms import MIXING_BOUNDS
 from fcsm.management.verdicts.plan_of_result import (
     NO_CHANGE,
@@ -69,11 +70,13 @@ class Outcomes:
         self.result, self.params, self.plan, self.year = result, params, plan, year
         self.target: float | None = result.attrs.get("lfi_target")
         self.members = result.lfi.sizes.get("member", 0)
-        self.limits = stock_limits(result, plan.ssb_limits_t if plan else {})
+        self.limits = stock_limits(result, params, plan.ssb_limits_t if plan else {})
         self._names: list[str] = result.scenario.values.tolist()
         self._years = result.year.values
         self._at_year = self._years.tolist().index(year)
-        self._projected = self._years > params.settings.reference_year
+        self.start_year = start_year_in(result)
+        # Until the start year all scenarios are the status quo, so those years judge none of them.
+        self._projected = self._years >= self.start_year
         self.projected_years: list[int] = self._years[self._projected].tolist()
 
         known = scenarios_of(plan, params)
@@ -154,7 +157,8 @@ class Outcomes:
     def stocks(self) -> xr.Dataset:
         """By scenario and species: SSB and its change in the judged year, and how low it falls.
 
-        `below_limit` and `collapse` are shares of the members, and count every projected year shown.
+        `below_limit` and `collapse` are shares of the members, and count every year shown from the start year
+        on.
         """
         ssb = _by_member(self.result.ssb)
         judged = self._projected if self._projected.any() else self._years == self.year
@@ -175,6 +179,12 @@ class Outcomes:
             {name: (("scenario", "species"), values) for name, values in columns.items()},
             {"scenario": self._names, "species": self.result.species.values},
         )
+
+    def yearly_risk(self, scenario: str) -> pd.DataFrame:
+        """By year from the start year and by species, the share of the members that are below the limit."""
+        ssb = _by_member(self.result.ssb)[self._names.index(scenario)][:, self._projected]
+        limit = np.atleast_2d(self.limits.limit.transpose(..., "species").values)[:, np.newaxis]
+        return pd.DataFrame((ssb < limit).mean(axis=0), self.projected_years, self.result.species.values)
 
     @cached_property
     def _stock_limits(self) -> pd.DataFrame:

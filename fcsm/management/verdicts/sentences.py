@@ -8,7 +8,7 @@ import pandas as pd
 
 from fcsm.core.cautions import some_of
 from fcsm.core.result_kinds import kind_name
-from fcsm.management.limits import COLLAPSE_SHARE
+from fcsm.management.limits import ACCEPTED_RISK, COLLAPSE_SHARE
 from fcsm.management.scenarios import STATUS_QUO
 from fcsm.management.verdicts import searches
 from fcsm.management.verdicts.formats import (
@@ -25,8 +25,6 @@ from fcsm.management.verdicts.plan_of_result import defines_lfi_without_target
 
 # With fewer members, a chance of one half is uncertain by over a tenth either way.
 ENOUGH_MEMBERS = 100
-# ICES accepts this risk of being below a limit. A stock with a higher risk is named.
-ACCEPTED_RISK = 0.05
 _MOST_STOCKS = 12
 _EVENTS = {
     "collapse": f"collapses to under {COLLAPSE_SHARE:.0%} of its mean in the history",
@@ -255,9 +253,42 @@ def stocks_at_risk(outcomes: Outcomes) -> Iterator[str]:
         if outcomes.members:
             listed = some_of((chance(column, name) for name in names), _MOST_STOCKS)
             key = "" if usual is None else f" In brackets is the chance under {_name(str(baseline))}."
-            yield f"{under} the chance that SSB {event} is: {listed}.{key}"
+            yearly = f" {_yearly_risks(outcomes)}" * (column == "below_limit")
+            yield f"{under} the chance that SSB {event} is: {listed}.{key}{yearly}"
         else:
             yield f"{under} SSB {event} for {some_of((fall(column, name) for name in names), _MOST_STOCKS)}."
+
+
+def _yearly_risks(outcomes: Outcomes) -> str:
+    """The stocks whose chance of being below the limit is over ICES's bound, each in its worst year."""
+    risk = outcomes.yearly_risk(outcomes.subject)
+    highest = risk.max().sort_values(ascending=False, kind="stable")
+    over = [
+        f"{name} ({chance_text(chance)} in {risk[name].idxmax()})"
+        for name, chance in highest[highest > ACCEPTED_RISK].items()
+    ]
+    which = f"is passed by {some_of(over, _MOST_STOCKS)}" if over else "is kept"
+    return f"ICES's bound of {ACCEPTED_RISK:.0%} in each single year {which}."
+
+
+def risks_by_year(outcomes: Outcomes) -> tuple[str, pd.DataFrame] | None:
+    """For an ensemble, a title and a table in words of the subject's chance of being below each limit.
+
+    It has a row for each year from the start year, and a column for each stock that is ever at risk.
+    """
+    if not outcomes.members:
+        return None
+    risk, baseline = outcomes.yearly_risk(outcomes.subject), outcomes.baseline
+    usual = outcomes.yearly_risk(baseline) if baseline and baseline != outcomes.subject else None
+    shown = risk.any() if usual is None else risk.any() | usual.any()
+    if not shown.any():
+        return None
+    cells = risk.map(lambda chance: "*" * (chance > ACCEPTED_RISK) + chance_text(chance))
+    title = f"Chance of SSB below its limit under {_subject(outcomes)}"
+    if usual is not None:
+        cells += usual.map(lambda chance: f" ({chance_text(chance)})")
+        title += f", and in brackets under {_name(str(baseline))}"
+    return f"{title}; * is over ICES's {ACCEPTED_RISK:.0%}", cells.loc[:, shown]
 
 
 def _largest_falls(outcomes: Outcomes) -> Iterator[str]:
@@ -298,7 +329,10 @@ def _no_measures(outcomes: Outcomes) -> Iterator[str]:
 
 def _scope(outcomes: Outcomes) -> str:
     settings, ahead = outcomes.params.settings, outcomes.projected_years
-    projection = f"projection {years_text(ahead)}" if ahead else "no projection"
+    projected = [year for year in outcomes.result.year.values.tolist() if year > settings.reference_year]
+    projection = f"projection {years_text(projected)}" if projected else "no projection"
+    if outcomes.table.scenario.tolist() != [outcomes.baseline] and ahead:
+        projection += f", with changes from {outcomes.start_year}"
     runs = f"{outcomes.members:,} members" if outcomes.members else "one run, with no uncertainty"
     return f"Parameter set {settings.name}: history {years_text(settings.history)}, {projection}; {runs}."
 

@@ -5,14 +5,19 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, Self
 
+import numpy as np
+import pandas as pd
 import xarray as xr
 
 from fcsm.community.parameters.parameter_set import Parameters
 from fcsm.community.results.saved import describe, open_trajectories, whole_trajectories
 from fcsm.core.errors import InputError
+from fcsm.management.verdicts.formats import chance_text
 from fcsm.management.verdicts.outcomes import Outcomes
 from fcsm.management.verdicts.plan_of_result import plan_of, without_stale_target
-from fcsm.management.verdicts.sentences import Statement, statements
+from fcsm.management.verdicts.sentences import Statement, risks_by_year, statements
+
+_MOST_CHOKE_COLUMNS = 8
 
 
 class Verdict(Outcomes):
@@ -28,6 +33,35 @@ class Verdict(Outcomes):
     def statements(self) -> list[Statement]:
         """The parts of the text, each with its kind."""
         return statements(self)
+
+    @property
+    def risks(self) -> tuple[str, pd.DataFrame] | None:
+        """For an ensemble, a title and a table in words of the chance of being below each limit by year."""
+        return risks_by_year(self)
+
+    @cached_property
+    def chokes(self) -> pd.DataFrame | None:
+        """By métier and scenario in which fleets stop: the effort in the judged year, and what stopped it.
+
+        An ensemble gives its median effort, and its commonest choke species with its share of the members.
+        """
+        if "choke" not in self.result or self.result.effort.ndim == 1:  # A mix has one effort by métier.
+            return None
+        final = self.result[["choke", "effort"]].sel(year=self.year).transpose("scenario", "metier", ...)
+
+        def cell(effort: np.ndarray, choke: np.ndarray) -> str:
+            species, counts = np.unique(np.asarray(choke, str), return_counts=True)
+            share = f" {chance_text(counts.max() / counts.sum())}" * bool(self.members)
+            return f"x{np.median(effort):.2f} {species[counts.argmax()] or 'none'}{share}"
+
+        columns = {
+            name: list(map(cell, efforts, chokes))
+            for name, efforts, chokes in zip(
+                final.scenario.values, final.effort.values, final.choke.values, strict=True
+            )
+            if (chokes != "").any()
+        }
+        return pd.DataFrame(columns, final.metier.values).iloc[:, :_MOST_CHOKE_COLUMNS] if columns else None
 
     @property
     def headline(self) -> str:

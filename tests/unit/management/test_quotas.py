@@ -220,3 +220,24 @@ def test_a_bad_policy_is_refused_with_its_fix(sea, keys, message):
 def test_advice_needs_reference_points(plain):
     with pytest.raises(InputError, match="the set pond has no reference points"):
         future(plain, **ADVICE)
+
+
+def test_the_limit_is_b_lim_and_its_risk_is_given_by_year_from_the_start(plain, last, tmp_path):
+    b_lim = 1.4 * float(last.ssb.sel(species="pike"))
+    params = with_points(plain, pike={"f_msy": 0.2, "b_lim_t": b_lim})
+    scenarios = [Scenario("status-quo"), Scenario("a", **ADVICE, fleets_stop="first")]
+    result = fcsm.run(params, scenarios, 2016, start_year=2012, ensemble=8)
+    assert_array_equal(result.ssb_limit.sel(species="pike"), b_lim)
+    assert_allclose(
+        result.ssb_limit.sel(species="perch"), result.ssb.sel(species="perch")[0, :, :10].min("year")
+    )
+    verdict = fcsm.verdict(result)
+    below = (result.ssb.sel(scenario="a", species="pike", year=slice(2012, None)) < b_lim).mean("member")
+    assert verdict.yearly_risk("a").pike.to_dict() == below.to_series().to_dict()
+    assert (below[0], below[-1]) == (1, 0)
+    assert "ICES's bound of 5% in each single year is passed by pike (100% in 2012)" in str(verdict)
+    assert "with changes from 2012" in str(verdict)
+    assert verdict.risks[1].pike[2012] == "*100% (100%)"
+    assert verdict.chokes.a.nets.endswith("pike 100%")
+    fcsm.save_report(result, tmp_path / "a.html")
+    assert "the quota that stops each métier" in (tmp_path / "a.html").read_text(encoding="utf-8")
