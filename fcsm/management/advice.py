@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import xarray as xr
 
-from fcsm.community.engine.changes import (
+from fcsm.community.engine import (
     FIRST_QUOTA,
     LAST_QUOTA,
     MAX_LEVEL,

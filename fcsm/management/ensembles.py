@@ -6,10 +6,7 @@ from itertools import count
 
 import numpy as np
 
-from fcsm.community.engine.batch import Outputs
-from fcsm.community.engine.batch_queue import collect
-from fcsm.community.engine.model_run import Model
-from fcsm.community.engine.randomness import random_stream
+from fcsm.community.engine import Model, Outputs, collect, random_stream
 from fcsm.community.parameters.estimates import from_scale, scaled_bounds, to_scale, value_of, with_estimates
 from fcsm.community.parameters.parameter_set import Parameters
 from fcsm.community.results.futures import Member, variables_kept
@@ -102,15 +99,16 @@ class _YearlyDraws:
         self.change_history = any(first < len(history) for _, _, first, _ in self._species)
 
     def drawn_into(self, model: Model, number: int) -> Model:
-        """The model, changed in place to have the draws of the member with that number."""
+        """The model with the draws of the member that has this number."""
+        year_classes, lengths = np.ones((2, *model.settlement.shape))
         for index, name, variation in self._growth:
-            future = model.growth.ratios[1, len(model.history) :, index]
+            future = lengths[len(model.history) :, index]
             random = random_stream(self._seed, f"growth {name}", number)
             future *= variation.draw_after_known(random, len(future))
         for index, name, first, variation in self._species:
-            unknown = model.settlement[first:, index]
+            unknown = year_classes[first:, index]
             unknown *= variation.draw(random_stream(self._seed, f"recruitment {name}", number), len(unknown))
-        return model
+        return model.with_draws(year_classes, lengths)
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fcsm.community.engine.model_run import Model
+from fcsm.community.engine import Model
 from fcsm.community.parameters.parameter_set import Parameters
 from fcsm.core.cautions import caution
 

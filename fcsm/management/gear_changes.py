@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from fcsm.community.engine.fleets import Refit
+from fcsm.community.engine import Refit
 from fcsm.community.parameters import history
 from fcsm.community.parameters.parameter_set import Parameters
 from fcsm.community.parameters.rows import Gear

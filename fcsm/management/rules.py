@@ -6,9 +6,7 @@ from typing import Annotated, Any, Self
 import numpy as np
 from pydantic import AfterValidator, Field, TypeAdapter, model_validator
 
-from fcsm.community.engine.changes import MAX_LEVEL, Rule, RuleTerms
-from fcsm.community.engine.hindcast import hindcast
-from fcsm.community.engine.model_run import Model
+from fcsm.community.engine import MAX_LEVEL, Model, Rule, RuleTerms, hindcast
 from fcsm.community.parameters import history
 from fcsm.community.parameters.parameter_set import Parameters
 from fcsm.core.errors import InputError

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from fcsm.community.engine.changes import Changes, Closures, Rule
+from fcsm.community.engine import Changes, Closures, Rule
 from fcsm.community.parameters import history
 from fcsm.community.parameters.parameter_set import Parameters
 from fcsm.core.errors import InputError

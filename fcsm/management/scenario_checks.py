@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping
 import numpy as np
 import xarray as xr
 
-from fcsm.community.engine.changes import MAX_LEVEL, Changes, Rule, RuleTerms
+from fcsm.community.engine import MAX_LEVEL, Changes, Rule, RuleTerms
 from fcsm.community.parameters import history
 from fcsm.community.parameters.parameter_set import Parameters
 from fcsm.community.parameters.plausibility import assumed_responses, gear_ranges, length_of

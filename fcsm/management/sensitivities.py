@@ -9,8 +9,7 @@ import xarray as xr
 from SALib.analyze import morris as analysis
 from SALib.sample import morris as sampling
 
-from fcsm.community.engine.batch_queue import collect
-from fcsm.community.engine.model_run import Model, Run
+from fcsm.community.engine import Model, Run, collect
 from fcsm.community.parameters.covariance import Estimate
 from fcsm.community.parameters.estimates import FREEABLE, estimate_name, owners_of, value_of, with_estimates
 from fcsm.community.parameters.files import as_parameters

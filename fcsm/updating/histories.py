@@ -4,8 +4,7 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
-from fcsm.community.engine.batch_queue import collect
-from fcsm.community.engine.model_run import Model
+from fcsm.community.engine import Model, collect
 from fcsm.community.parameters.parameter_set import Parameters
 from fcsm.core.workers import Workers
 

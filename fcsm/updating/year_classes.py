@@ -11,9 +11,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from fcsm.community.engine.batch import Outputs
-from fcsm.community.engine.batch_queue import collect
-from fcsm.community.engine.model_run import Model, Run
+from fcsm.community.engine import Model, Outputs, Run, collect
 from fcsm.community.parameters import classes
 from fcsm.community.parameters.estimates import rounded
 from fcsm.community.parameters.parameter_set import Parameters

@@ -13,8 +13,7 @@ from scipy.optimize import least_squares
 from fcsm.calibration.history.cohort_lengths import cohort_lengths
 from fcsm.calibration.recipes.growth import GrowthRecipe
 from fcsm.calibration.recipes.recipe import Inputs
-from fcsm.community.engine.batch import simulate
-from fcsm.community.engine.model_run import Model
+from fcsm.community.engine import Model, simulate
 from fcsm.community.parameters import classes
 from fcsm.community.parameters.estimates import rounded
 from fcsm.community.parameters.organisms import Species

@@ -9,7 +9,7 @@ import pandas as pd
 from fcsm.calibration.observations.observed import Observed, Simulated
 from fcsm.calibration.recipes.fit import Observations
 from fcsm.calibration.recipes.recipe import Inputs
-from fcsm.community.engine.quarterly_diets import QUARTERS, Stomachs
+from fcsm.community.engine import QUARTERS, Stomachs
 from fcsm.community.equations.indicator import share_above
 from fcsm.community.parameters.parameter_set import Parameters
 from fcsm.core.cautions import caution, some_of

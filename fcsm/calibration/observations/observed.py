@@ -10,9 +10,7 @@ import numpy as np
 
 from fcsm.calibration.recipes.fit import Observations
 from fcsm.calibration.recipes.recipe import Inputs
-from fcsm.community.engine.batch import Outputs
-from fcsm.community.engine.model_run import Model
-from fcsm.community.engine.outputs import Census
+from fcsm.community.engine import Census, Model, Outputs
 from fcsm.community.parameters.parameter_set import Parameters
 from fcsm.core.units import CV
 

@@ -8,8 +8,7 @@ import numpy as np
 from fcsm.calibration.observations.observed import KINDS, RUN_VARIABLES, Observed, Simulated
 from fcsm.calibration.recipes.fit import Observations
 from fcsm.calibration.recipes.recipe import Inputs
-from fcsm.community.engine.batch_queue import collect
-from fcsm.community.engine.model_run import Model
+from fcsm.community.engine import Model, collect
 from fcsm.community.parameters.parameter_set import Parameters
 from fcsm.core.cautions import caution
 from fcsm.core.errors import InputError, SimulationError

@@ -11,9 +11,7 @@ from fcsm.calibration.observations.observed import Observed, Simulated, variable
 from fcsm.calibration.problem.free_parameters import Space
 from fcsm.calibration.problem.long_step import at_long_step, at_longer_step, equivalent_rate
 from fcsm.calibration.recipes.recipe import Recipe
-from fcsm.community.engine.batch_queue import collect
-from fcsm.community.engine.model_run import Model, Run
-from fcsm.community.engine.outputs import CAUSES, Census
+from fcsm.community.engine import CAUSES, Census, Model, Run, collect
 from fcsm.community.parameters.classes import class_lengths
 from fcsm.community.parameters.estimates import with_estimates
 from fcsm.community.parameters.parameter_set import Parameters

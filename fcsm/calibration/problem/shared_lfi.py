@@ -5,7 +5,7 @@ import numpy as np
 from fcsm.calibration.observations.observed import Observed, Simulated
 from fcsm.calibration.observations.series import Lfi
 from fcsm.calibration.problem.objective import Objective
-from fcsm.community.engine.outputs import Census
+from fcsm.community.engine import Census
 
 # Each published scenario's LFI is held at its value from the earlier stage, to this share of its sd.
 _HELD_SHARE = 0.1

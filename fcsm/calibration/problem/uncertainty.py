@@ -9,7 +9,7 @@ from scipy.linalg import block_diag
 
 from fcsm.calibration.problem.free_parameters import Space
 from fcsm.calibration.problem.objective import Objective
-from fcsm.community.engine.structure import PER_RUN_PARAMETERS
+from fcsm.community.engine import PER_RUN_PARAMETERS
 from fcsm.community.parameters.covariance import Estimate
 from fcsm.community.parameters.estimates import rounded
 from fcsm.community.parameters.parameter_set import Parameters

@@ -4,7 +4,7 @@ from typing import Self
 
 from pydantic import Field, model_validator
 
-from fcsm.community.engine.age_groups import AGE_GROUPS
+from fcsm.community.engine import AGE_GROUPS
 from fcsm.core.errors import InputError
 from fcsm.core.validation import Name, Names, Positive, Validated
 

@@ -14,8 +14,7 @@ from fcsm.calibration.observations.observed import Observed, Simulated
 from fcsm.calibration.problem.blocks import BlockProblem, Runner
 from fcsm.calibration.problem.free_parameters import Space
 from fcsm.calibration.recipes.recipe import Inputs
-from fcsm.community.engine.model_run import Model
-from fcsm.community.engine.quarterly_diets import QUARTERS, Stomachs
+from fcsm.community.engine import QUARTERS, Model, Stomachs
 from fcsm.community.parameters.estimates import rounded
 from fcsm.community.parameters.parameter_set import Parameters
 from fcsm.community.parameters.rows import OutsideAbundance, TableRow

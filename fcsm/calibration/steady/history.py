@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from fcsm.community.engine.model_run import Model
+from fcsm.community.engine import Model
 from fcsm.community.parameters.history import outside_abundance
 from fcsm.community.parameters.parameter_set import Parameters
 

@@ -2,9 +2,7 @@
 
 import numpy as np
 
-from fcsm.community.engine.batch import Outputs, simulate
-from fcsm.community.engine.changes import Changes
-from fcsm.community.engine.model_run import Model, Run
+from fcsm.community.engine import Changes, Model, Outputs, Run, simulate
 from fcsm.community.parameters.organisms import DEFAULT
 from fcsm.community.parameters.parameter_set import Parameters
 from fcsm.core.cautions import some_of

@@ -13,15 +13,8 @@ from fcsm.calibration.steady.numerics import (
     with_longest_step,
     with_spin_up,
 )
-from fcsm.calibration.steady.state import (
-    LOWEST_LEVEL,
-    Stage,
-    Target,
-    cannot_persist,
-    log_errors,
-    steady_stage,
-)
-from fcsm.community.engine.batch import Outputs
+from fcsm.calibration.steady.persistence import cannot_persist
+from fcsm.community.engine import Outputs, SteadyState, Target, log_errors
 from fcsm.community.equations import early_life as stage_equations
 from fcsm.community.parameters.estimates import rounded
 from fcsm.community.parameters.files import as_parameters, read_folder
@@ -42,6 +35,8 @@ _OFF_TARGET, _CLOSE_ENOUGH = 0.02, 0.002
 _MOST_ROUNDS, _ROUNDS_WITHOUT_GAIN = 40, 8
 _STEADY_YEARS = 100  # for which a set with a constant history must keep its biomass
 _MOST_DAMPINGS = 3  # times that reproduction levels are raised to stop cycles
+# The lowest reproduction level. Below it, a stock would collapse under any further mortality.
+LOWEST_LEVEL = 0.05
 _MOST_SURVIVAL = 0.9  # below 1, so that the last rounds can still raise it
 _DIGITS = 5
 
@@ -166,24 +161,25 @@ def _with_levels(params: Parameters, levels: dict[str, float], reason: str) -> P
     )
 
 
-def stage_of(params: Parameters, targets: list[Target]) -> Stage:
+def steady_state_of(params: Parameters, targets: list[Target]) -> SteadyState:
     """The early-life parameters of the reference year's steady state, at the set's reproduction levels."""
     levels = of_species(params, "reproduction_level")
     one_year = with_stage_values(at_reference_year(params), 0 * levels + 1e-3, 0 * levels + 1)
-    return steady_stage(one_year, targets, stage_equations.steady_load(params.settings.early_life, levels))
+    return SteadyState(one_year, targets, stage_equations.steady_load(params.settings.early_life, levels))
 
 
 def _started(params: Parameters, targets: list[Target]) -> Parameters:
-    """The set with the values of `stage_of`. A species with too few eggs gets a lower reproduction level."""
+    """The set with the early life of its steady state. A species with too few eggs gets a lower level."""
     for last_try in (False, False, True):
         levels = of_species(params, "reproduction_level")
-        stage = stage_of(params, targets)
+        steady = steady_state_of(params, targets)
+        stage = steady.stage
         needed = stage.survival * (1 - levels)
         highest = np.floor(100 * (1 - needed / _MOST_SURVIVAL)) / 100
         if highest.min() < LOWEST_LEVEL:
             short = needed / (1 - LOWEST_LEVEL) / _MOST_SURVIVAL
             failing = np.flatnonzero(highest < LOWEST_LEVEL).tolist()
-            raise InputError(listed_faults([cannot_persist(params, at, stage, short[at]) for at in failing]))
+            raise InputError(listed_faults([cannot_persist(params, at, steady, short[at]) for at in failing]))
         if last_try or stage.survival.max() < (1 + _MOST_SURVIVAL) / 2:
             break
         lower = {

@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 
 from fcsm.calibration.steady.history import is_constant
-from fcsm.calibration.steady.solve import stage_of, target_of, with_stage_values
+from fcsm.calibration.steady.solve import steady_state_of, target_of, with_stage_values
 from fcsm.calibration.traits.mortality_balance import is_default
 from fcsm.community.parameters.files import as_parameters
 from fcsm.community.parameters.organisms import DEFAULT
@@ -123,7 +123,7 @@ def rank_defaults(
         """The LFI with the default changed, or NaN if that gives no valid set."""
         try:
             trial = change(params, factor)
-            stage = stage_of(trial, [target_of(trial, name) for name in trial.species_names])
+            stage = steady_state_of(trial, [target_of(trial, name) for name in trial.species_names]).stage
         except InputError:
             return np.nan
         # Where larval survival would exceed 1, raise the fecundity instead; that changes little else.

@@ -7,10 +7,8 @@ import numpy as np
 
 from fcsm.calibration.steady.history import at_reference_year, without_plans
 from fcsm.calibration.steady.solve import of_species, target_of
-from fcsm.calibration.steady.state import held_state
 from fcsm.calibration.traits.trait_rules import LEAST_BACKGROUND, has_pups
-from fcsm.community.engine.batch import Batch
-from fcsm.community.engine.outputs import Year
+from fcsm.community.engine import SteadyState
 from fcsm.community.equations.early_life import steady_load
 from fcsm.community.equations.growth import DAYS_PER_YEAR
 from fcsm.community.parameters.estimates import rounded
@@ -43,26 +41,23 @@ class Predation(NamedTuple):
     other: np.ndarray  # tonnes of other food by predator
 
 
-def _steady(params: Parameters, start: Batch | None = None) -> tuple[Batch, Year]:
+def _steady(params: Parameters, start: SteadyState | None = None) -> SteadyState:
     """The reference year's steady state, at the species' targets. A nearby `start` saves time."""
     params = at_reference_year(without_plans(params)).with_step(LONGEST_STEP_DAYS)
     load = steady_load(params.settings.early_life, of_species(params, "reproduction_level"))
     targets = [target_of(params, name) for name in params.species_names]
-    return held_state(params, targets, load, _TOLERANCE, start)
+    return SteadyState(params, targets, load, _TOLERANCE, start)
 
 
-def _cycling(params: Parameters, start: Batch) -> np.ndarray:
+def _cycling(params: Parameters, start: SteadyState) -> np.ndarray:
     """By species, whether it still cycles long after the steady state is disturbed."""
-    batch, _ = _steady(params, start)
-    batch.state[0, : batch.structure.fish_count] *= 1.1
-    year = params.settings.reference_year
-    path = np.log([batch.run_year(year, spinning_up=True).ssb[0] + 1e-200 for _ in range(_CYCLE_YEARS)])
+    path = np.log(_steady(params, start).ssb_after_disturbance(1.1, _CYCLE_YEARS) + 1e-200)
     moves = np.diff(path[_CYCLE_YEARS // 2 :], axis=0)
     return np.abs(moves).sum(axis=0) - np.abs(moves.sum(axis=0)) > _LARGEST_CYCLE
 
 
-def _predation(batch: Batch, year: Year) -> Predation:
-    structure = batch.structure
+def _predation(steady: SteadyState) -> Predation:
+    structure, year = steady.structure, steady.year
     at = structure.classes.species, structure.class_within_species
     rate, numbers = (
         np.nan_to_num(each)[at] for each in (year.mortality[0, 1], year.mean_numbers_at_length[0])
@@ -125,12 +120,12 @@ def balanced(
         for each in params.species
     ]
     allowed_on_young = total * np.where(pups, _PREDATION_ON_PUPS, 1)
-    least_food, batch = _LEAST_OTHER_FOOD * of_species(params, "other_food"), None
+    least_food, steady = _LEAST_OTHER_FOOD * of_species(params, "other_food"), None
     for _ in range(_MOST_DOUBLINGS + 1):
         with progress_bar("Balancing predation and other food", _MOST_ROUNDS) as advance:
             for done in range(_MOST_ROUNDS):
-                batch, year = _steady(params, batch)
-                predation = _predation(batch, year)
+                steady = _steady(params, steady)
+                predation = _predation(steady)
                 params = refit(params, predation) if refit else params
                 food = of_species(params, "other_food")
                 # By prey, the predation as a multiple of the most that is allowed.
@@ -153,8 +148,8 @@ def balanced(
                 if np.abs(moves).max() < _SMALLEST_MOVE:
                     break
             # Predators, and cannibals most of all, cause cycles that density dependence does not damp.
-            assert batch is not None
-            causes_cycles = adjustable & (is_main_predator & _cycling(params, batch)).any(axis=1)
+            assert steady is not None
+            causes_cycles = adjustable & (is_main_predator & _cycling(params, steady)).any(axis=1)
         if not causes_cycles.any():
             break
         least_food = np.where(causes_cycles, 2 * new_food, least_food)

@@ -8,7 +8,7 @@ from collections.abc import Collection, Mapping
 import numpy as np
 from scipy.optimize import least_squares
 
-from fcsm.calibration.steady.solve import stage_of, target_of
+from fcsm.calibration.steady.solve import steady_state_of, target_of
 from fcsm.calibration.traits.mortality_balance import Predation, is_default
 from fcsm.calibration.traits.saved_models import SavedStock
 from fcsm.community.equations.growth import DAYS_PER_YEAR
@@ -92,7 +92,7 @@ def with_enough_eggs(params: Parameters, names: Collection[str]) -> Parameters:
     if not (names := [name for name in names if is_default(params, name, "fecundity")]):
         return params
     targets = [target_of(params, name) for name in params.species_names]
-    survival = stage_of(params.with_step(LONGEST_STEP_DAYS), targets).survival
+    survival = steady_state_of(params.with_step(LONGEST_STEP_DAYS), targets).stage.survival
     factors = {
         name: needed / _HIGHEST_SURVIVAL
         for name, needed in zip(params.species_names, survival.tolist(), strict=True)

@@ -62,6 +62,14 @@ class Model:
         model.given_predation = rates
         return model
 
+    def with_draws(self, year_classes: np.ndarray, asymptotic_length: np.ndarray) -> "Model":
+        """A copy with multipliers on year-class strength and on L_∞, both by (year, species)."""
+        model = copy(self)
+        model.settlement, model.growth = self.settlement * year_classes, copy(self.growth)
+        model.growth.ratios = self.growth.ratios.copy()
+        model.growth.ratios[1] *= asymptotic_length
+        return model
+
     def at_step(self, days: float) -> "Model":
         """A copy with another long step, which can go on from this one's states."""
         model = copy(self)

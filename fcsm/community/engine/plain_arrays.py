@@ -5,13 +5,19 @@ from types import SimpleNamespace
 import numpy as np
 
 from fcsm.community.engine.biology import species_values
-from fcsm.community.engine.conditions import Conditions
-from fcsm.community.engine.model_run import Model
+from fcsm.community.engine.conditions import Conditions, conditions
+from fcsm.community.engine.model_run import Model, Run
 from fcsm.community.engine.structure import Structure
 from fcsm.community.equations import predation, spawning
 from fcsm.community.equations.step import Community, Forcing, State
 from fcsm.community.parameters.organisms import Species
 from fcsm.community.parameters.parameter_set import Parameters
+
+
+def plain_inputs(params: Parameters, run: Run) -> tuple[State, Community, Forcing]:
+    """The arguments of the plain step at the start of a run of this set."""
+    forcing = plain_forcing(conditions([run], run.years.start))
+    return plain_state(run.model.structure, run.state), plain_community(params, run.model), forcing
 
 
 def plain_community(params: Parameters, model: Model) -> Community:

@@ -5,8 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import xarray as xr
 
-from fcsm.community.engine.hindcast import hindcast
-from fcsm.community.engine.model_run import Model
+from fcsm.community.engine import Model, hindcast
 from fcsm.community.parameters import classes, history
 from fcsm.community.parameters.files import as_parameters
 from fcsm.community.parameters.fit_record import FitRecord

@@ -6,12 +6,19 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fcsm.community.engine.batch import Outputs, last_year_of
-from fcsm.community.engine.batch_queue import execute
-from fcsm.community.engine.changes import Changes
-from fcsm.community.engine.hindcast import hindcast
-from fcsm.community.engine.model_run import Model, Run
-from fcsm.community.engine.outputs import OF_FOOD_LIMITATION, OF_QUOTAS, VARIABLES, is_detailed
+from fcsm.community.engine import (
+    OF_FOOD_LIMITATION,
+    OF_QUOTAS,
+    VARIABLES,
+    Changes,
+    Model,
+    Outputs,
+    Run,
+    execute,
+    hindcast,
+    is_detailed,
+    last_year_of,
+)
 from fcsm.community.parameters.parameter_set import Parameters
 from fcsm.community.results.dataset import dimension_sizes
 from fcsm.core.errors import InputError

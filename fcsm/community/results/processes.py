@@ -6,9 +6,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from fcsm.community.engine.changes import Factors
-from fcsm.community.engine.model_run import Run
-from fcsm.community.engine.outputs import VARIABLES, Census
+from fcsm.community.engine import VARIABLES, Census, Factors, Run
 from fcsm.community.parameters.parameter_set import Parameters
 from fcsm.community.results.dataset import length_coordinates
 from fcsm.core.errors import InputError

@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from fcsm.community.engine.hindcast import hindcast
-from fcsm.community.engine.model_run import Model
+from fcsm.community.engine import Model, hindcast
 from fcsm.community.parameters.parameter_set import Parameters
 from fcsm.community.parameters.settings import LONGEST_STEP_DAYS
 from fcsm.core.cautions import caution, some_of

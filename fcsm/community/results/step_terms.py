@@ -7,10 +7,7 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
-from fcsm.community.engine.conditions import conditions
-from fcsm.community.engine.hindcast import hindcast
-from fcsm.community.engine.model_run import Model
-from fcsm.community.engine.plain_arrays import plain_community, plain_forcing, plain_state
+from fcsm.community.engine import Model, hindcast, plain_inputs
 from fcsm.community.equations.growth import DAYS_PER_YEAR
 from fcsm.community.equations.step import step
 from fcsm.community.parameters.files import as_parameters
@@ -62,9 +59,8 @@ def step_terms(parameters: Parameters | str | Path, day: float = 0) -> xr.Datase
     model = Model(params, year)
     structure = model.structure
     run = replace(model.history_run(), years=range(year, year + 1), state=hindcast(params, model)["state"])
-    sea, forcing = plain_community(params, model), plain_forcing(conditions([run], year))
+    after, sea, forcing = plain_inputs(params, run)
     steps = min(int(day / structure.step_days + 1e-9) + 1, structure.steps_per_year)
-    after = plain_state(structure, run.state)
     with progress_bar("Steps", steps) as advance:
         for number in range(steps):
             before = after

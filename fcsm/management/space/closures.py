@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from fcsm.community.engine.changes import Closures
+from fcsm.community.engine import Closures
 from fcsm.community.parameters.geography import EFFORT_FILE, OUTLINE_FILE, SHARES_FILE
 from fcsm.community.parameters.parameter_set import Parameters
 from fcsm.core.cautions import caution, gathering, some_of

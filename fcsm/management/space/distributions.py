@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fcsm.community.engine.batch_queue import collect
+from fcsm.community.engine import collect
 from fcsm.community.parameters.parameter_set import Parameters
 from fcsm.community.results.futures import Member
 from fcsm.core.workers import Workers

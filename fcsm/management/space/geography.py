@@ -8,7 +8,6 @@ import numpy as np
 import shapely
 import xarray as xr
 
-from fcsm.community.engine.outputs import ratio
 from fcsm.community.parameters.geography import EFFORT_FILE, OUTLINE_FILE, SHARES_FILE
 from fcsm.community.parameters.parameter_set import Parameters
 from fcsm.community.parameters.text import with_geography
@@ -100,7 +99,7 @@ def _gridded(params: Parameters, cells: Cells, source: str, own_shares: bool) ->
     if not grid.any():
         return None
     inside = grid.sum(axis=(2, 3))
-    if (outside := np.nanmax(1 - ratio(inside, given))) > _OUTSIDE_OF_NOTE:
+    if (outside := (1 - inside[given > 0] / given[given > 0]).max()) > _OUTSIDE_OF_NOTE:
         caution(
             f"{source}: up to {outside:.0%} of a species' shares lie outside the outline, at "
             f"{some_of(strays, 3)}; all of its fish are put in the rectangles within"

@@ -5,6 +5,7 @@ E_half, the number of hatchlings at which density dependence (crowding) halves t
 """
 
 from collections.abc import Mapping
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -23,8 +24,6 @@ _FILLING_YEARS = range(2, 28)
 _FEWEST_YEARS_FROM_NEARBY = 5
 _TOLERANCE = 3e-4  # the largest change of a logarithm in a year
 _LARGEST_RESCALING = 3.0  # in a year, as a logarithm
-# The lowest reproduction level. Below it, a stock would collapse under any further mortality.
-LOWEST_LEVEL = 0.05
 _IMPOSSIBLE_SURVIVAL = 1e6  # a larval survival that later years cannot bring back below 1
 
 
@@ -106,20 +105,14 @@ def _spawners_per_hatchling(structure: Structure, moving: np.ndarray, dying: np.
     return structure.by_species(arriving / leaving * structure.classes.mature_weight)
 
 
-def held_state(
+def _held_state(
     params: Parameters,
     targets: list[Target],
     steady_load: np.ndarray,
-    tolerance: float = _TOLERANCE,
-    start: Batch | None = None,
+    tolerance: float,
+    start: Batch | None,
 ) -> tuple[Batch, Year]:
-    """The steady state of a set with one year of history, and the record of its last year.
-
-    The number of settlers is fixed, so that no species can collapse. After each year, a species' fish and
-    its settlers are scaled to its target, so that predators have the right biomass from the start.
-    `steady_load` is E / E_half at the reproduction levels. `start` is this function's result for a set that
-    differs only in its mortalities and other food.
-    """
+    """The batch in its steady state, and the record of its last year."""
     batch = Batch([Model(params, params.settings.reference_year).history_run()], ("diet",))
     structure, biology = batch.structure, batch.biology
     if start is None:
@@ -156,9 +149,7 @@ def held_state(
     return batch, record
 
 
-def steady_stage(params: Parameters, targets: list[Target], steady_load: np.ndarray) -> Stage:
-    """The early-life parameters that give the `held_state`. In `params`, each E_half must be 1."""
-    batch, record = held_state(params, targets, steady_load)
+def _stage(batch: Batch, record: Year) -> Stage:
     structure, biology = batch.structure, batch.biology
     hatchlings_per_gram = batch.runs[0].model.biology.load_per_gram
     rates = np.nan_to_num(record.mortality[0])[:, structure.classes.species, structure.class_within_species]
@@ -174,24 +165,35 @@ def steady_stage(params: Parameters, targets: list[Target], steady_load: np.ndar
     return Stage(biology.larval_survival[0].copy(), half, predation, fishing, background)
 
 
-def cannot_persist(params: Parameters, index: int, stage: Stage, needed: float) -> str:
-    """Why a species' eggs cannot replace it, when it would need `needed` times as many."""
-    name = params.species_names[index]
-    causes = {
-        f"predation (lower the diet's weights on {name}, give its predators other_food, or check "
-        "their biomass and its own)": stage.predation[index],
-        "fishing (check F and the selection)": stage.fishing[index],
-    }
-    # Background mortality is named only if the species could not persist even without fishing and predators.
-    if stage.predation[index] * stage.fishing[index] < needed:
-        causes["background mortality (check it, the growth and the fecundity)"] = stage.background[index]
-    worst = max(causes, key=causes.__getitem__)
-    short = (
-        f"{float(f'{needed:.2g}'):,g} times the"
-        if needed < _IMPOSSIBLE_SURVIVAL / 100
-        else "thousands of times the"
-    )
-    return (
-        f"{name} cannot keep its biomass: it would need {short} eggs that its fecundity gives, even if "
-        f"crowding took none. It loses most to {worst}"
-    )
+class SteadyState:
+    """The steady state of a set with one year of history, in which each species meets its target.
+
+    The number of settlers is fixed, so that no species can collapse. After each year, a species' fish and
+    its settlers are scaled to its target, so that predators have the right biomass from the start.
+    `steady_load` is E / E_half at the reproduction levels. A `nearby` state saves time; its set may differ
+    only in mortalities and other food. `year` has the variables of the last year, by run first.
+    """
+
+    def __init__(
+        self,
+        params: Parameters,
+        targets: list[Target],
+        steady_load: np.ndarray,
+        tolerance: float = _TOLERANCE,
+        nearby: "SteadyState | None" = None,
+    ) -> None:
+        start: Batch | None = nearby._batch if nearby else None
+        self._batch, self.year = _held_state(params, targets, steady_load, tolerance, start)
+        self.structure = self._batch.structure
+
+    @cached_property
+    def stage(self) -> Stage:
+        """The early-life parameters that give this state, if each E_half of the set is 1."""
+        return _stage(self._batch, self.year)
+
+    def ssb_after_disturbance(self, factor: float, years: int) -> np.ndarray:
+        """SSB by (year, species) after all fish are multiplied by a factor. This ends the steady state."""
+        batch = self._batch
+        batch.state[0, : self.structure.fish_count] *= factor
+        year = batch.runs[0].model.first_year
+        return np.array([batch.run_year(year, spinning_up=True).ssb[0] for _ in range(years)])
