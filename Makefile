@@ -4,7 +4,7 @@ BIN := $(VENV)/bin
 FCSM_DATA ?= ../shared/data
 FITS := build/fits
 
-.PHONY: install quick test test-newest test-floors test-processors lint docs pictures benchmark history calibrate update validate figures wheel
+.PHONY: install quick test test-newest test-floors test-processors lint docs pictures benchmark history calibrate update fleets validate figures wheel
 
 install: $(VENV)/installed
 
@@ -70,7 +70,7 @@ calibrate: install
 	$(BIN)/fcsm calibrate $(SET) --data $(FCSM_DATA)/north_sea -o $(FITS)/$(SET) --checkpoint $(FITS)/$(SET).checkpoint
 	rm -rf parameters/$(SET) $(FITS)/$(SET).checkpoint
 	mv $(FITS)/$(SET) parameters/$(SET)
-	[ $(SET) != north_sea ] || $(MAKE) update
+	[ $(SET) != north_sea ] || $(MAKE) update fleets
 
 # Bring north_sea up to date from the later assessments. Only the set's own tables are kept, since the report
 # and the series of an update hold ICES's data.
@@ -80,6 +80,13 @@ update: install
 	rm -rf $(UPDATED)
 	$(BIN)/fcsm update north_sea $(LATER)/stock_summary_vintages.csv $(LATER)/reference_points.csv -o $(UPDATED)
 	cp $(addprefix $(UPDATED)/,parameters.toml species.csv fishing.csv recruitment.csv fit_record.csv stocks.csv reference_points.csv) parameters/north_sea/
+
+# Give north_sea today's métier shares and prices. They do not change its fit.
+FLEETS := $(FITS)/fleets/north_sea
+fleets: install
+	rm -rf $(FLEETS)
+	$(BIN)/fcsm fleets north_sea_fleets --data $(FCSM_DATA)/north_sea_fleets -o $(FLEETS)
+	cp $(addprefix $(FLEETS)/,metiers.csv prices.csv other_value.csv) parameters/north_sea/
 
 # Test north_sea on what it was not fitted to.
 validate: install

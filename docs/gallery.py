@@ -28,17 +28,8 @@ def scenarios() -> Any:
     return fcsm.run(SET, [*cuts, fcsm.Scenario("all-half", all=0.5)], YEAR)
 
 
-def priced() -> Any:
-    """The prices are made up."""
-    with tempfile.TemporaryDirectory() as folder:
-        file = Path(folder, "mesh.toml")
-        prices = ", ".join(f"{name} = 1000" for name in scenarios().species.values)
-        file.write_text(
-            f"prices_per_t = {{ {prices.replace('cod = 1000', 'cod = 2500')} }}\n"
-            '[[scenario]]\nname = "as-now"\n[[scenario]]\nname = "120-mm"\nmesh = { otter_trawl = 1.2 }\n',
-            encoding="utf-8",
-        )
-        return fcsm.run_file(file, parameters=SET, end_year=YEAR)
+def wider_mesh() -> Any:
+    return fcsm.run(SET, [fcsm.Scenario("as-now"), fcsm.Scenario("120-mm", mesh={"otter_trawl": 1.2})], YEAR)
 
 
 def hungry() -> Any:
@@ -86,7 +77,7 @@ def made_up_update() -> Any:
 GALLERY: list[tuple[str, Callable[[], Any], str]] = [
     ("sea", scenarios, "biomass ssb landings fishing_mortality catch_by_metier map"),
     ("sea", scenarios, "food_web diet mortality growth spectrum trade_off"),
-    ("sea", priced, "landings_by_metier value_by_metier"),
+    ("sea", wider_mesh, "landings_by_metier value_by_metier"),
     ("sea", hungry, "feeding_level"),
     ("sea", ensemble, "lfi risk"),
     ("sea", lambda: fcsm.sweep(SET, ["all", "cod", "saithe", "otter_trawl"], [0, 0.5, 1.5]), "sweep"),

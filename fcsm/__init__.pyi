@@ -8,6 +8,7 @@ from .assessment.stock_tables import save_stock_tables as save_stock_tables
 from .calibration.fit import calibrate as calibrate
 from .calibration.history.assessed_fishing import with_assessed_fishing as with_assessed_fishing
 from .calibration.history.fishing import estimate_fishing_history as estimate_fishing_history
+from .calibration.history.fleets import estimate_fleets as estimate_fleets
 from .calibration.report import Calibration as Calibration
 from .calibration.steady.solve import solve_steady as solve_steady
 from .calibration.traits.default_ranking import rank_defaults as rank_defaults

@@ -29,6 +29,18 @@ def history(
     print(f"Wrote {output}; its fishing history is in fishing.csv and selection.csv.")
 
 
+def fleets(
+    recipe: Recipe,
+    output: options.NewFolder,
+    data: options.Data = None,
+    parameters: options.OtherParameters = None,
+) -> None:
+    """Estimate the métiers' shares and the prices from recent landings."""
+    check_new_folder(output)
+    fcsm.save_parameters(fcsm.estimate_fleets(recipe, data=data, parameters=parameters), output)
+    print(f"Wrote {output}; the shares are in metiers.csv, and any prices in prices.csv.")
+
+
 def calibrate(
     recipe: Recipe,
     output: options.NewFolder,

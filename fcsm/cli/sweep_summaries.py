@@ -7,7 +7,13 @@ import pandas as pd
 
 from fcsm.cli.screen_tables import print_table
 from fcsm.core.errors import InputError
-from fcsm.management.result_tables import is_sweep, predators_among, sweep_headings, sweep_scenarios
+from fcsm.management.result_tables import (
+    is_sweep,
+    predators_among,
+    sweep_headings,
+    sweep_scenarios,
+    value_note,
+)
 from fcsm.management.scenarios import lever_kind
 from fcsm.management.verdicts.formats import change_text, lfi_text, tonnes_text, value_text
 from fcsm.management.verdicts.sweep_costs import cells_with_costs
@@ -140,3 +146,5 @@ class SweepSummary:
             f"status quo's {amount_text(self._rows[amounts][verdict.baseline])}",
             self._rows[f"{cost}_change"].map(change_text) + " ",
         )
+        if cost == "value" and (note := value_note(verdict.result)):
+            print(note)

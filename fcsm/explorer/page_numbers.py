@@ -9,6 +9,7 @@ from fcsm.core.cautions import cautions_in
 from fcsm.explorer.explored_sea import Sea
 from fcsm.explorer.request_models import YOUR_SCENARIO, RunRequest
 from fcsm.management.plans import Plan
+from fcsm.management.result_tables import VALUE_VARIABLES
 from fcsm.management.scenarios import STATUS_QUO, Scenario
 from fcsm.management.verdicts.formats import lfi_text
 from fcsm.management.verdicts.plan_of_result import NO_CHANGE, changes_in_words
@@ -66,8 +67,9 @@ def _verdict(sea: Sea, request: RunRequest, result: xr.Dataset) -> Verdict:
         results.insert(0, sea.status_quo(request.end_year))
     names = [each.name for each in scenarios]
     judged = result[["ssb_limit", "ssb_collapse"]].assign_coords(scenario=names, year=result.year)
-    for name in filter(result.__contains__, ("lfi", "ssb", "landings", "value_by_metier")):
-        judged[name] = result[name].dims, np.concatenate([each[name].values for each in results])
+    for name in filter(result.__contains__, ("lfi", "ssb", "landings", *VALUE_VARIABLES)):
+        values = np.concatenate([each[name].values for each in results])
+        judged[name] = result[name].dims, values, result[name].attrs
     if request.target:
         judged = judged.assign_attrs(lfi_target=request.target)
     return Verdict(judged, sea.params, Plan.parse({"scenario": scenarios}), request.end_year, names[-1])

@@ -11,6 +11,7 @@ from fcsm.management.scenarios import lever_kind
 
 GRID_PREFIX = "multiplier_"
 BAND = (0.05, 0.95)
+VALUE_VARIABLES = ("value_by_metier", "other_value_by_metier")  # what `metier_value` reads
 
 
 def is_sweep(result: xr.Dataset) -> bool:
@@ -61,6 +62,26 @@ def grid_cells(result: xr.Dataset) -> pd.DataFrame:
 def final_total(result: xr.Dataset, variable: str) -> np.ndarray:
     """By scenario, the last year's sum over species."""
     return central(result[variable].isel(year=-1).sum("species")).values
+
+
+def metier_value(result: xr.Dataset) -> xr.DataArray | None:
+    """The value of each métier's landings, those of species outside the model included.
+
+    It is None if the result has no prices. Show `value_note` beside it.
+    """
+    if "value_by_metier" not in result:
+        return None
+    value = result.value_by_metier.sum("species", skipna=False) + result.get("other_value_by_metier", 0)
+    return value.rename("value").assign_attrs(result.value_by_metier.attrs)
+
+
+def value_note(result: xr.Dataset) -> str:
+    """A sentence on any species outside the model that `metier_value` counts; empty if there is none."""
+    if "other_value_by_metier" not in result:
+        return ""
+    names = result.other_value_by_metier.attrs.get("other_species", "other_species").split()
+    listed = " and ".join(name.replace("_", " ") for name in names)
+    return f"Value includes {listed}, counted in proportion to effort and not modelled."
 
 
 def predators_among(result: xr.Dataset, levers: Iterable[str]) -> list[str]:

@@ -6,7 +6,7 @@ from functools import partial
 import xarray as xr
 from matplotlib.figure import Figure
 
-from fcsm.management.result_tables import grid_levers, is_sweep
+from fcsm.management.result_tables import grid_levers, is_sweep, metier_value, value_note
 from fcsm.management.verdicts.plan_of_result import plan_of, without_stale_target
 from fcsm.management.verdicts.verdict import verdict_if_whole
 from fcsm.plots import advice_figures, food_web_figures, heat_map, maps, trajectories
@@ -15,7 +15,6 @@ from fcsm.plots.style import Figures, add_caption
 _BY_METIER = {
     "catch_by_metier": ("Catch (thousand tonnes)", 1e3),
     "landings_by_metier": ("Landings (thousand tonnes)", 1e3),
-    "value_by_metier": ("Value of landings (millions)", 1e6),
 }
 # Each with a variable that a summary, or a result of format 1, lacks.
 _OF_THE_FOOD_WEB = {
@@ -44,6 +43,16 @@ def _with_verdict(draw: Callable[[xr.Dataset], Figure]) -> Callable[[xr.Dataset]
     return captioned
 
 
+def _value_figure(result: xr.Dataset) -> Figure:
+    # The figure sums over species, so the total takes the place of all of them.
+    totals = result.drop_dims("species").assign(total=metier_value(result))
+    totals["total"] = totals.total.expand_dims("species")
+    figure = trajectories.metier_figure(totals, "total", "Value of landings (millions)", 1e6)
+    if note := value_note(result):
+        add_caption(figure, [note])
+    return figure
+
+
 def scenario_figures(result: xr.Dataset) -> Figures:
     """The figures of a run, a sweep or a grid."""
     figures: Figures = {}
@@ -63,6 +72,8 @@ def scenario_figures(result: xr.Dataset) -> Figures:
             figures[variable] = partial(
                 trajectories.metier_figure, variable=variable, y_label=y_label, unit=unit
             )
+    if "value_by_metier" in result:
+        figures["value_by_metier"] = _value_figure
     if "feeding_level" in result:
         figures["feeding_level"] = trajectories.feeding_figure
     figures["trade_off"] = _with_verdict(advice_figures.trade_off_figure)

@@ -1,1 +1,1 @@
-"""Fishing, growth and year classes, estimated directly from assessments without running the model."""
+"""Fishing, fleets, growth and year classes, estimated directly from data without running the model."""

@@ -149,6 +149,13 @@ class Fleets:
             ]
         ).reshape(-1, sum(each.class_count for each in params.species))
 
+    @cached_property
+    def other_value(self) -> np.ndarray:
+        """By métier, the yearly value of species outside the model at an effort of 1. It may be empty."""
+        rows = self._params.other_value
+        metiers = self._params.metier_names if rows else ()
+        return np.array([sum(row.value for row in rows if row.metier == name) for name in metiers], float)
+
     def curves(self, year: int, orders: Orders) -> Curves:
         """The selection in a year, with a scenario's changes of gear."""
         key = self._row(year), orders

@@ -204,6 +204,14 @@ class Year(Census):
             return np.empty((len(self._runs), self._structure.sizes.species, 0))
         return self._by_metier(self._landed[:, :-1] * [model.fleets.prices for model in self._models])
 
+    @_variable("1", "value of species outside the model, in proportion to effort", "metier")
+    def other_value_by_metier(self) -> np.ndarray:
+        """Years with no record of effort get the last known year's value."""
+        at_known_effort = np.array([model.fleets.other_value for model in self._models])
+        if not at_known_effort.size:
+            return at_known_effort
+        return at_known_effort * np.nan_to_num(self.effort, nan=1.0)
+
     @_variable("1", "number of fish that grow into the stock in the year", "species")
     def recruitment(self) -> np.ndarray:
         return self._count(self._totals.recruits)

@@ -22,6 +22,7 @@ from fcsm.community.parameters.rows import (
     LandingSize,
     MetierGear,
     MetierShare,
+    OtherValue,
     OutsideAbundance,
     PeriodMultiplier,
     Price,
@@ -57,6 +58,7 @@ ROW_TABLES: dict[str, type[TableRow]] = {
     "outside_abundance": OutsideAbundance,
     "gears": MetierGear,
     "prices": Price,
+    "other_value": OtherValue,
     "growth": YearlyGrowth,
     "temperature": Temperature,
     "stocks": StockCodes,
@@ -94,6 +96,7 @@ class Parameters(Validated):
     outside_abundance: tuple[OutsideAbundance, ...] = ()
     gears: tuple[MetierGear, ...] = ()
     prices: tuple[Price, ...] = ()
+    other_value: tuple[OtherValue, ...] = ()
     growth: tuple[YearlyGrowth, ...] = ()
     temperature: tuple[Temperature, ...] = ()
     stocks: tuple[StockCodes, ...] = ()
@@ -341,6 +344,10 @@ def _share_faults(params: Parameters) -> Faults:
 def _fleet_faults(params: Parameters) -> Faults:
     pairs = {(row.species, row.metier) for row in params.metiers}
     at_age = {row.species for row in params.f_at_age} if params.gears else set()
+    for index, other in enumerate(params.other_value):
+        if other.other_species in params.species_names:
+            cause = f"{other.other_species} is in the model, and would count twice; remove this row"
+            yield (cause, ("other_value", index))
     for table in ("gears", "prices"):
         for index, row in enumerate(getattr(params, table)):
             if not pairs:

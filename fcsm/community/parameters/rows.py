@@ -127,6 +127,17 @@ class Price(TableRow):
     price_per_t: NonNegative
 
 
+class OtherValue(TableRow):
+    """What a métier earns in a year from a species that the model lacks, at the last known year's effort."""
+
+    key = ("other_species", "metier")
+    unit = ""
+
+    other_species: Name
+    metier: Name
+    value: NonNegative
+
+
 class YearlyGrowth(TableRow):
     """γ and L_∞ of settled fish in a year. Each is interpolated linearly between years."""
 

@@ -61,7 +61,16 @@ _LATER_SETTINGS = (
 )
 # Earlier releases kept a fit's cautions only at the end of the set's description.
 _CAUTION_OF_FIT = re.compile("(POOR FIT, |The fit did not converge; |The steady solve left ).*")
-LATER_TABLES = ("gears", "prices", "growth", "temperature", "stocks", "reference_points", "effort")
+LATER_TABLES = (
+    "gears",
+    "prices",
+    "other_value",
+    "growth",
+    "temperature",
+    "stocks",
+    "reference_points",
+    "effort",
+)
 _LATER_PARAMETERS = tuple(Species.units())[tuple(Species.units()).index("larval_survival") :]
 _REQUIRED_FILES = (SETTINGS_FILE, "species.csv", "resources.csv", "diet.csv")
 TABLES = (*_ORGANISM_TABLES, *ROW_TABLES, "covariance")

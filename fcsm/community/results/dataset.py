@@ -108,6 +108,9 @@ def trajectories(params: Parameters, names: Sequence[str], arrays: Mapping[str, 
     if "choke" in data:
         index = np.nan_to_num(arrays["choke"], nan=-1).astype(int)
         data["choke"] = data["choke"].copy(data=np.array([*params.species_names, ""], object)[index])
+    if "other_value_by_metier" in data:
+        others = dict.fromkeys(row.other_species for row in params.other_value)
+        data["other_value_by_metier"].attrs["other_species"] = " ".join(others)
     first_year = params.settings.first_year
     coordinates = {
         "scenario": labels("scenario", names, "scenario"),
