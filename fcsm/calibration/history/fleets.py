@@ -48,10 +48,14 @@ def estimate_fleets(
     with located(path):
         if not params.metier_names:
             raise InputError(f"the set {params.settings.name} has no métiers; name them in its metiers.csv")
+        for metier, names in parsed.keep.items():
+            match("métier", metier, params.metier_names)
+            for name in names:
+                match("species", name, params.species_names)
         if parsed.shares:
             params = _with_shares(params, parsed, folder)
         if parsed.prices:
-            params = _with_prices(params, parsed.prices, parsed.smallest_share, folder)
+            params = _with_prices(params, parsed.prices, parsed, folder)
     return params
 
 
@@ -98,10 +102,11 @@ def _species_in(source: Landings, landed: pd.Series, params: Parameters) -> list
     return chosen
 
 
-def _without_traces(amounts: pd.Series, metiers: Sequence[str], smallest_share: float) -> pd.Series:
-    """The amounts of those of the `metiers` that have at least `smallest_share` of their sum."""
-    known = amounts[amounts.index.isin(metiers) & (amounts > 0)]
-    return known[known >= smallest_share * known.sum()]
+def _without_traces(amounts: pd.Series, species: str, recipe: FleetsRecipe, params: Parameters) -> pd.Series:
+    """Of a species' amounts by gear, those of the set's métiers that are large enough, or are to be kept."""
+    known = amounts[amounts.index.isin(params.metier_names) & (amounts > 0)]
+    always = [metier for metier, names in recipe.keep.items() if species in names]
+    return known[(known >= recipe.smallest_share * known.sum()) | known.index.isin(always)]
 
 
 def _catch_ratios(source: Discards, folder: DataFolder, params: Parameters) -> dict[str, pd.Series]:
@@ -119,14 +124,14 @@ def _catch_ratios(source: Discards, folder: DataFolder, params: Parameters) -> d
 
 
 def _share_rows(
-    species: str, tonnes: pd.Series, source: str, metiers: Sequence[str], smallest_share: float
+    species: str, tonnes: pd.Series, source: str, recipe: FleetsRecipe, params: Parameters
 ) -> Iterator[MetierShare]:
     """One species' shares, from its `tonnes` by métier."""
-    kept = _without_traces(tonnes, metiers, smallest_share)
+    kept = _without_traces(tonnes, species, recipe, params)
     if kept.empty:
         raise InputError(
             f"{source}: {species} is landed by {some_of(list(tonnes.index))}, and the set's "
-            f"métiers are {', '.join(metiers)}; rename them, or add a `move`"
+            f"métiers are {', '.join(params.metier_names)}; rename them, or add a `move`"
         )
     left_out = 1 - kept.sum() / tonnes.sum()
     if left_out > _MOST_LEFT_OUT:
@@ -158,7 +163,7 @@ def _with_shares(params: Parameters, recipe: FleetsRecipe, folder: DataFolder) -
                 discards, ratios = raising[name]
                 caught = caught * ratios.reindex(caught.index).fillna(1)
                 origin += f", with the discards of {discards.describe()}"
-            estimated[name] = list(_share_rows(name, caught, origin, metiers, recipe.smallest_share))
+            estimated[name] = list(_share_rows(name, caught, origin, recipe, params))
     rows = [row for row in params.metiers if row.species not in estimated]
     if rows:
         notice(f"the shares of {some_of(dict.fromkeys(row.species for row in rows))} stay as they were")
@@ -171,7 +176,7 @@ def _with_shares(params: Parameters, recipe: FleetsRecipe, folder: DataFolder) -
 
 
 def _with_prices(
-    params: Parameters, source: ValuedLandings, smallest_share: float, folder: DataFolder
+    params: Parameters, source: ValuedLandings, recipe: FleetsRecipe, folder: DataFolder
 ) -> Parameters:
     landings = _read(source, [source.tonnes, source.value], folder, params)
     # A value of 0 means that none was reported.
@@ -187,7 +192,7 @@ def _with_prices(
     for name in source.other_species:
         rows = landings[landings.species == name]
         yearly = rows.groupby("metier")[source.value].sum() / rows.year.nunique()
-        if (kept := _without_traces(yearly, params.metier_names, smallest_share)).empty:
+        if (kept := _without_traces(yearly, name, recipe, params)).empty:
             raise InputError(f"{source.describe()}: has no value of {name} for any of the set's métiers")
         note = f"{source.describe()}; the yearly mean of {source.value}"
         others += [

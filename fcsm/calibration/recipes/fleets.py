@@ -48,6 +48,7 @@ class FleetsRecipe(Validated):
 
     parameters: str = "north_sea"
     smallest_share: float = Field(default=0.02, ge=0, le=0.2)
+    keep: ByName[Names] = {}
     shares: tuple[Landings, ...] = ()
     discards: tuple[Discards, ...] = ()
     prices: ValuedLandings | None = None

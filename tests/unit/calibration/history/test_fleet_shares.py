@@ -19,7 +19,7 @@ LANDINGS = """year,species,metier,target,landings_t,value
 2011,pike,rods,fish,20,100000
 2011,perch,nets,fish,99,99000
 2011,perch,traps,fish,1,1000
-2011,roach,nets,fish,50,5000
+2011,roach,seine,fish,50,5000
 2010,eel,traps,eel,1,10000
 2011,eel,traps,eel,3,30000
 2011,eel,nets,eel,0.01,100
@@ -52,9 +52,11 @@ def test_shares_leave_out_other_gears_other_years_and_traces(pond, tmp_path):
         ("pike", "nets"): 0.75,
         ("pike", "traps"): 0.25,
         ("perch", "nets"): 1,
-        ("roach", "nets"): 1,
+        ("roach", "seine"): 1,
     }
     assert params.metier_names == pond.metier_names
+    kept = estimated(pond, tmp_path, recipe='keep = { traps = ["perch"] }\n' + RECIPE)
+    assert [row.share for row in kept.metiers if row.species == "perch"] == [0.99, 0.01]
 
 
 def test_discards_raise_a_metier_s_share(pond, tmp_path):
@@ -93,7 +95,7 @@ def test_other_value_follows_effort_and_new_shares_leave_the_stocks_alone(pond, 
         ("[2010, 2011]", "[1990, 1991]", "no complete row in these years"),
         ('["eel"]', '["carp"]', "no value of carp"),
         ('["eel"]', '["pike"]', "would count twice"),
-        ("roach,nets", "roach,rods", "roach is landed by rods"),
+        ("roach,seine", "roach,rods", "roach is landed by rods"),
         ("fish,99,", "fish,-99,", "line 8.*is -99"),
     ],
 )
