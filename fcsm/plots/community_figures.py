@@ -44,9 +44,7 @@ def _with_verdict(draw: Callable[[xr.Dataset], Figure]) -> Callable[[xr.Dataset]
 
 
 def _value_figure(result: xr.Dataset) -> Figure:
-    # The figure sums over species, so the total takes the place of all of them.
-    totals = result.drop_dims("species").assign(total=metier_value(result))
-    totals["total"] = totals.total.expand_dims("species")
+    totals = result.assign(total=metier_value(result))
     figure = trajectories.metier_figure(totals, "total", "Value of landings (millions)", 1e6)
     if note := value_note(result):
         add_caption(figure, [note])

@@ -99,8 +99,9 @@ def species_figure(result: xr.Dataset, variable: str, y_label: str, unit: float 
 
 
 def metier_figure(result: xr.Dataset, variable: str, y_label: str, unit: float) -> Figure:
-    """A panel for each métier, of a variable summed over species and divided by `unit`."""
-    total = result[variable].sum("species") / unit
+    """A panel for each métier, of a variable summed over any species and divided by `unit`."""
+    values = result[variable]
+    total = (values.sum("species") if "species" in values.dims else values) / unit
     return _small_panels(
         result, {label(str(name)): total.sel(metier=name) for name in total.metier.values}, y_label
     )

@@ -291,6 +291,13 @@ def _cautions_of_unused_values(params: Parameters) -> Iterator[tuple[str, str]]:
         )
     ):
         yield "prices.csv", f"landings of {some_of(unpriced)} have no price, and count as worth nothing"
+    if strangers := {row.metier for row in params.other_value} - {row.metier for row in params.metiers}:
+        yield (
+            "other_value.csv",
+            f"the rows of {some_of(sorted(strangers))} are not used: it is not in metiers.csv",
+        )
+    if params.other_value and not params.prices:
+        yield "other_value.csv", "no value is shown, as the set has no prices; add prices.csv"
     if extended := dict.fromkeys(_first_prices_above_landings(params)):
         text = f"fish that are landed below the first price's length get that price: {some_of(extended)}"
         yield "prices.csv", f"{text}. Add a row from 0 cm with their own price"

@@ -16,7 +16,7 @@ from fcsm.community.parameters.parameter_set import Parameters
 from fcsm.core.result_kinds import kind_name
 from fcsm.management.limits import LOWEST_PAST, stock_limits
 from fcsm.management.plans import Plan
-from fcsm.management.result_tables import BAND, on_target_from
+from fcsm.management.result_tables import BAND, metier_value, on_target_from
 from fcsm.management.risk import start_year_in
 from fcsm.management.space.closure_terms import MIXING_BOUNDS
 from fcsm.management.verdicts.plan_of_result import (
@@ -149,8 +149,8 @@ class Outcomes:
         if self.search_answer and "value" in result and result.value.units != "t":
             # A mix was sought with its own prices, and holds the value in its year only.
             return np.where(self._years == self.year, result.value.values.reshape(-1, 1, 1), np.nan)
-        if "value_by_metier" in result and result.value_by_metier.any():
-            return _by_member(result.value_by_metier.sum(["species", "metier"]))
+        if (value := metier_value(result)) is not None and value.any():
+            return _by_member(value.sum("metier"))
         return None
 
     @cached_property

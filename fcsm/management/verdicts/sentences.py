@@ -9,6 +9,7 @@ import pandas as pd
 from fcsm.core.cautions import some_of
 from fcsm.core.result_kinds import kind_name
 from fcsm.management.limits import ACCEPTED_RISK, COLLAPSE_SHARE
+from fcsm.management.result_tables import value_note
 from fcsm.management.scenarios import STATUS_QUO
 from fcsm.management.verdicts import searches
 from fcsm.management.verdicts.formats import (
@@ -182,6 +183,8 @@ def _cost(outcomes: Outcomes) -> Iterator[str]:
     if "value" in row:
         change = compared(row.value_change, row.total_value_change)
         yield f"Its landings are worth {value_text(row.value)}{change}"
+        if note := value_note(outcomes.result):
+            yield note
 
 
 def _ranges_of_mixing(outcomes: Outcomes) -> Iterator[str]:

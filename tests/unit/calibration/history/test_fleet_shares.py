@@ -1,7 +1,5 @@
 """Métiers' shares, prices and the value of other species, from a table of landings."""
 
-import warnings
-
 import pytest
 from numpy.testing import assert_allclose
 
@@ -111,8 +109,6 @@ def test_bad_input_names_its_cause(pond, tmp_path, old, new, message):
         ("rods,fish,20", "rods,fish,80", "50% of pike"),
     ],
 )
-def test_landings_that_are_left_out_get_a_caution(pond, tmp_path, old, new, message):
-    with warnings.catch_warnings(record=True) as raised:
-        warnings.simplefilter("always")
-        estimated(pond, tmp_path, LANDINGS.replace(old, new))
-    assert any(message in str(each.message) for each in raised)
+def test_landings_that_are_left_out_get_a_caution(pond, tmp_path, capsys, old, new, message):
+    estimated(pond, tmp_path, LANDINGS.replace(old, new))
+    assert message in capsys.readouterr().err
