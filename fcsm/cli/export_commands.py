@@ -25,9 +25,10 @@ def gis(
     shares: Annotated[
         Path | None, typer.Option(metavar="FILE.csv", help="Use these shares by rectangle instead.")
     ] = None,
+    year: options.TargetYear = None,
 ) -> None:
     """Write a result as a QGIS project, with rasters and polygons."""
-    paths = fcsm.save_gis(result_file, output, scenarios=scenarios, outline=outline, shares=shares)
+    paths = fcsm.save_gis(result_file, output, scenarios=scenarios, outline=outline, shares=shares, year=year)
     by_scenario = [path for path in paths if path.parent != output]
     print(*(path for path in paths if path.parent == output), sep="\n")
     if by_scenario:

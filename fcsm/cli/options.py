@@ -28,6 +28,12 @@ Year = Annotated[
     int | None,
     typer.Option(metavar="YEAR", help="The year of the LFI (default: 12 after the reference year)."),
 ]
+TargetYear = Annotated[
+    int | None,
+    typer.Option(
+        "--year", metavar="YEAR", help="The year to judge (default: target_year, or else the last)."
+    ),
+]
 Ensemble = Annotated[
     int | None, typer.Option(metavar="N", help="Run N members, to show the uncertainty of the result.")
 ]

@@ -58,6 +58,7 @@ def run(
     csv: options.Csv = None,
     parameters: options.OtherParameters = None,
     start_year: options.StartYear = None,
+    year: options.TargetYear = None,
     end_year: Annotated[int | None, typer.Option(metavar="YEAR", help="Run to the end of this year.")] = None,
     summary: Annotated[
         bool, typer.Option("--summary", help="Leave out variables by length and prey.")
@@ -89,6 +90,7 @@ def run(
     with options.connected(scheduler) as client:
         keywords: dict[str, Any] = {
             "start_year": start_year,
+            "target_year": year,
             "end_year": end_year,
             "summary": summary or output is None,
             "ensemble": ensemble,

@@ -23,6 +23,7 @@ from fcsm.gis.yearly_features import own_tables, yearly_tables
 from fcsm.io.atomic import write_text
 from fcsm.io.exports import Writer, declare_in_folders, write_together
 from fcsm.io.guard import guarding
+from fcsm.management.judged_year import judged_year, with_target_year
 from fcsm.management.space.geography import Geography, Shares, geography_of
 
 MAX_SCENARIOS = 100
@@ -54,8 +55,10 @@ def _grid_writers(
 
     writers: dict[str, Writer] = {
         _GRID: lambda path: save_grid(grid(), path),
-        _GRID_STYLE: _style(raster_style(years)),
-        _RECTANGLES: lambda path: write_text(path, rectangles_geojson(grid(), shares, years[-1])),
+        _GRID_STYLE: _style(raster_style(years, judged_year(result))),
+        _RECTANGLES: lambda path: write_text(
+            path, rectangles_geojson(grid(), shares, years, judged_year(result))
+        ),
         "lfi_rectangles.qml": _style(polygon_style()),
     }
     for scenario, layer in named.items():
@@ -147,11 +150,13 @@ def save_gis(
     scenarios: Sequence[str] | str | None = None,
     outline: str | Path | None = None,
     shares: str | Path | None = None,
+    year: int | None = None,
 ) -> list[Path]:
     """Write a `result`, or a saved one, into `folder` as rasters, polygons and styles; return their paths.
 
     `fcsm.qgz` among them is a QGIS project that shows each scenario, year by year.
     The layer `lfi` is that of the first of `scenarios` (by default all); of several, each has `lfi_NAME`.
+    The maps open on `year`, by default the result's target year or else its last. All years are written.
     Biomass and landings are in tonnes, and positions in degrees (EPSG:4326).
     `outline` (GeoJSON) and `shares` (CSV) take the place of those of the result's parameter set.
     A style or project that was edited since an earlier export is kept, and so are the styles and layers
@@ -161,6 +166,7 @@ def save_gis(
     """
     with guarding(), gathering() as raised:
         dataset, params = _chosen(result, scenarios)
+        dataset = with_target_year(dataset, year, describe(result))
         files = (None if path is None else Path(path) for path in (outline, shares))
         geography = geography_of(params, *files)
         if geography.shares is None:

@@ -18,6 +18,7 @@ from fcsm.gis.user_edits import PROJECT_MEMBER, contents_checksum, with_checksum
 from fcsm.gis.yearly_features import OUTLINE, RECTANGLES, SEA, difference_field, lfi_field
 from fcsm.io.atomic import replacing
 from fcsm.io.interrupts import interrupts_deferred
+from fcsm.management.judged_year import judged_year
 from fcsm.management.space.geography import Geography
 
 FEATURES_FILE = "lfi_years.gpkg"
@@ -55,7 +56,7 @@ def _system(parent: Element, tag: str, code: int) -> None:
 
 
 def _scenario_layers(
-    name: str, layer: str, first: str, tables: Mapping[str, str], last_year: int
+    name: str, layer: str, first: str, tables: Mapping[str, str], shown_year: int
 ) -> Iterator[_Layer]:
     views = [("LFI", name, lfi_field(layer), styles.LFI_CLASSES)]
     if name != first:
@@ -64,8 +65,8 @@ def _scenario_layers(
         )
     for table, where in tables.items():
         for what, whose, field, classes in views:
-            style = [styles.classed(field, classes, last_year), styles.year_filter()]
-            style += [styles.value_label(field, last_year)] * (table == SEA)
+            style = [styles.classed(field, classes, shown_year), styles.year_filter()]
+            style += [styles.value_label(field, shown_year)] * (table == SEA)
             yield _Layer(f"{table}_{field}", f"{what} {where}: {whose}", table, tuple(style))
 
 
@@ -169,9 +170,10 @@ def _properties(heading: str, contents: str) -> Element:
 def project_text(result: xr.Dataset, geography: Geography, named: Mapping[str, str]) -> str:
     """The project's XML. `named` is each scenario's name in the fields of the features."""
     years, first = result.year.values.tolist(), next(iter(named))
+    shown = judged_year(result)
     tables = {RECTANGLES: "by rectangle"} if geography.shares else {}
     tables[SEA] = "over the whole sea"
-    groups = {name: list(_scenario_layers(name, named[name], first, tables, years[-1])) for name in named}
+    groups = {name: list(_scenario_layers(name, named[name], first, tables, shown)) for name in named}
     coast = _Layer("outline_coast", "Coast", OUTLINE, (styles.plain("0,0,0,0", "#4a5560"),))
     sea = _Layer("outline_blank", "Sea with no value", OUTLINE, (styles.plain("#cfd3d6", "0,0,0,0"),))
 
@@ -179,7 +181,7 @@ def project_text(result: xr.Dataset, geography: Geography, named: Mapping[str, s
     title = f"Large fish indicator ({result.attrs['parameter_set']}). {caveat}"
     medians = ", median of an ensemble" * ("member" in result.lfi.dims)
     # No text of the user's goes into the heading, where QGIS would evaluate what stands in [% %].
-    heading = [f"Large fish indicator in [% coalesce(year(@map_start_time), {years[-1]}) %]{medians}", caveat]
+    heading = [f"Large fish indicator in [% coalesce(year(@map_start_time), {shown}) %]{medians}", caveat]
     heading += ["The result has cautions: see Project > Properties > Metadata"] * bool(cautions)
 
     root = Element("qgis", version="3.22.0", projectname=title)

@@ -48,12 +48,17 @@ def _document(*children: Element) -> str:
     return as_text(root)
 
 
-def raster_style(years: Sequence[int]) -> str:
-    """Show the last year's band, or with the time slider that of its year."""
+def raster_style(years: Sequence[int], shown: int) -> str:
+    """Show the band of the year `shown`, or with the time slider that of its year."""
     pipe = Element("pipe")
     limits = {"classificationMin": "0", "classificationMax": "1"}
     renderer = SubElement(
-        pipe, "rasterrenderer", limits, type="singlebandpseudocolor", band=str(len(years)), opacity="1"
+        pipe,
+        "rasterrenderer",
+        limits,
+        type="singlebandpseudocolor",
+        band=str(years.index(shown) + 1),
+        opacity="1",
     )
     shader = SubElement(SubElement(renderer, "rastershader"), "colorrampshader", colorRampType="DISCRETE")
     for _, high, text, colour in LFI_CLASSES:
@@ -85,9 +90,9 @@ def _options(parent: Element, values: Mapping[str, Any], **name: str) -> None:
             SubElement(options, "Option", type="QString", name=key, value=value)
 
 
-def _one_year(last_year: int) -> str:
+def _one_year(shown_year: int) -> str:
     """With the time slider off, QGIS would draw every year on top of the one before."""
-    return f'@map_start_time IS NOT NULL OR "year" = {last_year}'
+    return f'@map_start_time IS NOT NULL OR "year" = {shown_year}'
 
 
 def plain(colour: str, edge: str) -> Element:
@@ -97,16 +102,16 @@ def plain(colour: str, edge: str) -> Element:
     return renderer
 
 
-def classed(field: str, classes: Sequence[Class], last_year: int | None = None) -> Element:
-    """Colour by a field. Given `last_year`, only that year is drawn while the time slider is off."""
+def classed(field: str, classes: Sequence[Class], shown_year: int | None = None) -> Element:
+    """Colour by a field. Given `shown_year`, only that year is drawn while the time slider is off."""
     renderer = Element("renderer-v2", type="graduatedSymbol", attr=field, graduatedMethod="GraduatedColor")
     ranges, symbols = SubElement(renderer, "ranges"), SubElement(renderer, "symbols")
     for index, (low, high, text, colour) in enumerate(classes):
         SubElement(ranges, "range", lower=low, upper=high, label=text, symbol=str(index), render="true")
         fill = _fill(symbols, str(index), colour, "#ffffff", 0.1)
-        if last_year is not None:
+        if shown_year is not None:
             # Type 3 is a property that an expression gives.
-            enabled = {"active": "true", "type": "3", "expression": _one_year(last_year)}
+            enabled = {"active": "true", "type": "3", "expression": _one_year(shown_year)}
             properties = {"type": "collection", "properties": {"enabled": enabled}}
             _options(SubElement(fill, "data_defined_properties"), properties)
     return renderer
@@ -122,9 +127,9 @@ def heading_font() -> str:
     return tostring(_font(11), encoding="unicode")
 
 
-def value_label(field: str, last_year: int) -> Element:
+def value_label(field: str, shown_year: int) -> Element:
     """The field's value, written on the polygon."""
-    text = f'if({_one_year(last_year)}, format_number("{field}", 3), NULL)'
+    text = f'if({_one_year(shown_year)}, format_number("{field}", 3), NULL)'
     labeling = Element("labeling", type="simple")
     settings, font = SubElement(labeling, "settings"), _font(22, fieldName=text, isExpression="1")
     SubElement(

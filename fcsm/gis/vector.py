@@ -13,6 +13,7 @@ from fcsm.core.variables import quantity
 from fcsm.gis import layers
 from fcsm.io.geojson import as_multipolygon, feature, format_features
 from fcsm.io.netcdf import write_netcdf
+from fcsm.management.judged_year import judged_year
 from fcsm.management.result_tables import BAND, band, central
 from fcsm.management.space.cells import ices_name
 from fcsm.management.space.geography import Shares
@@ -95,13 +96,13 @@ def _rounded(value: Any) -> float:
 
 
 def area_geojson(result: xr.Dataset, outline: shapely.MultiPolygon) -> str:
-    """The sea once for each scenario, with its LFI in the last year and in each year."""
-    years = result.year.values.tolist()
+    """The sea once for each scenario, with its LFI in the year that is judged and in each year."""
+    years, judged = result.year.values.tolist(), judged_year(result)
     features = []
     for lfi in central(result.lfi).transpose("scenario", "year"):
         name = lfi.scenario.item()
         series = {f"lfi_{year}": _rounded(value) for year, value in zip(years, lfi.values, strict=True)}
-        properties = {"scenario": str(name), "year": years[-1], "lfi": series[f"lfi_{years[-1]}"], **series}
+        properties = {"scenario": str(name), "year": judged, "lfi": series[f"lfi_{judged}"], **series}
         features.append(feature(outline, properties))
     return format_features(features)
 
@@ -115,9 +116,10 @@ def rectangle_features(shares: Shares) -> Iterator[tuple[shapely.MultiPolygon, d
         yield shape, {"ices_rectangle": ices_name(lon, lat), "lon": lon, "lat": lat}
 
 
-def rectangles_geojson(grid: xr.Dataset, shares: Shares, year: int) -> str:
-    """The grid's last year as a feature for each rectangle."""
-    fields = {str(name): each.values[-1] for name, each in grid.data_vars.items() if "time" in each.dims}
+def rectangles_geojson(grid: xr.Dataset, shares: Shares, years: list[int], year: int) -> str:
+    """One `year` of the grid's `years`, as a feature for each rectangle."""
+    band = years.index(year)
+    fields = {str(name): each.values[band] for name, each in grid.data_vars.items() if "time" in each.dims}
     fields = {
         name: each[shares.known] for name, each in {"sea_area_km2": shares.cells.sea_km2, **fields}.items()
     }

@@ -26,8 +26,9 @@ from fcsm.io.checkpoint import Checkpoint
 from fcsm.management import scenario_checks
 from fcsm.management.advice import has_quotas
 from fcsm.management.ensembles import Ensemble, draw_ensemble, has_uncertainty
+from fcsm.management.judged_year import with_target_year
 from fcsm.management.limits import with_limits
-from fcsm.management.plans import Plan, load_plan, projection_years
+from fcsm.management.plans import Plan, load_plan
 from fcsm.management.risk import with_risks
 from fcsm.management.scenario_changes import changes_of, start_year_of
 from fcsm.management.scenarios import STATUS_QUO, Scenario
@@ -42,6 +43,7 @@ class RunOptions(TypedDict, total=False):
     """The keyword options that all the functions which run scenarios accept."""
 
     start_year: int | None
+    target_year: int | None
     step: float | None
     summary: bool
     ensemble: int | None
@@ -66,6 +68,7 @@ def run(
     `end_year` defaults to 12 years after the reference year. The options are:
 
     - `start_year`: the first year in which scenarios act, unless they give their own.
+    - `target_year`: the year in which the scenarios are judged; by default the last.
     - `step`: work out feeding once in so many days, in place of the set's own step.
     - `summary`: leave out the variables by length class and prey.
     - `ensemble`: that many members, each with its own parameters and year classes; implies `summary`.
@@ -191,7 +194,7 @@ class Job:
         self, plan: Plan, params: Parameters, summary: bool, processes: Sequence[ProcessFunction] = ()
     ) -> None:
         self.params = params = plan.applied_to(params)
-        self.years = years = projection_years(params, plan.last_year())
+        self.years = years = plan.years(params)
         self.end_year = years.stop - 1
         self.plan = plan = plan.with_areas().changed(end_year=self.end_year)
         self.variables = variables_kept(summary or bool(plan.ensemble), any(map(has_quotas, plan.scenario)))
@@ -250,6 +253,7 @@ class Job:
         arrays = project(members, self.futures, self.variables, workers, checkpoint)
         result = trajectories(self.params, list(self.futures), arrays)
         result.attrs["start_year"] = np.int32(self._start_year())
+        result = with_target_year(result, self.plan.target_year)
         if ensemble:
             result = with_risks(with_limits(result, self.params, self._limits), self.params, ensemble)
         else:

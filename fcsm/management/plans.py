@@ -50,6 +50,7 @@ class Plan(Validated):
     description: str = ""
     parameters: str = "speirs2016"
     start_year: Year | None = None
+    target_year: Year | None = None
     end_year: Year | None = None
     step: Positive | None = None
     lfi_species: Names | None = None
@@ -125,6 +126,23 @@ class Plan(Validated):
         """`end_year`. By default, a plan with a start year gets as many years from then as any other."""
         starts = [each for each in (self.start_year, *(each.start_year for each in self.scenario)) if each]
         return self.end_year or (max(starts) + DEFAULT_PROJECTION_YEARS - 1 if starts else None)
+
+    def years(self, params: Parameters) -> range:
+        """The years that are projected. Without an `end_year`, they reach the target year at least."""
+        years = projection_years(params, self.last_year())
+        if self.target_year is None:
+            return years
+        if self.target_year < years.start:
+            raise InputError(
+                f"target_year {self.target_year} is inside the history, which ends in {years.start - 1}; "
+                f"judge {years.start} or a later year (--year)"
+            )
+        if self.end_year and self.target_year > self.end_year:
+            raise InputError(
+                f"target_year {self.target_year} is after end_year {self.end_year}; run for longer "
+                "(--end-year), or judge an earlier year (--year)"
+            )
+        return years if self.target_year in years else projection_years(params, self.target_year)
 
     def applied_to(self, params: Parameters) -> Parameters:
         """The parameter set with this file's step, prices and settings for the LFI."""

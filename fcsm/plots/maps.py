@@ -19,6 +19,7 @@ from fcsm.community.parameters.geography import OUTLINE_FILE
 from fcsm.community.results.saved import open_trajectories
 from fcsm.gis.qgis_styles import BREAKS, COLOURS
 from fcsm.gis.rectangle_values import CAVEAT, spread_survey
+from fcsm.management.judged_year import in_judged_year
 from fcsm.management.result_tables import central
 from fcsm.management.space.geography import geography_of
 from fcsm.plots.style import INK, MUTED, new_figure, panel_grid, panels
@@ -57,10 +58,10 @@ def _frame(axes: Axes, outline: shapely.MultiPolygon, aspect: float) -> None:
 
 
 def map_figure(result: xr.Dataset) -> Figure:
-    """The last year's LFI by rectangle, or of the whole sea if its parameter set has no shares."""
+    """The judged year's LFI by rectangle, or of the whole sea if its parameter set has no shares."""
     result, params = open_trajectories(result)
     outline, shares, *_ = geography_of(params)
-    count, final = result.sizes["scenario"], result.isel(year=-1)
+    count, final = result.sizes["scenario"], in_judged_year(result)
     final = final.isel(scenario=_shown(central(final.lfi).values))
     rings = shapely.get_rings(shapely.get_parts(outline))
     coast = Path.make_compound_path(*(Path(np.array(ring.coords), closed=True) for ring in rings))

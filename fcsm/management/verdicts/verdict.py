@@ -12,6 +12,7 @@ import xarray as xr
 from fcsm.community.parameters.parameter_set import Parameters
 from fcsm.community.results.saved import describe, open_trajectories, whole_trajectories
 from fcsm.core.errors import InputError
+from fcsm.management.judged_year import judged_year, with_target_year
 from fcsm.management.verdicts.formats import chance_text
 from fcsm.management.verdicts.outcomes import Outcomes
 from fcsm.management.verdicts.plan_of_result import plan_of, without_stale_target
@@ -25,9 +26,9 @@ class Verdict(Outcomes):
 
     @classmethod
     def of(cls, result: xr.Dataset, params: Parameters, source: str = "the result") -> Self:
-        """The verdict on the last year of a `result` with all its dimensions, whose set is `params`."""
+        """The verdict on the judged year of a `result` with all its dimensions, whose set is `params`."""
         result = without_stale_target(result)
-        return cls(result, params, plan_of(result, source), int(result.year[-1]))
+        return cls(result, params, plan_of(result, source), judged_year(result))
 
     @cached_property
     def statements(self) -> list[Statement]:
@@ -104,9 +105,10 @@ class Verdict(Outcomes):
     __repr__ = __str__
 
 
-def verdict(result: xr.Dataset | str | Path) -> Verdict:
-    """Judge a `result` of `run`, `sweep`, `target` or `best_mix`, or a saved one, in its last year.
+def verdict(result: xr.Dataset | str | Path, *, year: int | None = None) -> Verdict:
+    """Judge a `result` of `run`, `sweep`, `target` or `best_mix`, or a saved one, in `year`.
 
+    By default that is the result's target year, or else its last.
     Print the verdict to read it. Its `table` has a row for each scenario, the best first, and `stocks` has
     SSB in tonnes by scenario and species. `recommended` names a scenario, or is None. A selection of years,
     scenarios or members is judged by what it holds.
@@ -115,7 +117,8 @@ def verdict(result: xr.Dataset | str | Path) -> Verdict:
     >>> fcsm.verdict(fcsm.run(sea, end_year=2010)).headline
     'The scenario does not meet the target LFI of 0.99 in 2010.'
     """
-    return Verdict.of(*open_trajectories(result), describe(result))
+    (dataset, params), source = open_trajectories(result), describe(result)
+    return Verdict.of(with_target_year(dataset, year, source), params, source)
 
 
 def verdict_if_whole(result: xr.Dataset) -> Verdict | None:
