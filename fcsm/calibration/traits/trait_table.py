@@ -22,8 +22,8 @@ from fcsm.io.tables import Row, Table
 GIVEN = "given"  # the note of a value that stood in the user's table
 NAME_HEADINGS = ("species", "species_names", "name", "species_name", "common_name", "stock")
 _WORDS = ("metier", "sel_func", "in_lfi")
-_SIZES = ("asymptotic_length", "asymptotic_weight", "largest_length", "largest_weight", "max_length")
-_SIZES += ("growth_end_length", "growth_end_weight")
+_SIZES = {"asymptotic_length", "asymptotic_weight", "largest_length", "largest_weight", "max_length"}
+_SIZES |= {"growth_end_length", "growth_end_weight"}
 _MAY_BE_ZERO = {"f", "catch", "yield_observed", "gear_catchability", "interaction_resource", "landing_size"}
 _MAY_BE_ZERO |= {*CURVE_NUMBERS, "biomass_cutoff", "min_prey_ratio", "n", "p", "fc", "ks"}
 # In mizer, Inf means "no limit" for these, so it is read as an empty cell.
