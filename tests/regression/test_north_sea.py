@@ -9,13 +9,18 @@ import pytest
 import fcsm
 from fcsm.calibration.history.anomalies import with_anomalies
 from fcsm.calibration.history.fishing import with_fishing_history
+from fcsm.calibration.observations.tables import read_observations
+from fcsm.calibration.problem.objective import Objective
 from fcsm.calibration.recipes.recipe import load_inputs
 from fcsm.core.cautions import gathering
+from fcsm.core.workers import Workers
 from fcsm.management.ensembles import recruitment_variation
 from fcsm.management.result_tables import sweep_cells, sweep_table
+from fcsm.reproduction.paper import load_paper
+from fcsm.reproduction.uses import uses_of
 from tests.support.data import ROOT
 
-FITTED_SETS = ("speirs2016", "speirs2016_observed", "north_sea_2022")
+FITTED_SETS = ("speirs2016", "speirs2016_two_rows", "speirs2016_observed", "north_sea_2022")
 
 # What advice needs: the LFI and its target are stated to 0.01, dates to a year, and cuts in steps of 5%.
 LFI, YEARS, CUT_PERCENT, TONNES_SHARE = 0.01, 1, 5, 0.1
@@ -59,36 +64,54 @@ def test_table_6_at_a_step_of_five_days_is_within_a_thousandth_in_every_cell(tab
     assert (cells.lfi_x - cells.lfi_y).abs().max() < 0.001
 
 
-def test_table_6_is_that_of_the_first_release(table6):
+def test_the_earlier_fit_gives_the_table_6_of_the_first_release():
     released = pd.read_csv(Path(__file__).with_name("table6_first_release.csv"))
-    cells = released.merge(sweep_cells(table6), on=["lever", "multiplier"])
+    ours = fcsm.run_file("table6", parameters="speirs2016_two_rows", step=20, summary=True)
+    cells = released.merge(sweep_cells(ours), on=["lever", "multiplier"])
     assert len(cells) == 73
     assert cells.lfi_y.values == pytest.approx(cells.lfi_x.values, abs=0.002)
 
 
 def test_what_the_fit_decides_is_not_called_predicted(reproduced):
     folder, _ = reproduced
-    levers = pd.read_csv(folder / "table6.csv").groupby("use").lever.agg(set)
-    assert levers["fitted"] == {"all", "saithe"}
-    assert levers["constrained"] == {"cod", "otter_trawl", "seine_trawl", "nephrops_trawl", "beam_trawl"}
+    cells = pd.read_csv(folder / "table6.csv")
+    is_fitted = (cells.multiplier == 0) | cells.lever.isin(["all", "cod", "saithe"])
+    assert list(cells.use) == list(np.where(is_fitted, "fitted", "constrained"))
     table7 = pd.read_csv(folder / "table7.csv", index_col=0).use
-    assert list(table7[["all", "cod", "saithe"]]) == ["constrained", "constrained", "fitted"]
-    lines = (folder / "comparison.md").read_text(encoding="utf-8").splitlines()
-    [cut] = [line for line in lines if "meets the target, all" in line]
-    assert cut.endswith("| fitted |")
+    assert list(table7[["all", "cod", "whiting"]]) == ["constrained", "fitted", "constrained"]
+    assert "| predicted |" not in (folder / "comparison.md").read_text(encoding="utf-8")
 
 
-@pytest.mark.parametrize("whiting", [False, missed(True)])
-def test_each_cell_of_table_6_is_the_papers(reproduced, whiting):
-    cells = pd.read_csv(reproduced[0] / "table6.csv")
-    assert cells[(cells.lever == "whiting") == whiting].difference.abs().max() <= LFI
+def test_a_copy_of_the_earlier_fit_is_known_by_either_name_of_its_recipe(tmp_path):
+    fcsm.save_parameters(fcsm.load_parameters("speirs2016_two_rows"), tmp_path / "copy")
+    species = tmp_path / "copy" / "species.csv"
+    as_released = species.read_text(encoding="utf-8").replace("speirs2016_two_rows", "speirs2016")
+    species.write_text(as_released, encoding="utf-8")
+    for source in ("speirs2016_two_rows", tmp_path / "copy"):
+        uses = uses_of(load_paper(), fcsm.load_parameters(source))
+        found = [uses.of_cell(lever, 0) for lever in ("saithe", "cod", "otter_trawl", "whiting")]
+        assert found == ["fitted", "constrained", "constrained", "predicted"]
 
 
-@MISSED
-def test_predicted_effects_have_the_papers_sign_and_half_its_size(reproduced):
-    lines = reproduced[1]
-    assert number(lines, "predicted cells: mean absolute") <= number(lines, "assuming no effect") / 2
-    assert number(lines, "the paper's sign") == 9
+def test_each_cell_of_table_6_is_the_papers(table6):
+    errors = fcsm.compare_with_paper(table6).difference[1:].abs()
+    assert len(errors) == 72
+    assert errors.max() <= LFI / 2
+    assert errors.mean() <= 0.0015
+
+
+@pytest.mark.parametrize("lever", ["whiting", "grey_gurnard", "herring"])
+def test_closing_a_fishery_on_small_fish_has_the_papers_effect(table6, lever):
+    cells = fcsm.compare_with_paper(table6).set_index(["lever", "multiplier"]).difference
+    assert abs(cells[lever, 0] - cells["all", 1]) <= 0.003
+
+
+def test_the_fit_to_table_6_still_fits_the_observations(north_sea_data, speirs2016):
+    """The fit to two rows has a sum of squares of 254, and the fit to the observations alone 256."""
+    inputs = load_inputs("speirs2016_observed", north_sea_data, None)
+    observed = read_observations(inputs, speirs2016)
+    [run] = Objective(speirs2016, inputs.recipe, observed, Workers(1, None)).run([speirs2016])
+    assert sum(np.sum(each.residuals(run) ** 2) for each in observed) <= 290
 
 
 @pytest.mark.parametrize(
@@ -162,8 +185,8 @@ def test_a_set_ships_its_own_estimates_and_not_the_assessments(name, north_sea_d
         assert len(both) > 0.8 * len(ours[ours[column] > 0])
 
 
-def test_the_printed_set_has_the_fishing_history_of_the_fitted_one():
-    printed, fitted = map(fcsm.load_parameters, ("speirs2016_printed", "speirs2016"))
+def test_the_printed_set_has_the_fishing_history_of_the_earlier_fit():
+    printed, fitted = map(fcsm.load_parameters, ("speirs2016_printed", "speirs2016_two_rows"))
     assert (printed.fishing, printed.selection, printed.recruitment) == (fitted.fishing, fitted.selection, ())
 
 

@@ -7,7 +7,11 @@ from numpy.testing import assert_allclose
 
 import fcsm
 from fcsm import InputError
+from fcsm.calibration.problem.objective import Objective
+from fcsm.calibration.problem.shared_lfi import SharedLfi
+from fcsm.calibration.recipes.recipe import load_inputs
 from fcsm.community.parameters.history import period_multipliers
+from fcsm.core.workers import Workers
 
 YEARS = np.arange(2000, 2010)
 TRUE_F = np.array([0.3, 0.3, 0.35, 0.45, 0.6, 0.7, 0.6, 0.5, 0.4, 0.35])
@@ -123,19 +127,13 @@ def test_what_cannot_be_estimated_is_refused(recipe, sea, old, new, message):
         fcsm.calibrate(recipe, parameters=sea)
 
 
-def test_a_published_result_is_held_unless_it_is_given_a_weight(recipe, sea):
-    """The earlier stage can move only perch's crowding, and so leaves the LFI short of the published one."""
-
-    def lfi_after(yearly_keys):
-        recipe.write_text(
-            RECIPE.replace("[yearly]\n", f"[yearly]\n{yearly_keys}\n")
-            + '[published]\nsource = "made up"\nyear = 2011\n'
-            + f'results = [{{ lever = "all", multiplier = 1, lfi = {wanted}, sd = 0.01 }}]\n'
-        )
-        return fcsm.calibrate(recipe, parameters=sea).published.fitted.item()
-
-    assessed = fcsm.estimate_fishing_history(recipe, parameters=sea)
-    start = fcsm.run(assessed, end_year=2011, summary=True).lfi[0, -1].item()
-    wanted = start + 0.02
-    assert lfi_after("") == pytest.approx(start, abs=0.005)
-    assert lfi_after("published_weight = 100") == pytest.approx(wanted, abs=0.005)
+def test_a_published_result_is_held_unless_it_is_given_a_weight(sea, tmp_path):
+    (tmp_path / "fit.toml").write_text(
+        '[published]\nsource = "made up"\nyear = 2011\n'
+        'results = [{ lever = "all", multiplier = 1, lfi = 0.5, sd = 0.01 }]\n'
+    )
+    objective = Objective(sea, load_inputs(tmp_path / "fit.toml", None, sea).recipe, [], Workers(1, None))
+    [run] = objective.run([sea], variables=["census"])
+    lfi = fcsm.run(sea, end_year=2011, summary=True).lfi[0, -1].item()
+    assert SharedLfi(objective, run, []).residuals(run) == pytest.approx([0])
+    assert SharedLfi(objective, run, [], 4).residuals(run) == pytest.approx([2 * (lfi - 0.5) / 0.01])
