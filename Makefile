@@ -58,9 +58,9 @@ pictures: install
 benchmark: install
 	env -u OPENBLAS_CORETYPE -u OPENBLAS_L2_SIZE $(BIN)/python benchmarks/run.py $(GROUPS)
 
-# The set with the printed mortalities cannot be fitted, so it takes the fishing history of speirs2016.
+# The set with the printed mortalities cannot be fitted, so its fishing history is that of speirs2016_two_rows.
 history:
-	cp parameters/speirs2016/fishing.csv parameters/speirs2016/selection.csv parameters/speirs2016_printed/
+	cp parameters/speirs2016_two_rows/fishing.csv parameters/speirs2016_two_rows/selection.csv parameters/speirs2016_printed/
 
 # Refit a built-in set from the printed values: `make calibrate`, or `make calibrate SET=speirs2016_observed`.
 # Run it again to go on after an interruption.

@@ -94,12 +94,15 @@ def run(
 @cautious
 def sweep(
     params: Parameters | str | Path,
-    levers: Iterable[str],
-    multipliers: Iterable[float],
+    levers: Iterable[str] = (),
+    multipliers: Iterable[float] = (0, 0.5, 1.5, 2),
     end_year: int | None = None,
     **options: Unpack[RunOptions],
 ) -> xr.Dataset:
-    """Run each lever (all, a species, métier or outside predator) at each multiplier, and the status quo.
+    """Run each lever at each multiplier, and the status quo.
+
+    With no `levers`, it takes `all` and each species, métier and outside predator. The default `multipliers`
+    are those of the paper's Table 6.
 
     The result has the coordinates `lever` and `multiplier` along `scenario`. Options are as for `run`.
 
