@@ -82,7 +82,7 @@ class StomachShares(Observed, kind="stomachs"):
     """
 
     variables = ("quarterly_state",)
-    keys = ("species", "pooled", "bin_cm", "predator_lengths_cm")
+    keys = ("species", "pooled", "bin_cm", "predator_lengths_cm", "shortest_prey_cm")
     of_predators, sd_range = True, SD_OF_SHARE
     transform = staticmethod(lambda shares: np.sqrt(shares + 1e-6))
 
@@ -278,6 +278,8 @@ def _pooled(
     is_named = rows.prey.isin(prey).to_numpy()
     # Smaller prey than the table names are among its other food.
     shortest = rows[_PREY_LENGTHS[0]].fillna(rows.length)[is_named].min()
+    if how.shortest_prey_cm is not None:
+        shortest = min(shortest, how.shortest_prey_cm)
     bins = ((rows.length[is_named] - shortest) // how.bin_cm).to_numpy(int)
     shares = np.zeros((len(samples), len(prey) + 1 + bins.max() + 1))
     kinds = [prey.index(each) if each in prey else len(prey) for each in rows.prey]

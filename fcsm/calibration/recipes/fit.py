@@ -73,6 +73,8 @@ class Observations(Validated):
     """The youngest and oldest age. Leave out a plus group that is much older than its age."""
     predator_lengths_cm: tuple[Positive, ...] = (20, 30, 40, 50, 70)
     """The lengths that divide the bands in which stomachs are pooled."""
+    shortest_prey_cm: NonNegative | None = None
+    """In stomachs, shorter fish count as other food; by default those shorter than any in the table."""
     pooled: ByName[Names] = {}
     """Joins several of the table's predators as one, as in `seabirds = ["gannet", "puffin"]`."""
     leave_out_years: tuple[Year, ...] = ()

@@ -149,6 +149,16 @@ def test_modelled_stomachs_hold_the_runs_diet_and_only_prey_of_the_lengths_in_re
     assert by_length[1, 5] > 1e-6 > by_length[1, 8:].max()
 
 
+def test_prey_shorter_than_any_in_the_table_count_as_fish_only_when_asked(truth, twin):
+    table = twin.with_name("stomachs.csv")
+    table.write_text(table.read_text().replace(",0,60,", ",15,60,"))
+    usual, run = stomachs_of(twin, truth)
+    twin.write_text(RECIPE.replace("bin_cm = 100", "bin_cm = 100, shortest_prey_cm = 0"))
+    every, _ = stomachs_of(twin, truth)
+    other_food = len(usual.prey)
+    assert (1 - every.modelled(run)[:, other_food] > 1.5 * (1 - usual.modelled(run)[:, other_food])).all()
+
+
 def test_stomachs_as_a_european_spreadsheet_saves_them_are_the_same(truth, twin):
     clean, _ = stomachs_of(twin, truth)
     path = twin.with_name("stomachs.csv")
