@@ -48,7 +48,7 @@ def _read_layer(path: Path, layer: str | None, where: str | None) -> tuple[str |
                 raise InputError(
                     f"is in the format {driver}; save it as GeoJSON, a GeoPackage or a shapefile"
                 )
-            columns = None if where else []
+            columns: list[str] | None = None if where else []
             about, _, wkb, _ = pyogrio.raw.read(path, layer=name, columns=columns, where=where, force_2d=True)
         return about["crs"], shapely.from_wkb([] if wkb is None else wkb, on_invalid="fix")
     except InputError:

@@ -9,9 +9,10 @@ from typing import TYPE_CHECKING, Any, TypedDict, Unpack
 import numpy as np
 import xarray as xr
 
-from fcsm.community.engine.changes import Changes
+from fcsm.community.engine import Changes
 from fcsm.community.parameters.files import as_parameters
 from fcsm.community.parameters.parameter_set import Parameters
+from fcsm.community.parameters.plausibility import caution_of_missing_prices
 from fcsm.community.results.dataset import trajectories
 from fcsm.community.results.diagnostics import caution_of_result
 from fcsm.community.results.futures import Member, check_result_size, project, variables_kept
@@ -167,6 +168,8 @@ def _carry_out(
     )
     with located(source) if source else nullcontext():
         job = Job(plan, as_plan_expects(params, plan), given.get("summary", False), functions)
+    if plan.prices_per_t:
+        caution_of_missing_prices(job.params, f"{source}: prices_per_t" if source else "prices_per_t")
     scenario_checks.caution_of_scenarios(job.scenarios, job.params, job.years)
     workers = Workers(given.get("threads"), given.get("client"))
     checkpoint = None if given.get("checkpoint") is None else Checkpoint(given["checkpoint"], job.key())
@@ -180,7 +183,7 @@ def _process_functions(plan: Plan, options: Mapping[str, Any]) -> list[ProcessFu
             f"this ran with the Python process {', '.join(plan.processes)}, which no file can hold; "
             "call fcsm.run_file(..., processes=[...]) with it, or with an empty list to leave it out"
         )
-    functions = list(given) if isinstance(given, list | tuple) else [given] * (given is not None)
+    functions: list[Any] = list(given) if isinstance(given, list | tuple) else [given] * (given is not None)
     if not all(map(callable, functions)):
         raise InputError(f"processes should be a list of functions, but is {given!r:.80}")
     if functions and options.get("checkpoint") is not None:

@@ -82,7 +82,7 @@ def is_default(params: Parameters, name: str, parameter: str) -> bool:
 
 def natural_mortalities(params: Parameters) -> dict[str, float]:
     """Each species' background and predation on adults together, a year."""
-    adults = _predation(*_steady(params)).adults.tolist()
+    adults = _predation(_steady(params)).adults.tolist()
     return {
         each.name: DAYS_PER_YEAR * each.settled_mortality + rate
         for each, rate in zip(params.species, adults, strict=True)

@@ -174,6 +174,8 @@ class SteadyState:
     only in mortalities and other food. `year` has the variables of the last year, by run first.
     """
 
+    _batch: Batch
+
     def __init__(
         self,
         params: Parameters,
@@ -182,7 +184,7 @@ class SteadyState:
         tolerance: float = _TOLERANCE,
         nearby: "SteadyState | None" = None,
     ) -> None:
-        start: Batch | None = nearby._batch if nearby else None
+        start = nearby._batch if nearby else None
         self._batch, self.year = _held_state(params, targets, steady_load, tolerance, start)
         self.structure = self._batch.structure
 

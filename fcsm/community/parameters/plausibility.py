@@ -203,6 +203,20 @@ def caution_of_values(params: Parameters, prefix: str = "", lines: Lines | None 
         *_cautions_of_unused_values(params),
     ):
         caution(f"{prefix}{file}: {text}", key=text)
+    caution_of_missing_prices(params, f"{prefix}prices.csv")
+
+
+def caution_of_missing_prices(params: Parameters, source: str) -> None:
+    """Raise a caution if only some landings have a price. `source` names where the prices were given."""
+    priced = {(row.species, row.metier) for row in params.prices}
+    unpriced = dict.fromkeys(
+        row.species
+        for row in params.metiers
+        if row.share and priced.isdisjoint({(row.species, None), (row.species, row.metier)})
+    )
+    if priced and unpriced:
+        text = f"landings of {some_of(unpriced)} have no price, and count as worth nothing"
+        caution(f"{source}: {text}", key=text)
 
 
 def caution_of_threshold(params: Parameters) -> None:
@@ -282,15 +296,6 @@ def _cautions_of_unused_values(params: Parameters) -> Iterator[tuple[str, str]]:
             "selection.csv",
             f"the rows of {some_of(replaced)} have no effect: gears.csv has every métier's curve",
         )
-    priced = {(row.species, row.metier) for row in params.prices}
-    if priced and (
-        unpriced := dict.fromkeys(
-            row.species
-            for row in params.metiers
-            if row.share and priced.isdisjoint({(row.species, None), (row.species, row.metier)})
-        )
-    ):
-        yield "prices.csv", f"landings of {some_of(unpriced)} have no price, and count as worth nothing"
     if strangers := {row.metier for row in params.other_value} - {row.metier for row in params.metiers}:
         yield (
             "other_value.csv",

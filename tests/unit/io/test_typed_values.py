@@ -95,3 +95,10 @@ def test_one_fault_on_many_lines_is_stated_once(folder):
     with pytest.raises(InputError, match="the same on lines 3, 4, 5, 6, 7 and 6 more") as raised:
         fcsm.load_parameters(folder)
     assert "\n" not in str(raised.value)
+
+
+def test_a_missing_price_is_blamed_on_the_file_that_gave_the_others(folder, tmp_path):
+    path = tmp_path / "s.toml"
+    path.write_text(f"parameters = '{folder}'\nprices_per_t = {{ pike = 900 }}\n[[scenario]]\nname = 'now'")
+    cautions = fcsm.run_file(path, summary=True).cautions
+    assert "s.toml: prices_per_t: landings of perch" in cautions and "prices.csv" not in cautions
