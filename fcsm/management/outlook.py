@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import product
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -15,33 +16,62 @@ from fcsm.community.results.futures import Member
 from fcsm.core.errors import InputError
 from fcsm.core.variables import quantity
 from fcsm.core.workers import Workers
+from fcsm.management.advice import with_assessment_error
 from fcsm.management.exploring import Exploration
+from fcsm.management.levers import Lever
 from fcsm.management.plans import projection_years
-from fcsm.management.scenario_changes import changes_of
-from fcsm.management.scenarios import pull_levers
+from fcsm.management.scenario_changes import changes_of, start_year_of
+from fcsm.management.scenarios import LEVERS, STATUS_QUO, Scenario, find_lever, lever_settings, pull_levers
+from fcsm.management.schedules import Schedule, Step, by_year
 from fcsm.management.sweeps import setting_name
 
 Setting = Mapping[str, float]  # a multiplier for each of some levers
 
 
 class Outlook:
-    """Projects one set to `year` with many settings of its levers, from a history that is run once."""
+    """Projects one set to `year` with many settings of its levers, from a history that is run once.
 
-    def __init__(self, params: Parameters, year: int | None, workers: Workers) -> None:
-        self.params, self.workers = params, workers
+    The levers act on top of a `policy`, from its start year. `seed` is for its errors of observation.
+    """
+
+    def __init__(
+        self,
+        params: Parameters,
+        year: int | None,
+        workers: Workers,
+        policy: Scenario | None = None,
+        seed: int = 0,
+    ) -> None:
+        self.params, self.workers, self.policy = params, workers, policy or Scenario(STATUS_QUO)
         years = projection_years(params, year)
         if not years:
             raise InputError(
                 f"the year should come after the reference year, {params.settings.reference_year}"
             )
         self.year = years[-1]
-        self._years = years
-        self._member = Member.of(params, self.year)
+        self.years = years
+        self.central = Member.of(params, self.year, seed)
         self.exploration = Exploration(params)
 
     def status_quo_f(self) -> np.ndarray:
         """Each species' F in the last year, if nothing is changed."""
-        return status_quo_f(self._member.model, self.year)
+        return status_quo_f(self.central.model, self.year)
+
+    def scenario(self, name: str, setting: Setting) -> Scenario:
+        """The policy with the setting on top. Where both move a lever, the multipliers multiply."""
+        own = {each.key: each.value for each in lever_settings(self.policy)}
+        values: dict[str, Any] = dict(setting)
+        for lever, value in setting.items():
+            _, key, owner = find_lever(self.params, lever)
+            if (given := own.get(f"{key}.{owner}" if owner else key)) is not None:
+                values[lever] = self._combined(LEVERS[key], given, value)
+        return pull_levers(self.params, name, values, self.policy)
+
+    def _combined(self, lever: Lever, given: float | Schedule, value: float) -> float | Schedule:
+        start = start_year_of(self.policy, self.years)
+        yearly = by_year(given, self.years, start, lever.usual)[self.years.index(start) :]
+        yearly = (yearly + value if lever.unit else yearly * value).clip(*lever.limits)
+        return Step(dict(enumerate(yearly, start))) if isinstance(given, Schedule) else float(yearly[0])
 
     def paths(
         self,
@@ -56,13 +86,13 @@ class Outlook:
         They start from the history at the set's own step. The projection uses the search's long step, or
         the set's own for a `check`. Settings with the same effect run once.
         """
-        members = members or [self._member]
+        scenarios = [self.scenario("search", setting) for setting in settings]
+        if members:
+            scenarios = list(map(with_assessment_error, scenarios))
+        members = members or [self.central]
         if not check:
             members = [replace(each, model=self.exploration.model(each.model)) for each in members]
-        futures = [
-            changes_of(pull_levers(self.params, "search", setting), self.params, self._years)
-            for setting in settings
-        ]
+        futures = [changes_of(each, self.params, self.years) for each in scenarios]
         keys = [changes.key() for changes in futures]
         distinct = dict(
             zip(keys, zip(futures, map(setting_name, map(dict, settings)), strict=True), strict=True)

@@ -45,10 +45,15 @@ class Response:
         self._shift += gap
         self.lfi = np.where(self.multipliers == multiplier, lfi, (self.lfi + gap).clip(0, 1))
 
+    def add(self, multipliers: np.ndarray, lfi: np.ndarray) -> None:
+        """Add points. They replace any at the same multipliers."""
+        self.multipliers, first = np.unique(np.append(multipliers, self.multipliers), return_index=True)
+        self.lfi = np.append(lfi, self.lfi)[first]
+
     def _try(self, multipliers: np.ndarray) -> np.ndarray:
         lfi = (self._evaluate(multipliers) + self._shift).clip(0, 1)
-        self.multipliers, first = np.unique(np.append(self.multipliers, multipliers), return_index=True)
-        self.lfi = np.append(self.lfi, lfi)[first]
+        new = ~np.isin(multipliers, self.multipliers)
+        self.add(multipliers[new], lfi[new])
         return lfi
 
     def _look_for_a_peak(self, wanted: float) -> None:

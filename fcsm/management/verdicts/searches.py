@@ -7,14 +7,17 @@ from collections.abc import Callable, Iterator, Sequence
 import numpy as np
 import xarray as xr
 
+from fcsm.core.cautions import some_of
+from fcsm.management.chances import reached_with
 from fcsm.management.levers import Lever
 from fcsm.management.responses import crossings
 from fcsm.management.scenarios import lever_kind
-from fcsm.management.verdicts.formats import chance_text, lfi_text
+from fcsm.management.verdicts.formats import chance_text, chance_with_error, comparison_text, lfi_text, years_text
 from fcsm.management.verdicts.outcomes import Outcomes
 
 LEVER_SEPARATOR = ","  # between the levers in the attribute `target_lever`
-_AT_BOUND = 0.999
+_AT_BOUND = 0.001
+_MOST_SINGLES = 3
 
 
 def target_levers(result: xr.Dataset) -> list[str]:
@@ -37,6 +40,15 @@ def _setting_text(kind: Lever, value: float, meets: Callable[[float], bool]) -> 
     return f"{text} (a {'cut' if value < 1 else 'rise'} of {size:.{decimals}%})"
 
 
+def _together(levers: Sequence[str]) -> str:
+    return " and ".join(levers) + " together" * (len(levers) > 1)
+
+
+def _no_value(levers: Sequence[str], tried: np.ndarray) -> str:
+    what = "value of" if lever_kind(levers[0]).unit else "multiplier on"
+    return f"No {what} {_together(levers)} from {tried[0]:g} to {tried[-1]:g}"
+
+
 def lever_answer(
     levers: Sequence[str],
     value: float,
@@ -54,18 +66,71 @@ def lever_answer(
     def meets(each: float) -> bool:
         return bool(np.interp(each, tried, lfis) >= target)
 
-    kind, names = lever_kind(levers[0]), " and ".join(levers) + " together" * (len(levers) > 1)
+    kind = lever_kind(levers[0])
     lfi = lfi_text(float(np.interp(value, tried, lfis)), target)
     outcome = f"{_setting_text(kind, value, meets)} gives an LFI of {lfi} in {year}"
     if not meets(value):
-        what, span = "value of" if kind.unit else "multiplier on", f"from {tried[0]:g} to {tried[-1]:g}"
-        return f"No {what} {names} {span} reaches {target:g}. At best, {outcome}"
+        return f"{_no_value(levers, tried)} reaches {target:g}. At best, {outcome}"
     already = f"{unchanged} already meets the target. " if meets(kind.usual) else ""
-    return f"{already}On {names}, {outcome}"
+    return f"{already}On {_together(levers)}, {outcome}"
+
+
+def _chance(outcomes: Outcomes) -> str:
+    """The chance that the answer meets the target, with its sampling error."""
+    chance = outcomes.row(outcomes.subject).chance_on_target
+    return chance_with_error(chance, outcomes.members, outcomes.result.attrs.get("probability"))
+
+
+def _asked_chance(result: xr.Dataset) -> str:
+    return f"{100 * result.attrs['probability']:g}%"
+
+
+def _seeks_chance(outcomes: Outcomes) -> bool:
+    return bool(outcomes.members) and "probability" in outcomes.result.attrs
+
+
+def _unchanged(result: xr.Dataset) -> str:
+    """What to call the case with the levers left alone."""
+    return "The policy alone" if "policy" in result.attrs else "The status quo"
+
+
+def _chance_headline(outcomes: Outcomes) -> str:
+    """The answer of `target` with a probability."""
+    result, levers = outcomes.result, target_levers(outcomes.result)
+    tried, asked = result.tried.values, _asked_chance(result)
+    margins = reached_with(result.attrs["probability"], result.member_response.transpose("member", ...).values)
+
+    def meets(each: float) -> bool:
+        return bool(np.interp(each, tried, margins) >= result.attrs["lfi_target"])
+
+    kind, goal = lever_kind(levers[0]), f"the target of {outcomes.target:g} in {outcomes.year}"
+    setting = _setting_text(kind, float(result.multiplier), meets)
+    if not result.target_met:
+        return (
+            f"{_no_value(levers, tried)} meets {goal} with a chance of {asked}. At best, {setting} gives a "
+            f"chance of {_chance(outcomes)}"
+        )
+    already = f"{_unchanged(result)} already has a chance of {asked} or more. " if meets(kind.usual) else ""
+    return f"{already}On {_together(levers)}, {setting} meets {goal} with a chance of {_chance(outcomes)}"
+
+
+def search_terms(outcomes: Outcomes) -> Iterator[str]:
+    """The policy on which a search builds, and the year in which its levers begin to act."""
+    attrs = outcomes.result.attrs
+    start = attrs.get("start_year", outcomes.params.settings.reference_year + 1)
+    if "policy" in attrs:
+        yield (
+            f"The change begins in {start}, on top of the policy '{attrs['policy']}' "
+            f"({attrs['policy_changes']}). Costs are those of both together, against the status quo."
+        )
+    else:
+        yield f"The change begins in {start}."
 
 
 def target_headline(outcomes: Outcomes) -> str:
     """The answer of `target`, without a full stop."""
+    if _seeks_chance(outcomes):
+        return _chance_headline(outcomes)
     result = outcomes.result
     answer = lever_answer(
         target_levers(result),
@@ -74,10 +139,10 @@ def target_headline(outcomes: Outcomes) -> str:
         result.response.values,
         result.attrs["lfi_target"],
         outcomes.year,
+        _unchanged(result),
     )
     if outcomes.members:
-        chance = chance_text(outcomes.row(outcomes.subject).chance_on_target)
-        members = f"{chance} of the members meet the target of {outcomes.target:g}"
+        members = f"{_chance(outcomes)} of the members meet the target of {outcomes.target:g}"
         return f"{answer} in the central run, and {members}"
     return f"{answer}, which meets the target of {outcomes.target:g}" if result.target_met else answer
 
@@ -85,6 +150,15 @@ def target_headline(outcomes: Outcomes) -> str:
 def target_details(outcomes: Outcomes) -> Iterator[str]:
     """Other answers of `target`, and how its central run relates to an ensemble's members."""
     result, kind = outcomes.result, lever_kind(target_levers(outcomes.result)[0])
+    yield from search_terms(outcomes)
+    if "policy" in result.attrs:
+        alone = float(np.interp(kind.usual, result.tried, result.response))
+        run = " in the central run" * bool(outcomes.members)
+        yield f"The policy alone gives an LFI of {lfi_text(alone, outcomes.target)}{run}."
+    if _seeks_chance(outcomes):
+        central = lfi_text(float(result.lfi_reached), outcomes.target)
+        yield f"At this setting the central run, with average year classes, gives an LFI of {central}."
+        return
     if result.target_met:
         roots = crossings(result.tried.values, result.response.values, result.attrs["lfi_target"])
         if others := sorted(roots, key=lambda root: abs(root - float(result.multiplier)))[1:]:
@@ -95,7 +169,8 @@ def target_details(outcomes: Outcomes) -> Iterator[str]:
     yield (
         "The search uses the central run, which has the fitted parameters and average year classes. The "
         "members draw their own, and the LFI does not respond to them in proportion, so the members' median "
-        "differs from the central run. The other numbers here are the members'."
+        "differs from the central run. The other numbers here are the members'. Give --probability to "
+        "search for a chance."
     )
     if "member_multiplier" in result:
         quantiles, unreachable = member_multipliers(result)
@@ -117,34 +192,110 @@ def member_multipliers(result: xr.Dataset) -> tuple[list[float | None], float]:
     return [None if np.isinf(each) else float(each) for each in quantiles], float(np.isinf(own).mean())
 
 
+def sought_value(result: xr.Dataset) -> str:
+    """The name of the variable that a mix makes as large as it can. `single_` and `curve_` go before it."""
+    return "total_value" if "total_value" in result else "value"
+
+
+def mix_multipliers(result: xr.Dataset) -> xr.DataArray:
+    """The multiplier of each lever of a mix. Earlier releases mixed only the métiers."""
+    return result.get("mixed_multiplier", result.get("effort"))
+
+
 def mix_headline(outcomes: Outcomes) -> str:
     """The answer of `best_mix`, without a full stop."""
-    lfi = lfi_text(outcomes.row(outcomes.subject).lfi, outcomes.target)
-    outcome = f"gives an LFI of {lfi} in {outcomes.year}"
-    if not outcomes.result.target_met:
-        return (
-            f"No mix was found that meets every condition. The nearest {outcome}, against a target of "
-            f"{outcomes.target:g}"
+    result, target = outcomes.result, f"{outcomes.target:g}"
+    if _seeks_chance(outcomes):
+        outcome = f"meets the target of {target} in {outcomes.year} with a chance of {_chance(outcomes)}"
+        met, missed = f"The best mix {outcome}", f"{outcome}, against the {_asked_chance(result)} asked for"
+    else:
+        lfi = lfi_text(outcomes.row(outcomes.subject).lfi, outcomes.target)
+        outcome = f"gives an LFI of {lfi} in {outcomes.year}"
+        met = f"The best mix {outcome}, which meets the target of {target}"
+        missed = f"{outcome}, against a target of {target}"
+    return met if result.target_met else f"No mix was found that meets every condition. The nearest {missed}"
+
+
+def _sought(outcomes: Outcomes) -> tuple[str, str]:
+    """What a mix makes as large as it can, and the years that count."""
+    result = outcomes.result
+    what = "landings" if result.value.units == "t" else "value of landings"
+    if "total_value" not in result:
+        return what, f"in {outcomes.year}"
+    rate, years = result.attrs["discount_rate"], years_text(range(result.attrs["start_year"], outcomes.year + 1))
+    return what, f"over {years}" + f", discounted at {100 * rate:g}% a year," * bool(rate)
+
+
+def _at_bounds(result: xr.Dataset) -> Iterator[str]:
+    """The levers that the search would have moved further. A closed fishery cannot be."""
+    values = mix_multipliers(result).to_series()
+    highest = result.mixed_highest.values if "mixed_highest" in result else result.attrs.get("max_effort", 0)
+    lowest = result.mixed_lowest.values if "mixed_lowest" in result else 0
+    for word, bound in (("largest", highest), ("smallest", lowest)):
+        limited = values[(abs(values - bound) <= _AT_BOUND * bound) & (bound != 0) & (bound != 1)]
+        if len(limited):
+            listed = ", ".join(f"{name} x{value:.3g}" for name, value in limited.items())
+            yield f"At the {word} multiplier allowed: {listed}."
+
+
+def _single_levers(outcomes: Outcomes) -> Iterator[str]:
+    """The best single levers, and how near each is to the mix."""
+    result, name = outcomes.result, sought_value(outcomes.result)
+    singles = result[f"single_{name}"].to_series().dropna().sort_values(ascending=False, kind="stable")
+    if singles.empty:
+        yield "No single lever meets the conditions."
+        return
+    values, (what, _) = result[name].to_series(), _sought(outcomes)
+    if (usual := values.get(outcomes.baseline, 0)) > 0:
+        share = singles.iloc[0] / usual
+        yield f"The best single lever, {singles.index[0]}, keeps {share:.0%} of the status quo's {what}."
+    if result.target_met and (best := values[outcomes.subject]) > 0:
+        multipliers = result.single_multiplier.to_series()
+        listed = "; ".join(
+            f"{lever} x{multipliers[lever]:.3f} gives {comparison_text(value / best - 1)} the mix"
+            for lever, value in singles.head(_MOST_SINGLES).items()
         )
-    return f"The best mix {outcome}, which meets the target of {outcomes.target:g}"
+        yield f"By itself, {listed}."
 
 
 def mix_details(outcomes: Outcomes) -> Iterator[str]:
-    """The efforts of a mix, and how the best single lever compares with it."""
+    """The multipliers of a mix, its conditions, and how the best single levers compare with it."""
+    result, (what, when) = outcomes.result, _sought(outcomes)
+    multipliers = mix_multipliers(result).to_series()
+    listed = ", ".join(f"{name} x{value:.3f}" for name, value in multipliers.items())
+    kind = "efforts" if set(multipliers.index) <= set(outcomes.params.metier_names) else "multipliers"
+    aim = f"has the highest {what} {when}" if result.target_met else "comes nearest to the conditions"
+    yield f"The mix that {aim} has these {kind}: {listed}."
+    yield from _at_bounds(result)
+    yield from search_terms(outcomes)
+    if "total_value" in result and (usual := result.total_value.to_series().get(outcomes.baseline, 0)) > 0:
+        change = float(result.total_value.sel(scenario=outcomes.subject)) / usual - 1
+        yield f"Over those years it gives {comparison_text(change)} the status quo."
+    if "above_limit_from" in result:
+        risk = f", in all but {100 * result.attrs['accepted_risk']:g}% of the members" * bool(outcomes.members)
+        yield f"Every stock must be above its limit in each year from the start{risk}."
+        if len(late := result.species.values[result.above_limit_from > result.attrs["start_year"]]):
+            yield (
+                f"That is asked only in {outcomes.year} of {some_of(late, len(late))}, which would be below "
+                "the limit in some year even with no fishing."
+            )
+    yield from _single_levers(outcomes)
+
+
+def limits_missed(outcomes: Outcomes) -> Iterator[str]:
+    """The stocks that a mix should keep above their limits, and does not."""
     result = outcomes.result
-    what = "landings" if result.value.units == "t" else "value of landings"
-    efforts = ", ".join(f"{name} x{effort:.3f}" for name, effort in result.effort.to_series().items())
-    aim = f"has the highest {what}" if result.target_met else "comes nearest to the conditions"
-    yield f"The mix that {aim} in {outcomes.year} has these efforts: {efforts}."
-    largest = result.attrs.get("max_effort", 0)
-    if largest > 1 and (limited := result.metier.values[result.effort.values > largest * _AT_BOUND]).size:
-        yield f"At the largest effort allowed, x{largest:g}: {', '.join(limited)}."
-    usual = result.value.to_series().get(outcomes.baseline, 0)
-    if result.single_value.isnull().all():
-        yield "No single lever meets the conditions."
-    elif usual > 0:
-        name, share = result.single_value.idxmax().item(), float(result.single_value.max()) / usual
-        yield f"The best single lever, {name}, keeps {share:.0%} of the status quo's {what}."
+    if "above_limit_from" not in result or result.target_met:
+        return
+    is_below = result.ssb.sel(scenario=outcomes.subject) < result.ssb_limit
+    is_below &= result.year >= result.above_limit_from
+    risks = (is_below.mean("member") if outcomes.members else is_below).max("year").to_series()
+    if len(missed := risks[risks > result.attrs["accepted_risk"]]):
+        names = [
+            name + f" (a chance of {chance_with_error(risk, outcomes.members)} in the worst year)" * bool(outcomes.members)
+            for name, risk in missed.astype(float).items()
+        ]
+        yield f"These stocks are not kept above their limit: {some_of(names, len(names))}."
 
 
 def floors_missed(outcomes: Outcomes) -> Iterator[str]:
