@@ -13,7 +13,54 @@ from fcsm.core.cautions import cautious
 from fcsm.core.errors import InputError
 
 Lfi = Annotated[float | None, typer.Option(help="The LFI to reach (default: the set's target).")]
+SearchYear = Annotated[
+    int | None,
+    typer.Option(
+        "--year",
+        metavar="YEAR",
+        help="The year of the LFI (default: the file's, or the 12th from the start).",
+    ),
+]
+Probability = Annotated[
+    float | None, typer.Option(metavar="P", help="Meet the target with this chance, such as 0.8.")
+]
+Members = Annotated[
+    int | None,
+    typer.Option("--ensemble", metavar="N", help="Run N members (default with --probability: 200)."),
+]
+SearchSeed = Annotated[
+    int | None,
+    typer.Option(metavar="S", min=0, help="Seed of the random numbers (default: the file's, or 0)."),
+]
+PolicyFile = Annotated[
+    str | None, typer.Option(metavar="FILE", help="Search on top of the policy in this scenario file.")
+]
+PolicyName = Annotated[
+    str | None, typer.Option(metavar="NAME", help="The scenario to take, if that file has several policies.")
+]
 Json = Annotated[bool, typer.Option("--json", help="Print the answer as a JSON object.")]
+
+
+def _search_set(context: typer.Context, parameters: str, scenario: str | None) -> str | None:
+    """The set for a search. It is None where the scenario file names it."""
+    return None if scenario and is_left_out(context) else parameters
+
+
+def _levers_with_ranges(entries: str | None) -> dict[str, tuple[float, float] | None] | None:
+    """The levers of a mix, each written as NAME or NAME=LOWEST:HIGHEST."""
+    if entries is None:
+        return None
+    levers: dict[str, tuple[float, float] | None] = {}
+    for entry in entries.split(","):
+        name, has_range, numbers = entry.partition("=")
+        if name in levers:
+            raise InputError(f"--lever: {name} is given twice; keep one")
+        lowest, _, highest = numbers.partition(":")
+        try:
+            levers[name] = (float(lowest), float(highest)) if has_range else None
+        except ValueError:
+            raise InputError(f"--lever {entry}: write a range as NAME=LOWEST:HIGHEST, as in 1:1.3") from None
+    return levers
 
 
 def target(
@@ -26,14 +73,18 @@ def target(
         ),
     ] = "all",
     lfi: Lfi = None,
-    year: options.Year = None,
+    year: SearchYear = None,
     parameters: options.Parameters = DEFAULT_SET,
+    probability: Probability = None,
+    scenario: PolicyFile = None,
+    policy: PolicyName = None,
+    start_year: options.StartYear = None,
     as_json: Json = False,
     output: options.Output = None,
     csv: options.Csv = None,
     max_multiplier: Annotated[float, typer.Option(help="The largest multiplier to try.")] = 2.0,
-    ensemble: options.Ensemble = None,
-    seed: options.Seed = 0,
+    ensemble: Members = None,
+    seed: SearchSeed = None,
     step: options.Step = None,
     threads: options.Threads = None,
     scheduler: options.Scheduler = None,
@@ -44,10 +95,14 @@ def target(
     options.check_outputs(output, csv)
     with options.connected(scheduler) as client:
         result = fcsm.target(
-            parameters,
+            _search_set(context, parameters, scenario),
             lever.split(","),
             lfi,
             year,
+            probability=probability,
+            scenario=scenario,
+            policy=policy,
+            start_year=start_year,
             max_multiplier=max_multiplier,
             ensemble=ensemble,
             seed=seed,
@@ -60,15 +115,45 @@ def target(
         print(json.dumps(advice_summaries.target_object(result), indent=2))
     else:
         advice_summaries.print_target(result)
-    if is_left_out(context):
+    if is_left_out(context) and not scenario:
         print_default_set(as_json)
 
 
 def mix(
     context: typer.Context,
     lfi: Lfi = None,
-    year: options.Year = None,
+    year: SearchYear = None,
     parameters: options.Parameters = DEFAULT_SET,
+    lever: Annotated[
+        str | None,
+        typer.Option(
+            metavar="NAME[=LOW:HIGH],...",
+            help="A lever to mix: a métier, METIER.mesh, a species or all; repeatable (default: the métiers).",
+        ),
+    ] = None,
+    probability: Probability = None,
+    scenario: PolicyFile = None,
+    policy: PolicyName = None,
+    start_year: options.StartYear = None,
+    above_limits: Annotated[
+        bool, typer.Option("--above-limits", help="Keep every stock above its limit of spawning biomass.")
+    ] = False,
+    risk: Annotated[
+        float | None, typer.Option(metavar="P", help="The yearly chance of being below it (default: 0.05).")
+    ] = None,
+    discount_rate: Annotated[
+        float | None,
+        typer.Option(
+            metavar="RATE", help="Count all years from the start, discounted at this rate, such as 0.035."
+        ),
+    ] = None,
+    measure: Annotated[
+        str | None,
+        typer.Option(
+            help="Seek landings or value (default: value with --price, or at the set's prices with --lever, "
+            "--probability, --scenario, --above-limits or --discount-rate)."
+        ),
+    ] = None,
     floor: Annotated[
         list[str] | None,
         typer.Option(metavar="SPECIES=TONNES", help="The least spawning biomass in that year; repeatable."),
@@ -82,23 +167,36 @@ def mix(
     csv: options.Csv = None,
     max_effort: Annotated[float, typer.Option(help="The largest multiplier on any métier.")] = 2.0,
     curve_points: Annotated[int, typer.Option(metavar="N", help="Points on the trade-off curve.")] = 6,
+    ensemble: Members = None,
+    seed: SearchSeed = None,
     step: options.Step = None,
     threads: options.Threads = None,
     scheduler: options.Scheduler = None,
 ) -> None:
-    """Find the mix of métiers that meets the target and lands most."""
+    """Find the mix of measures that meets the target and costs least."""
     from fcsm.cli import advice_summaries
 
     options.check_outputs(output, csv)
     with options.connected(scheduler) as client:
         result = fcsm.best_mix(
-            parameters,
+            _search_set(context, parameters, scenario),
             lfi,
             year,
+            levers=_levers_with_ranges(lever),
+            probability=probability,
+            scenario=scenario,
+            policy=policy,
+            start_year=start_year,
+            above_limits=above_limits,
+            risk=risk,
+            measure=measure,
+            discount_rate=discount_rate,
             ssb_floors_t=options.by_species("--floor", floor),
             prices=options.by_species("--price", price),
             max_effort=max_effort,
             curve_points=curve_points,
+            ensemble=ensemble,
+            seed=seed,
             step=step,
             threads=threads,
             client=client,
@@ -108,7 +206,7 @@ def mix(
         print(json.dumps(advice_summaries.mix_object(result), indent=2))
     else:
         advice_summaries.print_mix(result)
-    if is_left_out(context):
+    if is_left_out(context) and not scenario:
         print_default_set(as_json)
 
 

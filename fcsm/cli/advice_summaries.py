@@ -1,5 +1,6 @@
 """What the screen shows of a target, a best mix, reference points, a ranking and indicators."""
 
+import json
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -8,9 +9,10 @@ import xarray as xr
 from fcsm.cli.scenario_summaries import MOST_ROWS, print_verdict, verdict_of
 from fcsm.cli.screen_tables import kilotonnes, print_table
 from fcsm.core.cautions import cautions_in
+from fcsm.management.chances import standard_error
 from fcsm.management.result_tables import central
-from fcsm.management.verdicts.formats import change_text, lfi_text
-from fcsm.management.verdicts.searches import member_multipliers
+from fcsm.management.verdicts.formats import chance_with_error, change_text, lfi_text
+from fcsm.management.verdicts.searches import member_multipliers, mix_multipliers, sought_value
 from fcsm.management.verdicts.verdict import Verdict
 
 _MOST_PARAMETERS = 20
@@ -48,14 +50,15 @@ def _print_by_species_and_metier(verdict: Verdict) -> None:
         },
     )
     if "metier_landings_change" in result:
-        effort = {"effort": (result.effort, "x{:.3f}".format)} if result.attrs["fcsm_result"] == "mix" else {}
+        is_mixed = result.attrs["fcsm_result"] == "mix" and result.metier.isin(result.mixed_lever).any()
+        effort = {"effort": (result.effort, "x{:.3f}".format)} if is_mixed else {}
         change = {"change of landings (kt)": (result.metier_landings_change, _signed_kilotonnes)}
         print()
         _print_along("", "metier", {**effort, **change})
 
 
 def _answer(result: xr.Dataset) -> dict[str, Any]:
-    answer = {
+    answer: dict[str, Any] = {
         "target": result.attrs["lfi_target"],
         "year": int(result.year[-1]),
         "target_met": bool(result.target_met),
@@ -63,6 +66,15 @@ def _answer(result: xr.Dataset) -> dict[str, Any]:
         "cautions": cautions_in(result.attrs),
         "landings_change_t": _by_name(result.landings_change),
     }
+    answer["start_year"], answer["policy"] = int(result.attrs["start_year"]), result.attrs.get("policy")
+    if "chance_reached" in result:
+        chance = float(result.chance_reached)
+        answer |= {
+            "probability": result.attrs.get("probability"),
+            "chance": chance,
+            "chance_error": float(result.chance_error),
+            "chance_standard_error": standard_error(chance, result.sizes["member"]),
+        }
     if "metier_landings_change" in result:
         answer["metier_landings_change_t"] = _by_name(result.metier_landings_change)
     return answer | {"parameter_set": result.attrs["parameter_set"], "verdict": verdict_of(result).as_json()}
@@ -98,15 +110,33 @@ def print_target(result: xr.Dataset) -> None:
     _print_by_species_and_metier(verdict)
 
 
+def _single_levers(result: xr.Dataset) -> xr.Dataset:
+    """The single levers that meet the conditions, the best first, with their change against the best mix."""
+    name = sought_value(result)
+    usual, best = result[name].where(result[name] > 0).values
+    names = [each for each in result.data_vars if str(each).startswith("single_")]
+    values = result[f"single_{name}"]
+    singles = result[names].assign(against_status_quo=values / usual - 1, against_mix=values / best - 1)
+    return singles.sortby(-values).dropna("single_lever", subset=["single_value"])
+
+
 def mix_object(result: xr.Dataset) -> dict[str, Any]:
-    """What `fcsm mix --json` prints."""
-    return {
-        "effort": _by_name(result.effort),
-        "lfi": float(result.lfi[-1, -1]),
+    """What `fcsm mix --json` prints. For an ensemble, `lfi` and the values are medians."""
+    answer: dict[str, Any] = {
+        "effort": _by_name(result.effort) if "metier" in result.dims else {},
+        "multipliers": _by_name(mix_multipliers(result)),
+        "lfi": float(central(result.lfi)[-1, -1]),
+        "measure": "landings" if result.value.units == "t" else "value",
         "value": float(result.value[-1]),
         "status_quo_value": float(result.value[0]),
-        **_answer(result),
     }
+    if "total_value" in result:
+        usual, best = result.total_value.values.tolist()
+        answer |= {"total_value": best, "status_quo_total_value": usual}
+        answer["discount_rate"] = result.attrs["discount_rate"]
+    singles = _single_levers(result).to_dataframe().rename(columns=lambda name: name.removeprefix("single_"))
+    answer["single_levers"] = json.loads(singles.to_json(orient="index", double_precision=15))
+    return answer | _answer(result)
 
 
 def print_mix(result: xr.Dataset) -> None:
@@ -114,20 +144,25 @@ def print_mix(result: xr.Dataset) -> None:
     verdict = verdict_of(result)
     print_verdict(verdict)
     _print_by_species_and_metier(verdict)
-    rivals = result.dropna("single_lever", subset=["single_value"])
-    if rivals.sizes["single_lever"]:
-        _print_along(
-            "\nSingle levers that meet the conditions",
-            "single_lever",
-            {
-                "multiplier": (rivals.single_multiplier, "x{:.3f}".format),
-                "LFI": (rivals.single_lfi, lambda lfi: lfi_text(lfi, verdict.target)),
-                f"{'landings' if result.value.units == 't' else 'value'} against the status quo": (
-                    rivals.single_value / result.value.where(result.value > 0)[0] - 1,
-                    change_text,
-                ),
-            },
+    singles = _single_levers(result)
+    if not singles.sizes["single_lever"]:
+        return
+    columns: dict[str, Column] = {
+        "multiplier": (singles.single_multiplier, "x{:.3f}".format),
+        "LFI": (singles.single_lfi, lambda lfi: lfi_text(lfi, verdict.target)),
+    }
+    if verdict.members:
+        asked = result.attrs["probability"]
+        columns["chance"] = (
+            singles.single_chance,
+            lambda each: chance_with_error(each, verdict.members, asked),
         )
+    what = "landings" if result.value.units == "t" else "value"
+    columns[f"{what} against the status quo"] = singles.against_status_quo, change_text
+    columns["against the mix"] = singles.against_mix, change_text
+    which = "The best single levers" if verdict.members else "Single levers"
+    years = "; all years from the start count" * ("total_value" in result)
+    _print_along(f"\n{which} that meet the conditions{years}", "single_lever", columns)
 
 
 def _set_and_years(result: xr.Dataset) -> str:

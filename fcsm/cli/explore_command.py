@@ -25,6 +25,7 @@ def explore(
     ] = None,
     no_browser: Annotated[bool, typer.Option("--no-browser", help="Only print the address.")] = False,
     step: options.Step = None,
+    start_year: options.StartYear = None,
 ) -> None:
     """Open a live page: move a slider and watch the sea respond."""
-    fcsm.explore(source, survey=survey, port=port, browser=not no_browser, step=step)
+    fcsm.explore(source, survey=survey, port=port, browser=not no_browser, step=step, start_year=start_year)

@@ -66,17 +66,33 @@ class Sea:
     survey: dict[int, float]
     cautions: tuple[str, ...]  # those of reading the files
     step: float | None = None  # in place of the set's own
+    start_year: int | None = None  # from which the sliders act; by default the first projected year
     _status_quo: dict[int, xr.Dataset] = field(default_factory=dict, init=False, compare=False)
 
     @classmethod
     def load(
-        cls, source: Parameters | str | Path, survey: str | Path | None = None, step: float | None = None
+        cls,
+        source: Parameters | str | Path,
+        survey: str | Path | None = None,
+        step: float | None = None,
+        start_year: int | None = None,
     ) -> Self:
         """Read the set and any survey file, and keep the cautions that this raises."""
         with gathering() as raised:
             params = with_checked_step(as_parameters(source), step)
             points = {} if survey is None else read_survey_points(Path(survey), params.settings)
-        return cls(params, _address(source), points, tuple(raised.values()), step)
+        sea = cls(params, _address(source), points, tuple(raised.values()), step, start_year)
+        first = params.settings.reference_year + 1
+        if start_year is not None and not first <= start_year <= sea.last_year:
+            raise InputError(
+                f"the start year should be from {first}, after the history, to {sea.last_year}, but is {start_year}"
+            )
+        return sea
+
+    @property
+    def first_year(self) -> int:
+        """The first year in which the sliders act, and the earliest to which the page may run."""
+        return self.start_year or self.params.settings.reference_year + 1
 
     @property
     def with_f_msy(self) -> list[str]:
@@ -90,7 +106,10 @@ class Sea:
 
     def scenario(self, sliders: Sliders) -> Scenario:
         """The scenario that the page's controls describe."""
-        given = sliders.model_dump(exclude_defaults=True) | {"name": sliders.name}
+        given = sliders.model_dump(exclude_defaults=True) | {
+            "name": sliders.name,
+            "start_year": self.start_year,
+        }
         if sliders.f_msy:
             some = 0 < len(self.with_f_msy) < len(self.params.species)
             given["f_msy"] = self.with_f_msy if some else "all"
@@ -98,9 +117,9 @@ class Sea:
 
     def check_year(self, end_year: int) -> None:
         """Refuse a last year that the page may not ask for."""
-        reference, last = self.params.settings.reference_year, self.last_year
-        if not reference < end_year <= last:
-            raise InputError(f"the last year should be from {reference + 1} to {last}, but is {end_year}")
+        first, last = self.first_year, self.last_year
+        if not first <= end_year <= last:
+            raise InputError(f"the last year should be from {first} to {last}, but is {end_year}")
 
     @cautious
     def run(self, scenarios: Sequence[Sliders], end_year: int, summary: bool = False) -> xr.Dataset:
@@ -142,7 +161,8 @@ class Sea:
             "name": settings.name,
             "description": settings.description,
             "reference_year": settings.reference_year,
-            "end_year": min(int(run(params).year[-1]), self.last_year),
+            "start_year": self.first_year,
+            "end_year": min(int(run(params, start_year=self.start_year).year[-1]), self.last_year),
             "last_year": self.last_year,
             "threshold_cm": settings.lfi_threshold_cm,
             "target": settings.lfi_target,

@@ -88,20 +88,24 @@ def explore(
     port: int | None = None,
     browser: bool = True,
     step: float | None = None,
+    start_year: int | None = None,
 ) -> None:
     """Serve a page on which sliders set a scenario and charts follow, until Ctrl-C. Its address is printed.
 
     `params` is a set, its name or its folder; by default the newest North Sea set. `survey` is a table of the
     observed LFI, with the columns `year` and `lfi` (a share from 0 to 1). `port` is 8726 if that is free, and
     0 takes any. `browser` opens the page. Only this machine can reach it. `step`, in days,
-    replaces the set's own.
+    replaces the set's own. The sliders act from `start_year`, by default the first projected year.
 
     >>> fcsm.explore("speirs2016", port=0, browser=False)
     http://127.0.0.1:.../
     """
     params = default_set() if params is None else params
     with _listener(port) as listener, suppress(KeyboardInterrupt):
-        sea, address = Sea.load(params, survey, step), f"http://{LOOPBACK}:{listener.getsockname()[1]}/"
+        sea, address = (
+            Sea.load(params, survey, step, start_year),
+            f"http://{LOOPBACK}:{listener.getsockname()[1]}/",
+        )
         print(address, flush=True)
         with serving(sea, listener) as thread:
             notice(f"exploring {sea.params.settings.name}; press Ctrl-C to stop")

@@ -100,7 +100,9 @@ class Scorer:
         """The `ssb_limit` that the result will have, by (member, species)."""
         params, first = self.question.params, self._outlook.years.start
         no_future = {"history": Changes(range(first, first))}
-        past = trajectories(params, ["history"], project(members, no_future, ["lfi", "ssb"], self._outlook.workers))
+        past = trajectories(
+            params, ["history"], project(members, no_future, ["lfi", "ssb"], self._outlook.workers)
+        )
         return with_limits(past, params, self.question.given_limits).ssb_limit.values
 
     def _first_years_of_limits(self) -> np.ndarray:
@@ -128,7 +130,9 @@ class Scorer:
         runs = (max(len(members), 1), len(settings))
         return {name: values.reshape(*runs, *values.shape[1:]) for name, values in paths.items()}
 
-    def points(self, settings: Sequence[Setting], check: bool = False, of_members: bool = False) -> list[Point]:
+    def points(
+        self, settings: Sequence[Setting], check: bool = False, of_members: bool = False
+    ) -> list[Point]:
         """Run the settings: at the search's step, or for a `check` at the set's own."""
         members = self._members if of_members else []
         return self._points(settings, self._run(settings, self._variables, members, check), members)

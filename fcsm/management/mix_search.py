@@ -109,7 +109,9 @@ class MixSearch:
         best = best_point(points, goal)
         at = next(index for index, point in enumerate(points) if point is best)
         beside = [point for point in points[max(at - 1, 0) : at + 2] if not point.shortfall(goal)]
-        middles = {(multiplier_of(point) + multiplier_of(best)) / 2 for point in beside} - {multiplier_of(best)}
+        middles = {(multiplier_of(point) + multiplier_of(best)) / 2 for point in beside} - {
+            multiplier_of(best)
+        }
         return [*self._crossings(lever, goal), *((lever, value) for value in sorted(middles))]
 
     def _single_lever(self, lever: str, goal: np.ndarray) -> Point:
@@ -125,7 +127,9 @@ class MixSearch:
             moved = [values, *(values + np.diag(steps))]
             points = self._scorer.points([dict(zip(self.levers, each, strict=True)) for each in moved])
             self._mixes.append(points[0])
-            table = np.array([[each.value / self._scale, each.lfi * LFI_SCALE, *each.margins] for each in points])
+            table = np.array(
+                [[each.value / self._scale, each.lfi * LFI_SCALE, *each.margins] for each in points]
+            )
             self._gradients[values.tobytes()] = table[0], (table[1:] - table[0]).T / steps
         return self._gradients[values.tobytes()]
 
@@ -195,7 +199,10 @@ class MixSearch:
             if not exploration.on:
                 return Answer(best, singles, curve)
             meeting = {lever: point for lever, point in singles.items() if not point.shortfall(goal)}
-            solvers: list[_Solver] = [self._optimise, *(partial(self._single_lever, each) for each in meeting)]
+            solvers: list[_Solver] = [
+                self._optimise,
+                *(partial(self._single_lever, each) for each in meeting),
+            ]
             if not (finished := self._check_at_own_step([best, *meeting.values()], solvers, goal)):
                 return None
         best = best_point(list(filter(self._is_mix, finished)), goal)
@@ -250,7 +257,9 @@ class MixSearch:
                 solver = partial(self._single_lever, lever)
                 singles[lever], _ = self._follow_members(solver, goal, aim, _MOST_SINGLE_RUNS)
                 advance(1)
-        return Answer(best_point([best, unchanged, *filter(self._is_mix, singles.values())], goal), singles, [])
+        return Answer(
+            best_point([best, unchanged, *filter(self._is_mix, singles.values())], goal), singles, []
+        )
 
     def _with_members(self, central: Point) -> Point:
         return self._scorer.points([central.setting], check=True, of_members=True)[0]

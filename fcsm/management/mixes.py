@@ -71,7 +71,9 @@ def _with_values(
     return result
 
 
-def _with_singles(result: xr.Dataset, singles: Mapping[str, Point], goal: np.ndarray, terms: Terms) -> xr.Dataset:
+def _with_singles(
+    result: xr.Dataset, singles: Mapping[str, Point], goal: np.ndarray, terms: Terms
+) -> xr.Dataset:
     """The best of each lever by itself. One that misses a condition has no value."""
     points, alone = list(singles.values()), "of the lever by itself"
     result.coords["single_lever"] = labels("single_lever", list(singles), "lever")
@@ -87,7 +89,9 @@ def _with_singles(result: xr.Dataset, singles: Mapping[str, Point], goal: np.nda
     return _with_values(result, "single_lever", "single_", meeting, terms, f", {alone}")
 
 
-def _with_mix(result: xr.Dataset, params: Parameters, search: MixSearch, answer: Answer, terms: Terms) -> xr.Dataset:
+def _with_mix(
+    result: xr.Dataset, params: Parameters, search: MixSearch, answer: Answer, terms: Terms
+) -> xr.Dataset:
     """The multipliers of the best mix, and the trade-off curve."""
 
     def efforts(point: Point) -> list[float]:
@@ -188,13 +192,17 @@ def best_mix(
     if not 0 <= curve_points <= 100:
         raise InputError(f"the curve should have 0 to 100 points, not {curve_points}")
     if discount_rate is not None and discount_rate >= 1:
-        raise InputError(f"the discount rate should be a share under 1; {discount_rate:g}% is {discount_rate / 100:g}")
+        raise InputError(
+            f"the discount rate should be a share under 1; {discount_rate:g}% is {discount_rate / 100:g}"
+        )
     if ensemble and probability is None:
         raise InputError("a mix uses its members only to meet the target with a chance; give --probability")
     if risk is not None and not (above_limits and probability is not None):
         raise InputError("--risk has no effect without --above-limits and --probability; give both")
     has_prices = bool(params.metiers and (params.prices or plan.prices_per_t))
-    seeks_cheapest = above_limits or any(each is not None for each in (levers, probability, scenario, discount_rate))
+    seeks_cheapest = above_limits or any(
+        each is not None for each in (levers, probability, scenario, discount_rate)
+    )
     terms = Terms.parse(
         {
             "ssb_floors_t": ssb_floors_t or {},
@@ -216,7 +224,9 @@ def best_mix(
         plan = plan.changed(ensemble=plan.ensemble or needed)
     usual_grid = levels(max_effort, 6, 2)
     if levers is None:
-        mixed, singles = (dict.fromkeys(each, usual_grid) for each in (params.metier_names, lever_names(params)))
+        mixed, singles = (
+            dict.fromkeys(each, usual_grid) for each in (params.metier_names, lever_names(params))
+        )
     else:
         mixed = singles = _named_grids(params, levers, usual_grid)
 
@@ -228,7 +238,11 @@ def best_mix(
     answer = None
     while not answer:  # A search whose long step proves too inexact is done again at the set's own.
         search = MixSearch(scorer, mixed, singles)
-        answer = search.solve_with_members(question.wanted) if probability else search.solve(question.wanted, curve_points)
+        answer = (
+            search.solve_with_members(question.wanted)
+            if probability
+            else search.solve(question.wanted, curve_points)
+        )
 
     result, goal = question.result("best-mix", answer.best.setting), search.goal(question.wanted)
     usual = scorer.point_of(result.sel(scenario=STATUS_QUO))

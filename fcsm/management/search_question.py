@@ -5,7 +5,6 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import xarray as xr
 
 from fcsm.community.parameters.files import as_parameters
@@ -66,7 +65,11 @@ def policy_plan(
         plan, params = Plan.parse({"scenario": policy}), as_parameters(params)
     given = {key: value for key, value in keys.items() if value is not None}
     start = given.pop("start_year", policy.start_year or plan.start_year)
-    plan = plan.changed(scenario=[policy.changed(start_year=None)], start_year=start, **given)
+    # A search's result ends in the year that is judged.
+    given.setdefault("end_year", plan.target_year or plan.end_year)
+    plan = plan.changed(
+        scenario=[policy.changed(start_year=None)], start_year=start, target_year=None, **given
+    )
     return plan, as_plan_expects(params, plan) if isinstance(scenario, str | Path) else params
 
 
@@ -127,9 +130,10 @@ class Question:
         plan = self._plan.changed(scenario=scenarios, end_year=self.outlook.year)
         result = Job(plan, self.params, summary=False).compute(self.workers, drawn=self.ensemble)
         result = with_landings_change(result).assign_attrs(self.outlook.exploration.attributes)
-        result.attrs["start_year"] = np.int32(self.start_year)
         if self._policy_name:
-            result.attrs.update(policy=self._policy_name, policy_changes=changes_in_words(self.outlook.policy))
+            result.attrs.update(
+                policy=self._policy_name, policy_changes=changes_in_words(self.outlook.policy)
+            )
         if self.probability is not None:
             result.attrs["probability"] = self.probability
         if self.ensemble:

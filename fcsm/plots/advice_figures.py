@@ -9,9 +9,10 @@ from matplotlib.figure import Figure
 from scipy.interpolate import PchipInterpolator
 
 from fcsm.core.names import label
+from fcsm.management.chances import reached_with
 from fcsm.management.result_tables import band, central, final_total, lever_label
 from fcsm.management.scenarios import lever_kind
-from fcsm.management.verdicts.searches import target_levers
+from fcsm.management.verdicts.searches import mix_multipliers, sought_value, target_levers
 from fcsm.plots.style import (
     BLUE,
     COLOURS,
@@ -64,7 +65,13 @@ def target_figure(result: xr.Dataset) -> Figure:
         answer = (
             f"{'Target met' if result.target_met else 'Best reachable'} at {kind.shown(multiplier, '.2f')}"
         )
-        left.plot(multiplier, result.lfi_reached, "o", color=VERMILION, label=answer, clip_on=False)
+        reached = float(result.lfi_reached)
+        if "probability" in result.attrs and "member_response" in result:
+            chance = result.attrs["probability"]
+            curve = reached_with(chance, result.member_response.transpose("member", ...).values)
+            left.plot(result.tried, curve, color=VERMILION, label=f"Reached by {100 * chance:g}% of members")
+            reached = float(np.interp(multiplier, result.tried, curve))
+        left.plot(multiplier, reached, "o", color=VERMILION, label=answer, clip_on=False)
         draw_target(left, result.attrs["lfi_target"], at=0.99)
         left.set(
             title=f"LFI in {year}",
@@ -81,33 +88,43 @@ def target_figure(result: xr.Dataset) -> Figure:
 
 
 def mix_figure(result: xr.Dataset) -> Figure:
-    """The trade-off between the LFI and landings, and each métier's effort in the chosen mix."""
+    """The trade-off between the LFI and landings, and each lever's multiplier in the chosen mix."""
     in_tonnes = result.value.units == "t"
     unit, what = (1000, "Landings (thousand tonnes)") if in_tonnes else (1, "Value of landings")
-    year, lfi = int(result.year[-1]), result.lfi.isel(year=-1)
+    year, lfi = int(result.year[-1]), central(result.lfi.isel(year=-1))
+    sought = sought_value(result)
+    value = result[sought]
+    if sought != "value":
+        what += f", {result.attrs['start_year']}–{year}" + ", discounted" * bool(
+            result.attrs["discount_rate"]
+        )
     with new_figure(8.5, 3.8) as figure:
         left, right = figure.subplots(1, 2, width_ratios=(1.6, 1))
         if "curve_lfi" in result:
             # A mix that fails a condition is not one of the best mixes.
             on_curve = slice(None if result.target_met else -1)
-            values = np.append(result.curve_value, result.value[-1])[on_curve]
+            values = np.append(result[f"curve_{sought}"], value[-1])[on_curve]
             lfis = np.append(result.curve_lfi, lfi[-1])[on_curve]
             order = np.argsort(lfis)
             left.plot(values[order] / unit, lfis[order], ".-", color=BLUE, label="Best mixes")
         chosen = "Chosen mix" if result.target_met else "Nearest mix (fails a condition)"
-        left.plot(result.value[0] / unit, lfi[0], "s", color=INK, label="Status quo")
-        left.plot(result.value[-1] / unit, lfi[-1], "o", color=VERMILION, markersize=8, label=chosen)
+        left.plot(value[0] / unit, lfi[0], "s", color=INK, label="Status quo")
+        left.plot(value[-1] / unit, lfi[-1], "o", color=VERMILION, markersize=8, label=chosen)
         rivals = result.dropna("single_lever", subset=["single_value"])
-        best = rivals.single_lever.values[np.argsort(-rivals.single_value.values)]
+        best = rivals.single_lever.values[np.argsort(-rivals[f"single_{sought}"].values)]
         for name, marker, colour in zip(best, "^vDP", COLOURS[2:], strict=False):
             alone, text = rivals.sel(single_lever=name), f"{label(str(name))} alone"
-            left.plot(alone.single_value / unit, alone.single_lfi, marker, color=colour, label=text)
+            left.plot(alone[f"single_{sought}"] / unit, alone.single_lfi, marker, color=colour, label=text)
         draw_target(left, result.attrs["lfi_target"])
-        left.set(title=f"The trade-off in {year}", xlabel=what, ylabel="Large fish indicator")
+        ylabel = "Large fish indicator" + ", median of members" * ("member" in result.dims)
+        left.set(title=f"The trade-off in {year}", xlabel=what, ylabel=ylabel)
         left.set(xlim=(0, None), ylim=(0, None))
         left.legend(loc="lower left", ncols=2)
-        _bars(right, result.effort, left=1)
-        right.set(title=chosen, xlabel="Multiplier on the status quo's effort")
+        _bars(right, mix_multipliers(result), left=1)
+        right.set(
+            title=chosen,
+            xlabel="Multiplier on the " + ("policy" if "policy" in result.attrs else "status quo"),
+        )
     return figure
 
 

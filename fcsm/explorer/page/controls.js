@@ -53,7 +53,7 @@ export function buildControls(sea, current, changed) {
   addLever(byId("main-sliders"), "all", "All fishing", "All fishing", 0, 2);
   add(byId("main-sliders"), {
     key: "end_year", label: "End year", spoken: "End year", sign: "", usual: sea.end_year,
-    min: sea.reference_year + 1, max: Math.min(sea.last_year, Math.max(sea.end_year, sea.reference_year + SLIDER_YEARS)), limit: sea.last_year, step: 1,
+    min: sea.start_year, max: Math.min(sea.last_year, Math.max(sea.end_year, sea.reference_year + SLIDER_YEARS)), limit: sea.last_year, step: 1,
     read: () => current().endYear,
     write(value, dragging) {
       current().endYear = value;
@@ -70,7 +70,7 @@ export function buildControls(sea, current, changed) {
   }
 
   const some = sea.f_msy.length < sea.levers.species.length;
-  byId("lever-note").textContent = `×1 is the level of ${sea.reference_year}. Changes start in ${sea.reference_year + 1}, and multiply together.`;
+  byId("lever-note").textContent = `×1 is the level of ${sea.reference_year}. Changes start in ${sea.start_year}, and multiply together.`;
   byId("msy-row").hidden = !sea.f_msy.length;
   byId("msy-note").textContent = some ? `For ${sea.f_msy.length} of ${sea.levers.species.length} species; sliders act on top` : "The sliders act on top";
   byId("msy-row").title = sea.f_msy.join(", ");

@@ -82,7 +82,7 @@ export function fromAddress(hash, sea) {
   for (const [key, text] of new URLSearchParams(hash.slice(1))) {
     const value = number(text), species = sea.levers.species.findIndex(([name]) => name === text);
     if (key === "pin") readPin(text);
-    else if (key === "end_year" && Number.isInteger(value) && value > sea.reference_year && value <= sea.last_year) state.endYear = value;
+    else if (key === "end_year" && Number.isInteger(value) && value >= sea.start_year && value <= sea.last_year) state.endYear = value;
     else if (key === "target" && value > 0 && value < 1) state.target = value;
     else if (key === "band" && value === 1 && sea.members) state.band = true;
     else if (key === "follow" && species >= 0) state.focus = species;

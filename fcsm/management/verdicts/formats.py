@@ -2,6 +2,8 @@
 
 import math
 
+from fcsm.management.chances import sampling_error
+
 _MOST_DECIMALS = 12
 _NO_CHANGE = 0.0005
 
@@ -21,6 +23,15 @@ def chance_text(chance: float) -> str:
     if 0 < chance <= 0.005:
         return "<1%"
     return ">99%" if 0.995 <= chance < 1 else f"{chance:.0%}"
+
+
+def chance_with_error(chance: float, members: int, asked: float | None = None) -> str:
+    """A chance with its sampling error, such as 80% ± 8%. Its digits show whether it is the one `asked` for."""
+    text = chance_text(chance)
+    if asked is not None and (round(chance, 2) >= asked) != (chance >= asked):
+        text = f"{100 * chance:.5g}%"
+    error = sampling_error(chance, members)
+    return f"{text} ± {error:.{int(error < 0.02)}%}"
 
 
 def change_text(share: float) -> str:

@@ -12,7 +12,13 @@ from fcsm.management.chances import reached_with
 from fcsm.management.levers import Lever
 from fcsm.management.responses import crossings
 from fcsm.management.scenarios import lever_kind
-from fcsm.management.verdicts.formats import chance_text, chance_with_error, comparison_text, lfi_text, years_text
+from fcsm.management.verdicts.formats import (
+    chance_text,
+    chance_with_error,
+    comparison_text,
+    lfi_text,
+    years_text,
+)
 from fcsm.management.verdicts.outcomes import Outcomes
 
 LEVER_SEPARATOR = ","  # between the levers in the attribute `target_lever`
@@ -98,7 +104,9 @@ def _chance_headline(outcomes: Outcomes) -> str:
     """The answer of `target` with a probability."""
     result, levers = outcomes.result, target_levers(outcomes.result)
     tried, asked = result.tried.values, _asked_chance(result)
-    margins = reached_with(result.attrs["probability"], result.member_response.transpose("member", ...).values)
+    margins = reached_with(
+        result.attrs["probability"], result.member_response.transpose("member", ...).values
+    )
 
     def meets(each: float) -> bool:
         return bool(np.interp(each, tried, margins) >= result.attrs["lfi_target"])
@@ -114,17 +122,13 @@ def _chance_headline(outcomes: Outcomes) -> str:
     return f"{already}On {_together(levers)}, {setting} meets {goal} with a chance of {_chance(outcomes)}"
 
 
-def search_terms(outcomes: Outcomes) -> Iterator[str]:
-    """The policy on which a search builds, and the year in which its levers begin to act."""
-    attrs = outcomes.result.attrs
-    start = attrs.get("start_year", outcomes.params.settings.reference_year + 1)
-    if "policy" in attrs:
+def _policy(result: xr.Dataset) -> Iterator[str]:
+    """The policy on which a search builds."""
+    if "policy" in result.attrs:
         yield (
-            f"The change begins in {start}, on top of the policy '{attrs['policy']}' "
-            f"({attrs['policy_changes']}). Costs are those of both together, against the status quo."
+            f"This is on top of the policy '{result.attrs['policy']}' ({result.attrs['policy_changes']}). "
+            "Costs are those of both together, against the status quo."
         )
-    else:
-        yield f"The change begins in {start}."
 
 
 def target_headline(outcomes: Outcomes) -> str:
@@ -150,7 +154,7 @@ def target_headline(outcomes: Outcomes) -> str:
 def target_details(outcomes: Outcomes) -> Iterator[str]:
     """Other answers of `target`, and how its central run relates to an ensemble's members."""
     result, kind = outcomes.result, lever_kind(target_levers(outcomes.result)[0])
-    yield from search_terms(outcomes)
+    yield from _policy(result)
     if "policy" in result.attrs:
         alone = float(np.interp(kind.usual, result.tried, result.response))
         run = " in the central run" * bool(outcomes.members)
@@ -222,7 +226,10 @@ def _sought(outcomes: Outcomes) -> tuple[str, str]:
     what = "landings" if result.value.units == "t" else "value of landings"
     if "total_value" not in result:
         return what, f"in {outcomes.year}"
-    rate, years = result.attrs["discount_rate"], years_text(range(result.attrs["start_year"], outcomes.year + 1))
+    rate, years = (
+        result.attrs["discount_rate"],
+        years_text(range(result.attrs["start_year"], outcomes.year + 1)),
+    )
     return what, f"over {years}" + f", discounted at {100 * rate:g}% a year," * bool(rate)
 
 
@@ -267,12 +274,14 @@ def mix_details(outcomes: Outcomes) -> Iterator[str]:
     aim = f"has the highest {what} {when}" if result.target_met else "comes nearest to the conditions"
     yield f"The mix that {aim} has these {kind}: {listed}."
     yield from _at_bounds(result)
-    yield from search_terms(outcomes)
+    yield from _policy(result)
     if "total_value" in result and (usual := result.total_value.to_series().get(outcomes.baseline, 0)) > 0:
         change = float(result.total_value.sel(scenario=outcomes.subject)) / usual - 1
         yield f"Over those years it gives {comparison_text(change)} the status quo."
     if "above_limit_from" in result:
-        risk = f", in all but {100 * result.attrs['accepted_risk']:g}% of the members" * bool(outcomes.members)
+        risk = f", in all but {100 * result.attrs['accepted_risk']:g}% of the members" * bool(
+            outcomes.members
+        )
         yield f"Every stock must be above its limit in each year from the start{risk}."
         if len(late := result.species.values[result.above_limit_from > result.attrs["start_year"]]):
             yield (
@@ -282,25 +291,28 @@ def mix_details(outcomes: Outcomes) -> Iterator[str]:
     yield from _single_levers(outcomes)
 
 
-def limits_missed(outcomes: Outcomes) -> Iterator[str]:
+def _limits_missed(outcomes: Outcomes) -> Iterator[str]:
     """The stocks that a mix should keep above their limits, and does not."""
     result = outcomes.result
     if "above_limit_from" not in result or result.target_met:
         return
     is_below = result.ssb.sel(scenario=outcomes.subject) < result.ssb_limit
-    is_below &= result.year >= result.above_limit_from
+    is_below = is_below & (result.year >= result.above_limit_from)
     risks = (is_below.mean("member") if outcomes.members else is_below).max("year").to_series()
     if len(missed := risks[risks > result.attrs["accepted_risk"]]):
         names = [
-            name + f" (a chance of {chance_with_error(risk, outcomes.members)} in the worst year)" * bool(outcomes.members)
-            for name, risk in missed.astype(float).items()
+            f"{name} (a risk of up to {chance_with_error(risk, outcomes.members)})"
+            if outcomes.members
+            else name
+            for name, risk in missed.items()
         ]
         yield f"These stocks are not kept above their limit: {some_of(names, len(names))}."
 
 
 def floors_missed(outcomes: Outcomes) -> Iterator[str]:
-    """Each floor of SSB that a mix does not keep."""
+    """Each floor and limit of SSB that a mix does not keep."""
     result = outcomes.result
+    yield from _limits_missed(outcomes)
     if "ssb_floor" not in result:  # Earlier releases saved the floors only in their message.
         yield from re.findall(r"The SSB of .*? below its floor\.", str(result.attrs.get("message", "")))
         return
