@@ -128,7 +128,7 @@ def mix(
         str | None,
         typer.Option(
             metavar="NAME[=LOW:HIGH],...",
-            help="A lever to mix: a métier, METIER.mesh, a species or all; repeatable (default: the métiers).",
+            help="A lever to mix: a métier, METIER.mesh, a species or all. Repeat it (default: métiers).",
         ),
     ] = None,
     probability: Probability = None,

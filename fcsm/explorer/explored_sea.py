@@ -85,7 +85,8 @@ class Sea:
         first = params.settings.reference_year + 1
         if start_year is not None and not first <= start_year <= sea.last_year:
             raise InputError(
-                f"the start year should be from {first}, after the history, to {sea.last_year}, but is {start_year}"
+                f"the start year should be from {first}, after the history, to {sea.last_year}, "
+                f"but is {start_year}"
             )
         return sea
 

@@ -22,7 +22,7 @@ _MARGIN = LFI_TOLERANCE / 2
 _MOST_ITERATIONS, _MOST_NEARING_ITERATIONS = 40, 10
 # As shares of the status quo's value. A curve found at the long step is accurate to only about 0.001.
 _TOLERANCE, _EXPLORED_CURVE_TOLERANCE = 2e-5, 2e-4
-# A search for a chance runs its ensemble at most so often for the mix, and for each of its best single levers.
+# A search for a chance runs its ensemble at most so often for the mix, and for each best single lever.
 _MOST_MIX_RUNS, _MOST_SINGLE_RUNS, _SINGLES_WITH_MEMBERS = 6, 4, 3
 # How far inside its conditions that search aims: in standard deviations of the members' LFI, and as a share
 # of a floor or limit. The first is about 0.6 points of chance.
@@ -79,7 +79,7 @@ class MixSearch:
     def _try_alone(self, tries: Sequence[tuple[str, float]]) -> None:
         """Try levers by themselves, each at a multiplier."""
         params = self._outlook.params
-        # If every species has métiers, `all` is the same as a mix of them, and the optimiser can start from it.
+        # If every species has métiers, `all` is a mix of them, and the optimiser can start from it.
         covered = {row.species for row in params.metiers} == set(params.species_names)
         all_is_mix = covered and self.levers == list(params.metier_names)
         settings = [
@@ -104,7 +104,7 @@ class MixSearch:
         return {lever: best_point(known, goal) for lever, known in self._singles.items()}
 
     def _next_tries(self, lever: str, goal: np.ndarray) -> list[tuple[str, float]]:
-        """The crossings, and the midpoints between the lever's best point and neighbours that meet the goal."""
+        """The crossings, and midpoints between the lever's best point and neighbours that meet the goal."""
         points = sorted(self._singles[lever], key=multiplier_of)
         best = best_point(points, goal)
         at = next(index for index, point in enumerate(points) if point is best)
@@ -151,7 +151,7 @@ class MixSearch:
         )
 
     def _optimise(self, goal: np.ndarray, tolerance: float = _TOLERANCE, start: Point | None = None) -> Point:
-        """Sequential quadratic programming, by default from the best mix so far. The answer is never worse."""
+        """Sequential quadratic programming, by default from the best mix so far, which it never worsens."""
         least = np.array([(goal[0] + _MARGIN) * LFI_SCALE, *goal[1:] + max(_MARGIN, tolerance)])
         if best_point(self._mixes, goal).shortfall(goal):
             self._come_nearer(goal, least)
@@ -267,7 +267,7 @@ class MixSearch:
     def _follow_members(
         self, solver: _Solver, goal: np.ndarray, aim: np.ndarray, most_runs: int
     ) -> tuple[Point, np.ndarray]:
-        """The members' best point as the central run's `aim` is corrected again and again, and the last aim."""
+        """The members' best point as the central run's `aim` is corrected in turns, and the last aim."""
         points: list[Point] = []
         for run in range(most_runs):
             central = solver(aim)

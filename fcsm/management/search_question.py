@@ -100,7 +100,7 @@ class Question:
             caution_of_scenarios([self.outlook.policy], self.params, self.outlook.years)
 
     def _outlook(self) -> Outlook:
-        """Projections on top of the policy. A closure with no rate of mixing has two; the worse one is used."""
+        """Projections on top of the policy. A closure with no rate of mixing takes its worse bound."""
         policies = self._job.plan.changed(ensemble=None).scenarios(self.params)
         outlooks = [
             Outlook(self.params, self._job.end_year, self.workers, each, self._plan.seed) for each in policies
@@ -125,7 +125,7 @@ class Question:
         return self._job.draw(self.workers)
 
     def result(self, name: str, setting: Setting) -> xr.Dataset:
-        """The status quo beside a scenario with that `name`, which is the policy with the `setting` on top."""
+        """The status quo beside a scenario with that `name`, the policy with the `setting` on top."""
         scenarios = [Scenario(STATUS_QUO), self.outlook.scenario(name, setting)]
         plan = self._plan.changed(scenario=scenarios, end_year=self.outlook.year)
         result = Job(plan, self.params, summary=False).compute(self.workers, drawn=self.ensemble)

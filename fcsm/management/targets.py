@@ -124,7 +124,7 @@ class _MemberResponses:
         return float(values[order[0]]), False
 
     def solve(self, wanted: float, chance: float) -> float:
-        """The value nearest to the usual one that meets the target with this chance, or else the best value."""
+        """The value nearest to the usual one that meets the target with this chance, or else the best."""
         count = len(self._members)
         needed, meeting = members_to_meet(chance, count), {}
         with progress_bar("Target", _MOST_ENSEMBLE_RUNS) as advance:

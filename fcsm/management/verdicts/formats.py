@@ -26,7 +26,7 @@ def chance_text(chance: float) -> str:
 
 
 def chance_with_error(chance: float, members: int, asked: float | None = None) -> str:
-    """A chance with its sampling error, such as 80% ± 8%. Its digits show whether it is the one `asked` for."""
+    """A chance with its sampling error, such as 80% ± 8%. Its digits show if it reaches that `asked`."""
     text = chance_text(chance)
     if asked is not None and (round(chance, 2) >= asked) != (chance >= asked):
         text = f"{100 * chance:.5g}%"
