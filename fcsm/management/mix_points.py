@@ -6,8 +6,7 @@ from typing import Annotated, Literal, NamedTuple
 import numpy as np
 import xarray as xr
 
-from fcsm.community.engine.batch import Outputs
-from fcsm.community.engine.changes import Changes
+from fcsm.community.engine import Changes, Outputs
 from fcsm.community.results.dataset import trajectories
 from fcsm.community.results.futures import Member, project
 from fcsm.core.errors import InputError

@@ -8,9 +8,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from fcsm.community.engine.batch import Outputs
-from fcsm.community.engine.batch_queue import collect
-from fcsm.community.engine.fishing import status_quo_f
+from fcsm.community.engine import Outputs, collect, status_quo_f
 from fcsm.community.parameters.parameter_set import Parameters
 from fcsm.community.results.futures import Member
 from fcsm.core.errors import InputError

@@ -27,8 +27,10 @@ from fcsm.core.vectors import LANES
 from fcsm.core.workers import Workers
 from fcsm.io.netcdf import result_attributes
 from fcsm.management.exploring import LFI_AGREEMENT, Exploration
-from fcsm.management.plans import projection_years
+from fcsm.management.plans import Plan, projection_years
+from fcsm.management.scenario_changes import start_year_of
 from fcsm.management.scenario_checks import caution_of_future_fishing
+from fcsm.management.scenarios import STATUS_QUO, Scenario
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -91,6 +93,7 @@ def sensitivity(
     vary: Iterable[str] = USUAL_PARAMETERS,
     year: int | None = None,
     *,
+    start_year: int | None = None,
     spread: float = 0.1,
     trajectories: int = 8,
     seed: int = 0,
@@ -103,7 +106,8 @@ def sensitivity(
     `effect` is Morris's μ*: the mean absolute change of the LFI over a parameter's whole range.
 
     `vary` names parameters, for all species or as `cod.fecundity`; `spread` is a share. Each of the
-    `trajectories`, drawn with `seed`, takes a run for each parameter.
+    `trajectories`, drawn with `seed`, takes a run for each parameter. The status quo changes nothing, so
+    `start_year` only sets the default `year`, the twelfth from then.
     `params` is a set, its name or its folder, and `step`, in days, replaces its own. `threads` (by default
     one per core), or a dask `client`, do the runs.
 
@@ -116,7 +120,10 @@ def sensitivity(
         raise InputError(
             "spread should be between 0 and 1, trajectories from 2 to 1000, and the seed 0 or more"
         )
-    last_year = projection_years(params, year).stop - 1
+    status_quo = Scenario(STATUS_QUO, start_year=start_year)
+    projected = projection_years(params, Plan.parse({"scenario": status_quo, "end_year": year}).last_year())
+    start_year_of(status_quo, projected)  # It refuses a year of the history.
+    last_year = projected.stop - 1
     factors = _factors(params, [vary] if isinstance(vary, str) else vary)
     caution_of_history(params)
     caution_of_future_fishing(params)
