@@ -260,6 +260,7 @@ def sensitivity(
         typer.Option(metavar="LEVER=N", help="Rank defaults by the LFI at this multiplier of F; repeatable."),
     ] = None,
     year: options.Year = None,
+    start_year: options.StartYear = None,
     output: options.Output = None,
     csv: options.Csv = None,
     spread: Annotated[float, typer.Option(help="Each varies by up to this share of its value.")] = 0.1,
@@ -282,7 +283,9 @@ def sensitivity(
     if lever or (not vary and has_defaults(params)):
         levers = options.by_species("--lever", lever)
         rank = cautious(
-            lambda: fcsm.rank_defaults(with_checked_step(params, step), levers, year, spread=spread)
+            lambda: fcsm.rank_defaults(
+                with_checked_step(params, step), levers, year, start_year=start_year, spread=spread
+            )
         )
         result = rank()
     else:
@@ -291,6 +294,7 @@ def sensitivity(
                 params,
                 vary or USUAL_PARAMETERS,
                 year,
+                start_year=start_year,
                 spread=spread,
                 trajectories=trajectories,
                 seed=seed,

@@ -10,6 +10,7 @@ from scipy.interpolate import PchipInterpolator
 
 from fcsm.core.names import label
 from fcsm.management.chances import reached_with
+from fcsm.management.judged_year import in_judged_year, judged_year
 from fcsm.management.result_tables import band, central, final_total, lever_label
 from fcsm.management.scenarios import lever_kind
 from fcsm.management.verdicts.searches import mix_multipliers, sought_value, target_levers
@@ -129,8 +130,8 @@ def mix_figure(result: xr.Dataset) -> Figure:
 
 
 def trade_off_figure(result: xr.Dataset) -> Figure:
-    """Each scenario's LFI against its landings, in the last year."""
-    landings, lfi = final_total(result, "landings") / 1000, central(result.lfi.isel(year=-1)).values
+    """Each scenario's LFI against its landings, in the judged year."""
+    landings, lfi = final_total(result, "landings") / 1000, central(in_judged_year(result).lfi).values
     with new_figure(7.5, 4) as figure:
         axes = figure.subplots()
         axes.plot(landings, lfi, "o", color=FAINT, markersize=4)
@@ -140,7 +141,7 @@ def trade_off_figure(result: xr.Dataset) -> Figure:
         draw_target(axes, result.attrs.get("lfi_target"))
         axes.set_xlabel("Landings of all species (thousand tonnes)")
         axes.set(ylabel="Large fish indicator", ylim=(0, 1.05 * axes.get_ylim()[1]))
-        axes.set_title(f"The trade-off in {int(result.year[-1])} ({result.attrs['parameter_set']})")
+        axes.set_title(f"The trade-off in {judged_year(result)} ({result.attrs['parameter_set']})")
         figure.legend(marks, map(shortened, result.scenario.values[named]), loc="outside right center")
     return figure
 

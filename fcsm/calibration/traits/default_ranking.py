@@ -22,7 +22,7 @@ from fcsm.core.workers import Workers
 from fcsm.io.netcdf import result_attributes
 from fcsm.management.jobs import run
 from fcsm.management.outlook import Outlook
-from fcsm.management.scenarios import pull_levers
+from fcsm.management.scenarios import Scenario, pull_levers
 
 Change = Callable[[Parameters, float], Parameters]
 
@@ -93,6 +93,7 @@ def rank_defaults(
     levers: Mapping[str, float] | None = None,
     year: int | None = None,
     *,
+    start_year: int | None = None,
     spread: float = 0.1,
 ) -> xr.Dataset:
     """Rank the defaults of a set from traits by their effect on the LFI in `year`.
@@ -100,6 +101,7 @@ def rank_defaults(
     `params` is the set, or its folder. `levers` are multipliers of F, by default the status quo. Each
     default moves by ±`spread` of its value, for all species that have it, and the set is solved again for its
     biomasses. So `effect`, the LFI's change over that range, is an uncertainty that the given data leave.
+    The levers act from `start_year`, by default the first projected year.
 
     >>> import pandas as pd
     >>> traits = {"species": ["pike"], "linf_cm": 100, "k_per_year": 0.2, "b": 3, "f": 0.4, "ssb_t": 50}
@@ -115,7 +117,8 @@ def rank_defaults(
             f"{params.settings.name} is not a steady set from traits, so it has no defaults to rank; name "
             "parameters with `fcsm sensitivity --vary`"
         )
-    scenario = pull_levers(params, "answer", levers or {})
+    start = Scenario("answer", start_year=start_year)
+    scenario = pull_levers(params, "answer", levers or {}, start)
     answer = run(params, scenario, year, summary=True).lfi[0, -1]
     changes, effects, one_way = _changes(params), [], []
 
@@ -133,7 +136,8 @@ def rank_defaults(
             for each, more in zip(trial.species, lacking, strict=True)
         }
         trial = with_stage_values(trial.with_values(eggs), stage.survival / lacking, stage.half * lacking)
-        return float(Outlook(trial, year, Workers(1, None)).final([dict(levers or {})], ["lfi"])["lfi"][0])
+        outlook = Outlook(trial, int(answer.year), Workers(1, None), start)
+        return float(outlook.final([dict(levers or {})], ["lfi"])["lfi"][0])
 
     with progress_bar("Sensitivity", len(changes)) as advance:
         for name, change in changes.items():
