@@ -11,7 +11,7 @@ from scipy.interpolate import PchipInterpolator
 from fcsm.core.names import label
 from fcsm.management.chances import reached_with
 from fcsm.management.judged_year import in_judged_year, judged_year
-from fcsm.management.result_tables import band, central, final_total, lever_label
+from fcsm.management.result_tables import band, central, lever_label
 from fcsm.management.scenarios import lever_kind
 from fcsm.management.verdicts.searches import mix_multipliers, sought_value, target_levers
 from fcsm.plots.style import (
@@ -131,7 +131,8 @@ def mix_figure(result: xr.Dataset) -> Figure:
 
 def trade_off_figure(result: xr.Dataset) -> Figure:
     """Each scenario's LFI against its landings, in the judged year."""
-    landings, lfi = final_total(result, "landings") / 1000, central(in_judged_year(result).lfi).values
+    judged = in_judged_year(result)
+    landings, lfi = central(judged.landings.sum("species")).values / 1000, central(judged.lfi).values
     with new_figure(7.5, 4) as figure:
         axes = figure.subplots()
         axes.plot(landings, lfi, "o", color=FAINT, markersize=4)
