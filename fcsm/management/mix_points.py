@@ -19,6 +19,9 @@ from fcsm.management.result_tables import VALUE_VARIABLES
 from fcsm.management.search_question import Question
 
 LFI_SCALE = 10.0  # makes a change of the LFI about as large as a relative change of landings
+# Where no mix meets both the target and all the limits, the target comes first, by this factor. Otherwise the
+# nearest mix would fish the predators down to help their prey.
+_TARGET_BEFORE_LIMITS = 100.0
 
 
 class Terms(Validated):
@@ -41,6 +44,7 @@ class Point(NamedTuple):
     margins: np.ndarray  # SSB / floor - 1 for each floor, then the lowest SSB / limit - 1 for each limit
     last_value: float  # in the last year alone
     member_lfi: np.ndarray  # in the last year; the central run counts as one member
+    lfi_weight: float  # of missing the target, beside missing a margin
 
     @property
     def conditions(self) -> np.ndarray:
@@ -50,7 +54,7 @@ class Point(NamedTuple):
     def shortfall(self, goal: np.ndarray) -> float:
         """How far the point is from meeting the goal; 0 if it meets it."""
         missing = (goal - self.conditions).clip(min=0)
-        return float(missing[0] * LFI_SCALE + missing[1:].sum())
+        return float(missing[0] * LFI_SCALE * self.lfi_weight + missing[1:].sum())
 
 
 def best_point(points: Sequence[Point], goal: np.ndarray) -> Point:
@@ -158,4 +162,6 @@ class Scorer:
             margins = np.hstack([margins, lowest - 1])
         reached = reached_with(self.question.probability or 1, lfi)
         values, last = np.median(yearly @ self._weights, axis=0), np.median(yearly[:, :, -1], axis=0)
-        return [Point(*each) for each in zip(settings, reached, values, margins, last, lfi.T, strict=True)]
+        weight = _TARGET_BEFORE_LIMITS if self._terms.above_limits else 1.0
+        columns = zip(settings, reached, values, margins, last, lfi.T, strict=True)
+        return [Point(*each, lfi_weight=weight) for each in columns]

@@ -19,7 +19,7 @@ from fcsm.management.scenarios import LEVERS, lever_kind
 _STEP, _WIDE_STEP = 1e-5, 0.01
 # The optimiser may end just outside its constraints, so it aims this far inside them.
 _MARGIN = LFI_TOLERANCE / 2
-_MOST_ITERATIONS, _MOST_NEARING_ITERATIONS = 40, 10
+_MOST_ITERATIONS, _MOST_NEARING_ITERATIONS = 40, 15
 # As shares of the status quo's value. A curve found at the long step is accurate to only about 0.001.
 _TOLERANCE, _EXPLORED_CURVE_TOLERANCE = 2e-5, 2e-4
 # A search for a chance runs its ensemble at most so often for the mix, and for each best single lever.
@@ -134,20 +134,26 @@ class MixSearch:
         return self._gradients[values.tobytes()]
 
     def _come_nearer(self, goal: np.ndarray, least: np.ndarray) -> None:
-        """Look for the mix that misses the goal by least. `least` is the goal on the optimiser's scale."""
+        """Look for the mix that misses the goal by least. `least` is the goal on the optimiser's scale.
 
-        def shortfall(values: np.ndarray) -> tuple[float, np.ndarray]:
-            levels, slopes = self._with_gradient(values)
-            missing = (least - levels[1:]).clip(min=0)
-            return float(missing.sum()), -slopes[1:][missing > 0].sum(axis=0)
-
+        The optimiser's variables are the multipliers, and then the amount by which each condition is missed.
+        """
+        count, start = len(self.levers), self.multipliers(best_point(self._mixes, goal))
+        weights = np.concatenate([np.zeros(count), [self._unchanged.lfi_weight], np.ones(len(goal) - 1)])
         minimize(
-            shortfall,
-            self.multipliers(best_point(self._mixes, goal)),
+            lambda values: (weights @ values, weights),
+            np.append(start, (least - self._with_gradient(start)[0][1:]).clip(min=0)),
             jac=True,
             method="SLSQP",
-            bounds=list(zip(self.lowest, self.highest, strict=True)),
-            options={"maxiter": _MOST_NEARING_ITERATIONS, "ftol": _EXPLORED_CURVE_TOLERANCE},
+            bounds=[*zip(self.lowest, self.highest, strict=True), *[(0, None)] * len(goal)],
+            constraints={
+                "type": "ineq",
+                "fun": lambda values: self._with_gradient(values[:count])[0][1:] + values[count:] - least,
+                "jac": lambda values: np.hstack(
+                    [self._with_gradient(values[:count])[1][1:], np.eye(len(goal))]
+                ),
+            },
+            options={"maxiter": _MOST_NEARING_ITERATIONS, "ftol": _TOLERANCE},
         )
 
     def _optimise(self, goal: np.ndarray, tolerance: float = _TOLERANCE, start: Point | None = None) -> Point:
@@ -156,7 +162,7 @@ class MixSearch:
         if best_point(self._mixes, goal).shortfall(goal):
             self._come_nearer(goal, least)
         best = best_point(self._mixes, goal)
-        if best.shortfall(goal) > LFI_AGREEMENT * LFI_SCALE:
+        if (goal - best.conditions).max() > LFI_AGREEMENT:  # The goal is out of reach.
             return best
         minimize(
             lambda values: tuple(-part[0] for part in self._with_gradient(values)),

@@ -210,8 +210,9 @@ def mix_headline(outcomes: Outcomes) -> str:
     """The answer of `best_mix`, without a full stop."""
     result, target = outcomes.result, f"{outcomes.target:g}"
     if _seeks_chance(outcomes):
-        outcome = f"meets the target of {target} in {outcomes.year} with a chance of {_chance(outcomes)}"
-        met, missed = f"The best mix {outcome}", f"{outcome}, against the {_asked_chance(result)} asked for"
+        goal, chance = f"the target of {target} in {outcomes.year}", f"a chance of {_chance(outcomes)}"
+        met = f"The best mix meets {goal} with {chance}"
+        missed = f"has {chance} of meeting {goal}, against the {_asked_chance(result)} asked for"
     else:
         lfi = lfi_text(outcomes.row(outcomes.subject).lfi, outcomes.target)
         outcome = f"gives an LFI of {lfi} in {outcomes.year}"

@@ -164,6 +164,19 @@ def test_a_limit_that_cannot_be_kept_is_named(sea, tmp_path):
     assert found.above_limit_from.sel(species="perch") == YEAR
 
 
+def test_the_target_comes_before_a_limit_that_conflicts_with_it(sea, tmp_path):
+    # Fishing pike hard helps their prey, and lowers the LFI.
+    perch = run(sea, Scenario("hard", metiers={"traps": 2})).ssb.sel(year=YEAR, species="perch").item()
+    (tmp_path / "limit.toml").write_text(
+        f'ssb_limits_t = {{ perch = {9 * perch} }}\n[[scenario]]\nname = "a"\n'
+    )
+    wanted = run(sea, Scenario("cut", metiers={"traps": 0.5})).lfi[-1].item()
+    options = {"scenario": tmp_path / "limit.toml", "above_limits": True, "curve_points": 0, **YEARS}
+    found = fcsm.best_mix(sea, wanted, levers="traps", **options)
+    assert not found.target_met and found.lfi[-1, -1] >= wanted
+    assert found.mixed_multiplier.item() == pytest.approx(0.5, abs=0.02)
+
+
 def test_the_mix_for_a_chance_is_as_good_as_a_full_grid_of_ensembles(sea):
     levers = {"nets": np.linspace(0, 2, 9), "traps": [0, 1, 2]}
     options = {"ensemble": 16, "start_year": START}
