@@ -1,17 +1,25 @@
-"""A sea's geography from a recipe: its outline, and its shares if the recipe names a survey."""
+"""A sea's geography from a recipe: its outline, and any shares of fish and effort by rectangle."""
 
 from pathlib import Path
 from typing import Annotated, Self
 
+import pandas as pd
 import shapely
 from pydantic import Field, model_validator
 
-from fcsm.community.parameters.geography import OUTLINE_FILE, SHARES_FILE, builtin_folder
+from fcsm.community.parameters.geography import EFFORT_FILE, OUTLINE_FILE, SHARES_FILE, builtin_folder
 from fcsm.core.errors import InputError
 from fcsm.core.names import normalise, unknown
-from fcsm.core.validation import FieldError, Validated, located
+from fcsm.core.validation import ByName, FieldError, Positive, Validated, located
 from fcsm.gis.coast import COAST_SOURCE, trace_outline
-from fcsm.gis.survey_shares import Survey, estimate_shares
+from fcsm.gis.rectangle_patterns import (
+    EffortPattern,
+    FishPattern,
+    PatternReader,
+    blended_shares,
+    effort_shares,
+)
+from fcsm.gis.survey_shares import GROUPS, Survey, estimate_shares
 from fcsm.io.atomic import write_folder
 from fcsm.io.folders import find_table
 from fcsm.io.geojson import feature, format_features, parse_outline
@@ -28,12 +36,15 @@ Point = tuple[Annotated[float, Field(ge=-180, le=180)], Annotated[float, Field(g
 
 
 class Recipe(Validated):
-    """A recipe's keys: a `boundary` to trace the coast in or an `outline` file, and any `survey`."""
+    """A recipe's keys: a `boundary` to trace the coast in or an `outline` file, and any tables of data."""
 
     description: str = ""
     boundary: tuple[Point, ...] = Field(default=(), max_length=10_000)
     outline: str = ""
     survey: Survey | None = None
+    shares: tuple[FishPattern, ...] = ()
+    threshold_cm: Positive | None = None
+    effort: ByName[EffortPattern] = {}
 
     @model_validator(mode="after")
     def _one_outline(self) -> Self:
@@ -58,6 +69,7 @@ def estimate_geography(
 ) -> list[Path]:
     """Write `outline.geojson` and `shares.csv` into the new folder `output`, and return their paths.
 
+    If the recipe has effort, `effort.csv` is written beside them.
     `recipe` is a TOML file or "north_sea". Its tables lie in `data`, by default beside it. Positions are in
     degrees of longitude and latitude, and a species' shares add up to 1.
 
@@ -81,11 +93,33 @@ def estimate_geography(
             outline, source = trace_outline(boundary), COAST_SOURCE
     sea = feature(outline, {"name": parsed.description, "source": source})
     files = {OUTLINE_FILE: format_features([sea])}
-    if parsed.survey:
-        shares = estimate_shares(parsed.survey, folder, Cells.covering(outline))
-        shares[["small", "large"]] = shares[["small", "large"]].map(lambda share: float(f"{share:.4g}"))
-        note = f"{parsed.survey.description}; {THRESHOLD_NOTE.format(f'{parsed.survey.threshold_cm:g}')}"
-        notes = shares.species.duplicated().map({False: note, True: ""})
-        files[SHARES_FILE] = format_frame(shares.assign(origin="fitted", note=notes))
+    reader = PatternReader(folder, Cells.covering(outline))
+    if parsed.survey or parsed.shares:
+        files[SHARES_FILE] = _formatted(_shares(parsed, folder, reader), "species", GROUPS)
+    paths = [Path(output) / name for name in files]
+    if parsed.effort:
+        files[EFFORT_FILE] = _formatted(effort_shares(parsed.effort, reader), "metier", ["effort"])
     write_folder(Path(output), files)
-    return [Path(output) / name for name in files]
+    return paths
+
+
+def _shares(recipe: Recipe, folder: Path, reader: PatternReader) -> pd.DataFrame:
+    """The rows of `shares.csv`. A species in the recipe's [[shares]] does not get those of its [survey]."""
+    tables = []
+    if recipe.shares:
+        tables.append(blended_shares(recipe.shares, reader))
+        if recipe.threshold_cm:
+            tables[0]["note"] += f"; {THRESHOLD_NOTE.format(f'{recipe.threshold_cm:g}')}"
+    if survey := recipe.survey:
+        surveyed = estimate_shares(survey, folder, reader.cells)
+        note = f"{survey.description}; {THRESHOLD_NOTE.format(f'{survey.threshold_cm:g}')}"
+        blended = tables[0].species if tables else []
+        tables.append(surveyed[~surveyed.species.isin(blended)].assign(note=note))
+    shares = pd.concat(tables, ignore_index=True)
+    return shares.assign(origin="fitted")[["species", "lon", "lat", *GROUPS, "origin", "note"]]
+
+
+def _formatted(table: pd.DataFrame, owner: str, amounts: list[str]) -> str:
+    """CSV text with four digits, and a note only in the first row of each species or métier."""
+    table[amounts] = table[amounts].map(lambda share: float(f"{share:.4g}"))
+    return format_frame(table.assign(note=table.note.mask(table[owner].duplicated(), "")))

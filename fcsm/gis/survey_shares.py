@@ -21,10 +21,10 @@ from fcsm.surveys.checks import check_weights
 
 GROUPS = ["small", "large"]
 
-_LON, _LAT = "lon_centre_deg", "lat_centre_deg"
+LON, LAT = "lon_centre_deg", "lat_centre_deg"
 _TEXT = ("species", "roundfish_area")
 _ROUNDING = 0.002  # kg per hour
-_OUTSIDE_OF_NOTE = 0.5  # Surveys often reach beyond one sea.
+OUTSIDE_OF_NOTE = 0.5  # Surveys often reach beyond one sea.
 
 
 class AreaTables(Validated):
@@ -49,7 +49,7 @@ class Survey(Validated):
 def _cell(table: Table, row: Row, column: str) -> str | float | None:
     if column in _TEXT:
         return normalise(row.cells[column]).removesuffix(".0") or None
-    number, lowest = table.number(row, column), -180 if column in (_LON, _LAT) else 0
+    number, lowest = table.number(row, column), -180 if column in (LON, LAT) else 0
     if number is None or number == ICES_MISSING < lowest:
         return None
     if not lowest <= number < 1e15:
@@ -81,11 +81,11 @@ def _read(path: Path, keys: Sequence[str], values: Sequence[str], years: tuple[i
     if len(gaps):
         caution(f"{path}, line {some_of(gaps)}: left out for a gap; write 0 where nothing was caught")
     if "year" in keys:
-        _check_names(frame.species, path)
+        check_species_names(frame.species, path)
     return frame
 
 
-def _check_names(species: pd.Series, path: Path) -> None:
+def check_species_names(species: pd.Series, path: Path) -> None:
     """Look for a rare name that is close to a common one: a misspelling would split a species in two."""
     counts = species.value_counts()
     for name, count in counts.items():
@@ -98,7 +98,7 @@ def _check_names(species: pd.Series, path: Path) -> None:
 
 def _with_cells(frame: pd.DataFrame, cells: Cells) -> pd.DataFrame:
     """The rows in the sea, each with the flat index of its rectangle."""
-    places = [cells.index(lon, lat) for lon, lat in zip(frame[_LON], frame[_LAT], strict=True)]
+    places = [cells.index(lon, lat) for lon, lat in zip(frame[LON], frame[LAT], strict=True)]
     flat = [np.ravel_multi_index(place, cells.sea.shape) if place else -1 for place in places]
     return frame.assign(cell=flat).query("cell >= 0")
 
@@ -106,7 +106,7 @@ def _with_cells(frame: pd.DataFrame, cells: Cells) -> pd.DataFrame:
 def rectangle_rates(survey: Survey, folder: Path, cells: Cells) -> pd.DataFrame:
     """By species and rectangle: `hauls` in all years, and their mean kg per hour of small and large fish."""
     path, large = find_table(folder, survey.by_rectangle), f"cpue_over_{survey.threshold_cm:g}cm_kg_per_hour"
-    rows = _read(path, ("year", _LON, _LAT, "species"), ("hauls", "cpue_kg_per_hour", large), survey.years)
+    rows = _read(path, ("year", LON, LAT, "species"), ("hauls", "cpue_kg_per_hour", large), survey.years)
     if (excess := rows[large] > rows.cpue_kg_per_hour + _ROUNDING).any():
         raise InputError(
             f"{path}, line {excess.idxmax()}: {large} is above cpue_kg_per_hour, which includes it"
@@ -116,9 +116,9 @@ def rectangle_rates(survey: Survey, folder: Path, cells: Cells) -> pd.DataFrame:
         caution(f"{path}, line {some_of(unfished.index)}: left out, as it has a catch but no hauls")
     rows = _with_cells(fished, cells)
     if rows.empty:
-        raise InputError(f"{path}: has no haul within the outline; check {_LON} and {_LAT}")
+        raise InputError(f"{path}: has no haul within the outline; check {LON} and {LAT}")
     if len(outside := fished.index.difference(rows.index)):
-        say = caution if len(outside) > _OUTSIDE_OF_NOTE * len(fished) else notice
+        say = caution if len(outside) > OUTSIDE_OF_NOTE * len(fished) else notice
         say(
             f"{path}: left out {len(outside):,} of {len(fished):,} rows, outside the outline: "
             f"line {some_of(outside, 3)}"
@@ -175,7 +175,7 @@ def estimate_shares(survey: Survey, folder: Path, cells: Cells) -> pd.DataFrame:
     areas, long_term = pd.Series(dtype=object), {}
     if survey.by_area:
         path = find_table(folder, survey.by_area.rectangles)
-        listed = _with_cells(_read(path, (_LON, _LAT), ["roundfish_area"], survey.years), cells)
+        listed = _with_cells(_read(path, (LON, LAT), ["roundfish_area"], survey.years), cells)
         areas = listed.groupby("cell").roundfish_area.first()
         by_species = area_rates(survey, survey.by_area, folder).groupby("species")
         long_term = {name: table.droplevel("species") for name, table in by_species}

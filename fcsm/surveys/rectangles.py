@@ -10,7 +10,8 @@ _COLUMNS = (*(f"A{digit}" for digit in range(4)), *(f"{ten}{d}" for ten in "BCDE
 _ROWS = range(1, 100)
 
 
-def _is_name(code: str) -> bool:
+def is_name(code: str) -> bool:
+    """Whether the text is a rectangle's name, in capital letters."""
     return bool(re.fullmatch("[0-9]{2}..", code)) and int(code[:2]) in _ROWS and code[2:] in _COLUMNS
 
 
@@ -28,7 +29,7 @@ def at(latitude: float, longitude: float) -> str:
 
 def of_haul(code: str, latitude: float, longitude: float) -> str:
     """The rectangle that a haul reports, or else the one in which it began."""
-    if _is_name(code):
+    if is_name(code):
         return code
     shot_in = at(latitude, longitude)
     # A name in the E columns has been read as a number. Only the position tells 10E8 from 01E9.
@@ -40,7 +41,7 @@ def of_haul(code: str, latitude: float, longitude: float) -> str:
 def block(text: str) -> list[str]:
     """One rectangle, or all those from one corner to another: `44F0-46F3`."""
     corners = [part.strip().upper() for part in re.split("[-–:]", text)]
-    if len(corners) > 2 or not all(map(_is_name, corners)):
+    if len(corners) > 2 or not all(map(is_name, corners)):
         raise InputError(f"'{text[:40]}' is not an ICES rectangle such as 37F2, or a block such as 37F2-38F8")
     rows = [int(corner[:2]) for corner in corners]
     columns = [_COLUMNS.index(corner[2:]) for corner in corners]
