@@ -48,7 +48,7 @@ class Rows(Validated):
 
 
 class FishPattern(Rows):
-    """The columns that are added up for `small` and for `large` fish, and the table's `weight` among others."""
+    """The columns that are added up for `small` and for `large` fish, and the table's `weight`."""
 
     kind: Annotated[Literal["catch_rate", "landings"], Keyword]
     small: Names = ()
