@@ -46,6 +46,7 @@ from .management.schedules import Step as Step
 from .management.sensitivities import sensitivity as sensitivity
 from .management.size_indicators import indicators as indicators
 from .management.targets import target as target
+from .management.verdicts.ledger import ledger as ledger
 from .management.verdicts.sweep_costs import sweep_costs as sweep_costs
 from .management.verdicts.verdict import verdict as verdict
 from .plots.figures import plot as plot

@@ -50,10 +50,11 @@ def report(
     ] = None,
     scenarios: Scenarios = None,
     title: Annotated[str | None, typer.Option(metavar="TEXT", help="The report's heading.")] = None,
+    year: options.TargetYear = None,
 ) -> None:
     """Write a result as one HTML file that works offline, or as a workbook."""
     path = output or result_file.parent / f"{result_file.stem}.html"
-    fcsm.save_report(result_file, path, scenarios=scenarios, title=title)
+    fcsm.save_report(result_file, path, scenarios=scenarios, title=title, year=year)
     print(path)
 
 

@@ -11,7 +11,7 @@ import typer
 import fcsm
 from fcsm.core.errors import InputError
 from fcsm.core.optional import needs_library
-from fcsm.io.atomic import all_or_none
+from fcsm.io.atomic import all_or_none, write_text
 from fcsm.io.formats import CSV, NETCDF, check_format
 from fcsm.io.guard import declare_outputs
 
@@ -19,6 +19,12 @@ Output = Annotated[
     Path | None, typer.Option("--output", "-o", metavar="OUT.nc", help="Write the result as netCDF.")
 ]
 Csv = Annotated[Path | None, typer.Option(metavar="OUT.csv", help="Write a table as CSV.")]
+Ledger = Annotated[
+    Path | None,
+    typer.Option(
+        metavar="OUT.csv", help="Show and write each métier's gain or loss against the first scenario."
+    ),
+]
 NewFolder = Annotated[Path, typer.Option("--output", "-o", metavar="DIR", help="A new folder for the set.")]
 OtherParameters = Annotated[
     str | None, typer.Option("--parameters", "-p", metavar="NAME|DIR", help="Use this parameter set instead.")
@@ -81,13 +87,19 @@ def by_species(option: str, entries: list[str] | None) -> dict[str, float] | Non
     return values or None
 
 
-def save_outputs(result: Any, output: Path | None, csv: Path | None) -> None:
-    """Write both files or neither. A command with further files puts `all_or_none` around them all."""
+def save_outputs(result: Any, output: Path | None, csv: Path | None, ledger: Path | None = None) -> None:
+    """Write all the files or none. A command with further files puts `all_or_none` around them all."""
     with all_or_none():
         if output:
             fcsm.save_result(result, output)
         if csv:
             fcsm.save_csv(result, csv)
+        if ledger:
+            from fcsm.community.results.saved import whole_trajectories
+            from fcsm.io.tables import format_frame
+            from fcsm.management.verdicts.ledger import ledger_of
+
+            write_text(ledger, format_frame(ledger_of(*whole_trajectories(result, "the result"))))
 
 
 @contextmanager

@@ -1,5 +1,6 @@
 """The commands that draw figures."""
 
+import re
 from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
@@ -14,6 +15,14 @@ from fcsm.core.errors import InputError
 from fcsm.io.atomic import all_or_none, make_folder
 from fcsm.io.exports import declare_in_folders
 from fcsm.io.guard import is_folder
+
+
+def _first_and_last(years: str | None) -> tuple[int, int] | None:
+    if years is None:
+        return None
+    if not (found := re.fullmatch(r"\s*(\d{1,9})\s*[-–:]\s*(\d{1,9})\s*", years)):
+        raise InputError(f"--years {years}: write it as FIRST-LAST, such as 2020-2040")
+    return int(found[1]), int(found[2])
 
 
 def plot(
@@ -31,22 +40,30 @@ def plot(
     scenario: Annotated[
         list[str] | None, typer.Option(metavar="NAME", help="Draw only this; may be repeated.")
     ] = None,
+    species: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME", help="Draw only this, in the figures by species; may be repeated."),
+    ] = None,
+    years: Annotated[
+        str | None, typer.Option(metavar="FIRST-LAST", help="Draw only these years, such as 2020-2040.")
+    ] = None,
+    year: options.TargetYear = None,
 ) -> None:
     """Draw the figures of any result."""
     from fcsm.community.results.saved import open_trajectories
-    from fcsm.plots.figures import figure_name, figures_of
+    from fcsm.plots.figures import figure_names, in_years
     from fcsm.plots.style import check_figure_name, save_figure
 
     one_file = output if output and output.suffix and not is_folder(output) else None
     if one_file:
         check_figure_name(one_file)
         options.check_outputs(None, others=[one_file])
-    result = fcsm.open_result(result_file)
+    result = in_years(fcsm.open_result(result_file), _first_and_last(years), year)
+    kinds = figure_names(result, kind, bool(species))
     if one_file:
-        paths = {figure_name(result, kind): one_file}
+        paths = {kinds[0]: one_file}
     else:
         folder, prefix = (output, "") if output else (result_file.parent, f"{result_file.stem}_")
-        kinds = [figure_name(result, kind)] if kind else list(figures_of(result))
         paths = {name: folder / f"{prefix}{name}.png" for name in kinds}
         declare_in_folders(paths.values())
     with suppress(InputError):  # For its cautions; other kinds of result hold all of theirs.
@@ -54,7 +71,7 @@ def plot(
     with all_or_none():
         for name, path in paths.items():
             make_folder(path.parent)
-            save_figure(fcsm.plot(result, name, scenarios=scenario), path)
+            save_figure(fcsm.plot(result, name, scenarios=scenario, species=species), path)
     print(*paths.values(), sep="\n")
 
 

@@ -56,6 +56,7 @@ def run(
     ] = None,
     output: options.Output = None,
     csv: options.Csv = None,
+    ledger: options.Ledger = None,
     parameters: options.OtherParameters = None,
     start_year: options.StartYear = None,
     year: options.TargetYear = None,
@@ -77,7 +78,7 @@ def run(
     checkpoint: options.CheckpointFolder = None,
 ) -> None:
     """Run a scenario file or a sweep, and print a table and the verdict."""
-    from fcsm.cli.scenario_summaries import print_result, verdict_of
+    from fcsm.cli.scenario_summaries import print_ledger, print_result, verdict_of
     from fcsm.cli.sweep_summaries import SweepSummary
     from fcsm.io.tables import format_frame
     from fcsm.management.result_tables import is_sweep
@@ -86,7 +87,7 @@ def run(
         raise InputError(f"give either {source} or --lever and --multiplier, as a file has its own levers")
     if source is None and not (lever or multiplier) and context.info_name == "run":
         raise InputError("missing FILE_OR_NAME: give a scenario file, or try `fcsm run figure4`")
-    options.check_outputs(output, csv)
+    options.check_outputs(output, csv, ledger)
     with options.connected(scheduler) as client:
         keywords: dict[str, Any] = {
             "start_year": start_year,
@@ -110,10 +111,12 @@ def run(
     verdict = verdict_of(result)
     sweep = SweepSummary(verdict, show or ()) if show or is_sweep(result) else None
     with all_or_none():
-        options.save_outputs(result, output, None if show else csv)
+        options.save_outputs(result, output, None if show else csv, ledger)
         if sweep and show and csv:
             write_text(csv, format_frame(sweep.cells))
     print_result(verdict, sweep)
+    if ledger:
+        print_ledger(verdict)
     if parameters is None and (source is None or _names_no_set(source)):
         print_default_set()
     if sweep:

@@ -12,9 +12,11 @@ from fcsm.cli.screen_tables import kilotonnes, print_table
 from fcsm.cli.sweep_summaries import SweepSummary
 from fcsm.community.results.saved import whole_trajectories
 from fcsm.management.verdicts.formats import chance_text, change_text, lfi_text
+from fcsm.management.verdicts.ledger_words import ledger_notes, ledger_tables
 from fcsm.management.verdicts.verdict import Verdict
 
 MOST_ROWS = 100
+_MOST_LEDGERS = 5
 _WIDEST_TEXT = 110
 
 
@@ -44,6 +46,20 @@ def print_result(verdict: Verdict, sweep: SweepSummary | None) -> None:
     print_verdict(verdict)
 
 
+def print_ledger(verdict: Verdict) -> None:
+    """The ledger's tables for the best few scenarios."""
+    ledger, ranked = verdict.ledger, verdict.table.scenario
+    names = ranked[ranked.isin(ledger.scenario)]
+    for name in names[:_MOST_LEDGERS]:
+        for title, cells in ledger_tables(ledger, name):
+            print()
+            print_table(title, ["métier", *cells.columns], cells.itertuples(), text_columns=2)
+    print()
+    print(*ledger_notes(ledger, verdict.result, verdict.params))
+    if len(names) > _MOST_LEDGERS:
+        print(f"The best {_MOST_LEDGERS} of {len(names):,} scenarios are shown; the file has all.")
+
+
 def _print_scenarios(verdict: Verdict) -> None:
     result, target = verdict.result, verdict.target
     rows = verdict.table.set_index("scenario").loc[result.scenario.values[:MOST_ROWS]]
@@ -65,6 +81,7 @@ def _print_scenarios(verdict: Verdict) -> None:
     )
     print_table(title, list(columns), zip(*columns.values(), strict=True))
     if len(rows) > 1:
+        _print_reasons(verdict, rows)
         _print_stocks(verdict, rows)
     if (chokes := verdict.chokes) is not None:
         print()
@@ -76,6 +93,25 @@ def _print_scenarios(verdict: Verdict) -> None:
         print_table(title, ["year", *cells.columns], ([str(year), *row] for year, *row in cells.itertuples()))
     if result.sizes["scenario"] > MOST_ROWS:
         print(f"The first {MOST_ROWS} of {result.sizes['scenario']:,} are shown; --csv writes all.")
+
+
+def _print_reasons(verdict: Verdict, rows: pd.DataFrame) -> None:
+    """For each scenario of `rows`: its large and small fish, its long run, and how often it is the best."""
+    marks = (
+        rows.gain_from_small_fish.map({True: " !", False: "  "}) if rows.gain_from_small_fish.any() else ""
+    )
+    columns = {
+        "large fish": rows.large_fish_change.map(change_text),
+        "small fish": rows.small_fish_change.map(change_text) + marks,
+    }
+    if "long_run_lfi" in rows:
+        columns[f"LFI in {verdict.last_year}"] = rows.long_run_lfi.map(lambda x: lfi_text(x, verdict.target))
+    if "share_best" in rows:
+        columns["best in members"] = rows.share_best.map(chance_text)
+    print()
+    print_table("", ["scenario", *columns], zip(rows.index, *columns.values(), strict=True))
+    if rows.gain_from_small_fish.any():
+        print("! The LFI rises mostly by a loss of small fish.")
 
 
 def _print_stocks(verdict: Verdict, rows: pd.DataFrame) -> None:

@@ -6,6 +6,7 @@ import numpy as np
 import xarray as xr
 
 from fcsm.core.cautions import cautions_in
+from fcsm.core.names import label
 from fcsm.explorer.explored_sea import Sea
 from fcsm.explorer.request_models import YOUR_SCENARIO, RunRequest
 from fcsm.management.plans import Plan
@@ -13,9 +14,14 @@ from fcsm.management.result_tables import VALUE_VARIABLES
 from fcsm.management.scenarios import STATUS_QUO, Scenario
 from fcsm.management.verdicts.formats import lfi_text
 from fcsm.management.verdicts.plan_of_result import NO_CHANGE, changes_in_words
+from fcsm.management.verdicts.reasons import main_sources
 from fcsm.management.verdicts.verdict import Verdict
 
-_DETAILS = ("diet", "outside_diet", "mortality", "mean_numbers_at_length", "landings_by_metier")
+_DETAILS = ("diet", "outside_diet")
+_JUDGED = (
+    *("lfi", "survey_biomass", "large_survey_biomass", "ssb", "mortality_by_source"),
+    *("landings", "landings_by_metier", *VALUE_VARIABLES),
+)
 
 
 def listed(values: Any) -> Any:
@@ -39,23 +45,10 @@ def _eaten(sea: Sea, last: xr.Dataset) -> np.ndarray:
     return np.vstack([eaten, last.outside_diet.transpose("outside_predator", "species").values])
 
 
-def standard_mortality(mortality: np.ndarray, biomass: np.ndarray) -> np.ndarray:
-    """Σ m(l) B(l) / Σ B(l), per year, over the length classes l on the last axis.
-
-    With the same B for every scenario, a rate changes only if the risk to a fish of a given length does.
-    Tonnes taken per tonne of stock would also change with the stock's lengths.
-    """
-    known = np.where(np.isfinite(mortality), np.nan_to_num(biomass), 0)
-    total = known.sum(axis=-1)
-    return (np.nan_to_num(mortality) * known).sum(axis=-1) / np.where(total > 0, total, np.nan)
-
-
-def _mortality(one: xr.Dataset, eaten: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """That of fishing by species, and that of predation by (eater, species), shared as the tonnes are."""
-    reference = one.mean_numbers_at_length.sel(year=one.attrs["reference_year"]).values * one.weight.values
-    last = one.mortality.isel(year=-1).transpose("cause", "species", "length_class")
-    rates = dict(zip(last.cause.values, standard_mortality(last.values, reference), strict=True))
-    return rates["fishing"], rates["predation"] * eaten / np.where(eaten.any(axis=0), eaten.sum(axis=0), 1)
+def _main_sources(last: xr.Dataset, usual: xr.Dataset) -> list[str]:
+    """By species, the source of mortality that explains most of its change in biomass from the `usual`."""
+    rates, usual_rates = last.mortality_by_source.values, usual.mortality_by_source.values
+    return main_sources(last.source.values, rates, usual_rates, last.biomass.values - usual.biomass.values)
 
 
 def _verdict(sea: Sea, request: RunRequest, result: xr.Dataset) -> Verdict:
@@ -67,9 +60,12 @@ def _verdict(sea: Sea, request: RunRequest, result: xr.Dataset) -> Verdict:
         results.insert(0, sea.status_quo(request.end_year))
     names = [each.name for each in scenarios]
     judged = result[["ssb_limit", "ssb_collapse"]].assign_coords(scenario=names, year=result.year)
-    for name in filter(result.__contains__, ("lfi", "ssb", "landings", *VALUE_VARIABLES)):
+    for name in filter(result.__contains__, _JUDGED):
         values = np.concatenate([each[name].values for each in results])
         judged[name] = result[name].dims, values, result[name].attrs
+    judged = judged.assign_coords(
+        {name: result[name] for name in ("metier", "source") if name in judged.dims}
+    )
     if request.target:
         judged = judged.assign_attrs(lfi_target=request.target)
     return Verdict(judged, sea.params, Plan.parse({"scenario": scenarios}), request.end_year, names[-1])
@@ -80,8 +76,8 @@ def page_numbers(sea: Sea, request: RunRequest) -> dict[str, Any]:
     result = sea.run_keeping(_DETAILS, request.scenario, request.end_year)
     one, verdict = result.isel(scenario=0), _verdict(sea, request, result)
     last = one.isel(year=-1)
-    eaten = _eaten(sea, last)
-    fishing, predation = _mortality(one, eaten)
+    fishing, *predation = last.mortality_by_source.values.T
+    usual = sea.status_quo(request.end_year).isel(scenario=0, year=-1)
     return {
         "years": one.year.values.tolist(),
         "lfi": listed(one.lfi),
@@ -89,9 +85,10 @@ def page_numbers(sea: Sea, request: RunRequest) -> dict[str, Any]:
         "landings": listed(one.landings.values.T),
         "biomass": listed(last.biomass),
         "metiers": listed(_landings_by_metier(sea, last) if sea.params.metier_names else []),
-        "eaten": listed(eaten),
+        "eaten": listed(_eaten(sea, last)),
         "fishing": listed(fishing),
         "predation": listed(predation),
+        "main_sources": list(map(label, _main_sources(last, usual))),
         "verdict": verdict.as_json()
         | {"lfi_text": lfi_text(one.lfi.values[-1], verdict.target), "statements": verdict.statements},
         "cautions": cautions_in(one.attrs),

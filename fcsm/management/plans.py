@@ -127,6 +127,11 @@ class Plan(Validated):
         starts = [each for each in (self.start_year, *(each.start_year for each in self.scenario)) if each]
         return self.end_year or (max(starts) + DEFAULT_PROJECTION_YEARS - 1 if starts else None)
 
+    @property
+    def judged_year(self) -> int | None:
+        """The year in which the scenarios are judged. The plan of a result always has one."""
+        return self.target_year or self.end_year
+
     def years(self, params: Parameters) -> range:
         """The years that are projected. Without an `end_year`, they reach the target year at least."""
         years = projection_years(params, self.last_year())

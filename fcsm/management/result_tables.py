@@ -7,6 +7,7 @@ import pandas as pd
 import xarray as xr
 
 from fcsm.core.names import label
+from fcsm.management.judged_year import in_judged_year
 from fcsm.management.scenarios import lever_kind
 
 GRID_PREFIX = "multiplier_"
@@ -37,7 +38,7 @@ def band(values: xr.DataArray) -> tuple[xr.DataArray, xr.DataArray]:
 
 
 def _final_lfi(result: xr.Dataset) -> dict[str, np.ndarray]:
-    final = result.isel(year=-1)
+    final = in_judged_year(result)
     columns = {"lfi": central(final.lfi).values}
     if "member" in result.dims:
         columns["lfi_5%"], columns["lfi_95%"] = (edge.values for edge in band(final.lfi))
@@ -47,21 +48,21 @@ def _final_lfi(result: xr.Dataset) -> dict[str, np.ndarray]:
 
 
 def sweep_cells(result: xr.Dataset) -> pd.DataFrame:
-    """The columns lever, multiplier and lfi, for the last year."""
+    """The columns lever, multiplier and lfi, for the judged year."""
     return pd.DataFrame(
         {"lever": result.lever.values, "multiplier": result.multiplier.values, **_final_lfi(result)}
     )
 
 
 def grid_cells(result: xr.Dataset) -> pd.DataFrame:
-    """Each lever's multiplier, and the last year's LFI and total landings."""
+    """Each lever's multiplier, and the judged year's LFI and total landings."""
     multipliers = {lever: result[GRID_PREFIX + lever].values for lever in grid_levers(result)}
     return pd.DataFrame({**multipliers, **_final_lfi(result), "landings": final_total(result, "landings")})
 
 
 def final_total(result: xr.Dataset, variable: str) -> np.ndarray:
-    """By scenario, the last year's sum over species."""
-    return central(result[variable].isel(year=-1).sum("species")).values
+    """By scenario, the judged year's sum over species."""
+    return central(in_judged_year(result)[variable].sum("species")).values
 
 
 def metier_value(result: xr.Dataset) -> xr.DataArray | None:
@@ -124,8 +125,8 @@ def has_only_usual_levers(table: pd.DataFrame) -> bool:
 
 
 def sweep_table(result: xr.Dataset) -> pd.DataFrame:
-    """The last year's LFI, laid out as `sweep_scenarios`."""
-    return sweep_scenarios(result).map(central(result.lfi.isel(year=-1)).to_series().get).astype(float)
+    """The judged year's LFI, laid out as `sweep_scenarios`."""
+    return sweep_scenarios(result).map(central(in_judged_year(result).lfi).to_series().get).astype(float)
 
 
 def on_target_from(result: xr.Dataset) -> np.ndarray:

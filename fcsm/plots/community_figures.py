@@ -6,6 +6,7 @@ from functools import partial
 import xarray as xr
 from matplotlib.figure import Figure
 
+from fcsm.management.judged_year import judged_year
 from fcsm.management.result_tables import grid_levers, is_sweep, metier_value, value_note
 from fcsm.management.verdicts.plan_of_result import plan_of, without_stale_target
 from fcsm.management.verdicts.verdict import verdict_if_whole
@@ -62,7 +63,7 @@ def scenario_figures(result: xr.Dataset) -> Figures:
         figures["grid"] = _with_verdict(heat_map.grid_figure)
     figures["lfi"] = _with_verdict(trajectories.lfi_figure)
     figures |= _by_species("biomass", "Stock biomass (thousand tonnes)", 1000)
-    figures |= _by_species("ssb", "Spawning stock biomass (thousand tonnes)", 1000)
+    figures["ssb"] = trajectories.ssb_figure
     figures |= _by_species("landings", "Landings (thousand tonnes)", 1000)
     figures |= _by_species("fishing_mortality", "Fishing mortality (per year)")
     for variable, (y_label, unit) in _BY_METIER.items():
@@ -90,7 +91,7 @@ def _search_figures(result: xr.Dataset, name: str, draw: Callable[[xr.Dataset], 
         plan
         and result.sizes.get("scenario") == 2
         and result.sizes.get("year")
-        and result.year[-1] == plan.end_year
+        and judged_year(result) == plan.judged_year
     )
     return ({name: _with_verdict(draw)} if is_whole else {}) | scenario_figures(result)
 

@@ -6,6 +6,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import FancyArrowPatch
 
 from fcsm.core.names import label
+from fcsm.management.judged_year import in_judged_year, judged_year
 from fcsm.plots.style import (
     BLUE,
     COLOURS,
@@ -28,9 +29,9 @@ _RAREST_AGE = 1e-3  # of a species' biomass
 _SPECTRUM_BINS_PER_DECADE = 5
 
 
-def _last_year(result: xr.Dataset) -> tuple[xr.Dataset, str]:
-    """The first scenario's, and words for it."""
-    year = result.isel(scenario=0, year=-1)
+def _first_scenario(result: xr.Dataset) -> tuple[xr.Dataset, str]:
+    """The first scenario in the judged year, and words for it."""
+    year = in_judged_year(result).isel(scenario=0)
     is_past = int(year.year) <= result.attrs["reference_year"]
     return year, f"{int(year.year)}" + f", {shortened(year.scenario.item())}" * (not is_past)
 
@@ -43,7 +44,7 @@ def _ages_present(stock: xr.Dataset) -> xr.Dataset:
 
 def diet_figure(result: xr.Dataset) -> Figure:
     """The share of each modelled fish in the diet of each predator that eats any, by its length."""
-    year, when = _last_year(result)
+    year, when = _first_scenario(result)
     fish = year.diet_by_length.sel(prey=year.species.values)
     shares = fish.sum(["prey", "predator_length"]) / year.consumption
     names = year.species.values[(shares > _LEAST_SHARE).values].tolist() or year.species.values.tolist()
@@ -75,7 +76,7 @@ def diet_figure(result: xr.Dataset) -> Figure:
 
 def mortality_figure(result: xr.Dataset) -> Figure:
     """Mortality at age by cause, from age 1: that of age 0 holds for only a part of the year."""
-    year, when = _last_year(result)
+    year, when = _first_scenario(result)
     rows, columns = panel_grid(year.sizes["species"])
     with new_figure(2.3 * columns + 1.6, 1.9 * rows + 1) as figure:
         for axes, name in zip(panels(figure, year.sizes["species"]), year.species.values, strict=True):
@@ -104,7 +105,7 @@ def mortality_figure(result: xr.Dataset) -> Figure:
 
 def growth_figure(result: xr.Dataset) -> Figure:
     """The growth curve, and the mean weight of the fish that have survived to each age."""
-    year, when = _last_year(result)
+    year, when = _first_scenario(result)
     rows, columns = panel_grid(year.sizes["species"])
     with new_figure(2.3 * columns + 2.2, 1.9 * rows + 1) as figure:
         for axes, name in zip(panels(figure, year.sizes["species"]), year.species.values, strict=True):
@@ -145,12 +146,12 @@ def _spectrum(year: xr.Dataset, edges: np.ndarray) -> np.ndarray:
 
 
 def spectrum_figure(result: xr.Dataset) -> Figure:
-    """The biomass of all modelled fish above 1 g by weight, in the last year and in the reference year."""
+    """The biomass of all modelled fish above 1 g by weight, in the judged year and in the reference year."""
     heaviest = max(np.log10(float(result.weight.max())), 1)
     edges = np.arange(0, heaviest + 1 / _SPECTRUM_BINS_PER_DECADE, 1 / _SPECTRUM_BINS_PER_DECADE)
     middles, last, reference_year = (
         10 ** ((edges[1:] + edges[:-1]) / 2),
-        int(result.year[-1]),
+        judged_year(result),
         result.attrs["reference_year"],
     )
     with new_figure(8, 4) as figure:
@@ -159,7 +160,7 @@ def spectrum_figure(result: xr.Dataset) -> Figure:
             past = result.isel(scenario=0).sel(year=reference_year)
             axes.plot(middles, _spectrum(past, edges), color=INK, label=str(reference_year))
         for style, index in enumerate(coloured_scenarios(result) if last != reference_year else ()):
-            year = result.isel(scenario=index, year=-1)
+            year = in_judged_year(result).isel(scenario=index)
             axes.plot(
                 middles,
                 _spectrum(year, edges),
@@ -178,7 +179,7 @@ def spectrum_figure(result: xr.Dataset) -> Figure:
 
 def web_figure(result: xr.Dataset) -> Figure:
     """Prey on the left and their predators on the right, joined by bands as wide as the tonnes eaten."""
-    year, when = _last_year(result)
+    year, when = _first_scenario(result)
     flows = year.diet.sel(prey=year.species.values).to_pandas()
     if "outside_diet" in year:
         flows = flows.T.join(year.outside_diet.transpose("species", ...).to_pandas()).T

@@ -8,6 +8,7 @@ import xarray as xr
 from matplotlib.colors import CenteredNorm
 from matplotlib.figure import Figure
 
+from fcsm.management.judged_year import judged_year
 from fcsm.management.result_tables import (
     grid_cells,
     grid_levers,
@@ -56,7 +57,7 @@ def _heat_map(result: xr.Dataset, table: pd.DataFrame, centre: float, x_label: s
         axes.tick_params(length=0)
         axes.spines[:].set_visible(False)
         met = f" (bold: target of {target:g} met)" if (values >= target).any() else ""
-        axes.set_title(f"{'Median ' * ('member' in result.dims)}LFI in {int(result.year[-1])}{met}")
+        axes.set_title(f"{'Median ' * ('member' in result.dims)}LFI in {judged_year(result)}{met}")
         bar = figure.colorbar(image, label="Large fish indicator", aspect=30)
         bar.ax.set_ylim(max(0, centre - norm.halfrange), min(1, centre + norm.halfrange))
     return figure

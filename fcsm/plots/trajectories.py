@@ -10,10 +10,11 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
 from fcsm.core.names import label
+from fcsm.management.judged_year import in_judged_year, judged_year
 from fcsm.management.limits import ACCEPTED_RISK
 from fcsm.management.result_tables import band, central
 from fcsm.management.risk import with_chances
-from fcsm.plots.style import FAINT, INK, draw_target, line_style, new_figure, panel_grid, panels
+from fcsm.plots.style import FAINT, INK, MUTED, draw_target, line_style, new_figure, panel_grid, panels
 
 _MOST_NAMED = 12
 _NAMED_OF_MANY = 6
@@ -24,7 +25,7 @@ def coloured_scenarios(result: xr.Dataset) -> list[int]:
     count = result.sizes["scenario"]
     if count <= _MOST_NAMED:
         return list(range(count))
-    final = central(result.lfi.isel(year=-1)).values
+    final = central(in_judged_year(result).lfi).values
     order = [int(index) for index in np.argsort(-final) if index != 0]
     half = _NAMED_OF_MANY // 2
     return [*order[:half], 0, *order[1 - half :]]
@@ -46,7 +47,7 @@ def _draw(
 ) -> list[Line2D]:
     reference_year, named = result.attrs["reference_year"], coloured_scenarios(result)
     history = values.isel(scenario=0).sel(year=slice(None, reference_year))
-    lines = _line(axes, history, "History", {"color": INK}) if past else []
+    lines = _line(axes, history, "History", {"color": INK}) if past and history.size else []
     future = values.sel(year=slice(reference_year, None))
     for style, index in enumerate(named):
         scenario = future.isel(scenario=index)
@@ -55,6 +56,10 @@ def _draw(
     if others.size:
         text = f"{others.sizes['scenario']} other scenarios"
         lines += axes.plot(others.year, others.values, color=FAINT, linewidth=0.7, zorder=2, label=text)[:1]
+    if (judged := judged_year(result)) != result.year[-1]:
+        lines.append(
+            axes.axvline(judged, color=MUTED, linestyle=":", linewidth=1, label=f"Judged in {judged}")
+        )
     axes.margins(x=0.01)
     axes.xaxis.set_major_locator(MaxNLocator(ticks, integer=True, steps=[1, 2, 5, 10]))
     return lines
@@ -78,11 +83,19 @@ def lfi_figure(result: xr.Dataset) -> Figure:
     return figure
 
 
-def _small_panels(result: xr.Dataset, series: dict[str, xr.DataArray], y_label: str) -> Figure:
+def _small_panels(
+    result: xr.Dataset, series: dict[str, xr.DataArray], y_label: str, limits: dict[str, float] | None = None
+) -> Figure:
+    """A panel for each of the `series`, and a line at its limit if there are `limits`."""
     rows, columns = panel_grid(len(series))
     with new_figure(2.3 * columns + 2, 1.9 * rows + 0.8) as figure:
         for axes, (title, values) in zip(panels(figure, len(series)), series.items(), strict=True):
             lines = _draw(axes, values, result, 4)
+            if limits:
+                lines.append(
+                    axes.axhline(limits[title], color=INK, dashes=(4, 3), linewidth=0.9, label="Limit")
+                )
+                axes.autoscale_view()
             axes.set_title(title)
             if not (values < 0).any():
                 axes.set_ylim(bottom=0)
@@ -92,10 +105,21 @@ def _small_panels(result: xr.Dataset, series: dict[str, xr.DataArray], y_label: 
     return figure
 
 
+def _each_species(values: xr.DataArray) -> dict[str, xr.DataArray]:
+    return {label(str(name)): values.sel(species=name) for name in values.species.values}
+
+
 def species_figure(result: xr.Dataset, variable: str, y_label: str, unit: float = 1) -> Figure:
     """A panel for each species, of a variable divided by `unit`."""
-    series = {label(str(name)): result[variable].sel(species=name) / unit for name in result.species.values}
-    return _small_panels(result, series, y_label)
+    return _small_panels(result, _each_species(result[variable] / unit), y_label)
+
+
+def ssb_figure(result: xr.Dataset) -> Figure:
+    """A panel for each species' SSB, with its limit if the result holds one: the median of an ensemble's."""
+    held = _each_species(central(result.ssb_limit) / 1000) if "ssb_limit" in result else {}
+    limits = {name: float(limit) for name, limit in held.items()}
+    y_label = "Spawning stock biomass (thousand tonnes)"
+    return _small_panels(result, _each_species(result.ssb / 1000), y_label, limits)
 
 
 def metier_figure(result: xr.Dataset, variable: str, y_label: str, unit: float) -> Figure:
@@ -108,9 +132,9 @@ def metier_figure(result: xr.Dataset, variable: str, y_label: str, unit: float) 
 
 
 def feeding_figure(result: xr.Dataset) -> Figure:
-    """The last year's feeding level at length, beside the reference year's."""
+    """The judged year's feeding level at length, beside the reference year's."""
     years = result.year.values
-    last, reference_year = years[-1], result.attrs["reference_year"]
+    last, reference_year = judged_year(result), result.attrs["reference_year"]
     names = [name for name in result.species.values if (result.feeding_level.sel(species=name) < 1).any()]
     names = names or list(result.species.values)
     rows, columns = panel_grid(len(names))
@@ -121,7 +145,7 @@ def feeding_figure(result: xr.Dataset) -> Figure:
                 past = level.isel(scenario=0).sel(year=reference_year)
                 lines += axes.plot(level.length, past, color=INK, label=str(reference_year))
             for style, index in enumerate(coloured_scenarios(result)):
-                now = level.isel(scenario=index, year=-1)
+                now = level.isel(scenario=index).sel(year=last)
                 text = f"{shortened(now.scenario.item())}, {last}"
                 lines += axes.plot(level.length, now, label=text, **line_style(style))
             axes.set(title=label(str(name)), ylim=(0, 1.02))

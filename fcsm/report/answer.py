@@ -4,9 +4,12 @@ from collections.abc import Sequence
 from functools import cached_property
 from pathlib import Path
 
+import pandas as pd
 import xarray as xr
 
 from fcsm.community.results.saved import describe, named_scenarios, open_trajectories
+from fcsm.management.judged_year import with_target_year
+from fcsm.management.verdicts.ledger import ledger_of
 from fcsm.management.verdicts.verdict import Verdict
 
 MAX_SHOWN = 100
@@ -14,6 +17,15 @@ MAX_SHOWN = 100
 
 class Answer(Verdict):
     """A verdict, with what only a report needs."""
+
+    whole: xr.Dataset | None = None  # the result, if only some of its scenarios were picked
+
+    @cached_property
+    def ledger(self) -> pd.DataFrame:
+        """The ledger of the scenarios that are shown, best first, against the first of the whole result."""
+        whole = self.result if self.whole is None else self.whole
+        names = dict.fromkeys([whole.scenario.values[0], *self.shown.scenario.values])
+        return ledger_of(whole.sel(scenario=list(names)), self.params, totals=True)
 
     @cached_property
     def shown(self) -> xr.Dataset:
@@ -38,11 +50,15 @@ class Answer(Verdict):
         ]
 
 
-def find_answer(result: xr.Dataset | str | Path, scenarios: Sequence[str] | str | None) -> Answer:
-    """The answer for a result, or for some of its `scenarios` and the one that changes nothing."""
-    source = describe(result)
-    answer = Answer.of(*open_trajectories(result), source)
+def find_answer(
+    result: xr.Dataset | str | Path, scenarios: Sequence[str] | str | None, year: int | None = None
+) -> Answer:
+    """The answer in `year` for a result, or for some of its `scenarios` and the one that changes nothing."""
+    (dataset, params), source = open_trajectories(result), describe(result)
+    answer = Answer.of(with_target_year(dataset, year, source), params, source)
     if not scenarios:
         return answer
     kept = [*filter(None, [answer.baseline]), *named_scenarios(answer.result, scenarios, source)]
-    return Answer.of(answer.result.sel(scenario=list(dict.fromkeys(kept))), answer.params, source)
+    picked = Answer.of(answer.result.sel(scenario=list(dict.fromkeys(kept))), params, source)
+    picked.whole = answer.result
+    return picked

@@ -9,6 +9,7 @@ import xarray as xr
 from fcsm.core.names import label
 from fcsm.gis.qgis_styles import BREAKS, COLOURS
 from fcsm.gis.rectangle_values import spread_survey
+from fcsm.management.judged_year import in_judged_year
 from fcsm.management.result_tables import band, central
 from fcsm.management.space.cells import ices_name
 from fcsm.management.space.geography import geography_of
@@ -44,7 +45,7 @@ def _series(values: xr.DataArray) -> dict[str, Any]:
 def _diet(result: xr.Dataset) -> dict[str, Any] | None:
     if "diet" not in result:
         return None
-    eaten = central(result.diet.isel(year=-1)).transpose("scenario", "species", "prey")
+    eaten = central(in_judged_year(result).diet).transpose("scenario", "species", "prey")
     eaten = eaten.isel(prey=(eaten > 0).any(["scenario", "species"]).values)
     return {"prey": [label(name) for name in eaten.prey.values], "kt": _plain(eaten / 1000)}
 
@@ -70,7 +71,7 @@ def _map(answer: Answer) -> dict[str, Any] | None:
             place = f"{abs(lat):g}°{'NS'[int(lat < 0)]}, {abs(lon):g}°{'EW'[int(lon < 0)]}"
             name = f"{code} ({place})" if (code := ices_name(lon, lat)) else place
             drawn["cells"].append({"name": name, "path": path(cells.sea[row, column])})
-        lfi = spread_survey(answer.shown.isel(year=-1), answer.params, shares).lfi
+        lfi = spread_survey(in_judged_year(answer.shown), answer.params, shares).lfi
         drawn["lfi"] = _plain(lfi.transpose("scenario", "lat", "lon").values[:, shares.known])
     return drawn | {"outline": path(outline), "breaks": BREAKS, "colours": COLOURS}
 
@@ -90,6 +91,7 @@ def chart_data(answer: Answer) -> dict[str, Any]:
         "scenarios": names,
         "baseline": names.index(answer.baseline) if answer.baseline else None,
         "years": result.year.values.tolist(),
+        "judgedYear": answer.year,
         "referenceYear": answer.params.settings.reference_year,
         "target": answer.target,
         "members": answer.members,

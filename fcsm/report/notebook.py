@@ -1,4 +1,4 @@
-"""A result as a notebook shows it: its cautions, verdict and last year, above xarray's own display."""
+"""A result as a notebook shows it: its cautions, verdict and judged year, above xarray's own display."""
 
 from html import escape
 
@@ -8,6 +8,7 @@ from IPython.core.getipython import get_ipython
 from fcsm.core.cautions import cautions_in
 from fcsm.core.result_kinds import kind_name, kind_of
 from fcsm.io.html_text import html_block, html_table
+from fcsm.management.judged_year import in_judged_year
 from fcsm.management.result_tables import band, central, final_total
 from fcsm.management.verdicts.formats import lfi_text
 from fcsm.management.verdicts.verdict import verdict_if_whole
@@ -29,7 +30,7 @@ def _verdict(result: xr.Dataset) -> str:
 
 
 def _outcome(result: xr.Dataset) -> str:
-    """The last year by scenario. Nothing for a selection that has lost its scenarios or years."""
+    """The judged year by scenario. Nothing for a selection that has lost its scenarios or years."""
     if (
         "lfi" not in result
         or set(result.lfi.dims) - {"member"} != {"scenario", "year"}
@@ -39,7 +40,7 @@ def _outcome(result: xr.Dataset) -> str:
     if not {"scenario", "year"} <= set(result.coords):
         return ""
     shown = result.isel(scenario=slice(_MOST_SCENARIOS))
-    final, is_ensemble = shown.lfi.isel(year=-1), "member" in shown.lfi.dims
+    final, is_ensemble = in_judged_year(shown).lfi, "member" in shown.lfi.dims
     columns = {
         "scenario": shown.scenario.values.tolist(),
         "LFI": [lfi_text(lfi, result.attrs.get("lfi_target")) for lfi in central(final).values],

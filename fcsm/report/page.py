@@ -16,6 +16,7 @@ from fcsm.gis.rectangle_values import CAVEAT
 from fcsm.io.atomic import write_text
 from fcsm.io.guard import guarding
 from fcsm.management.verdicts.formats import amount_text, chance_text, change_text, lfi_text
+from fcsm.management.verdicts.ledger_words import ledger_notes, ledger_tables
 from fcsm.management.verdicts.plan_of_result import remarks_on
 from fcsm.report.answer import Answer, find_answer
 from fcsm.report.charts import chart_data
@@ -64,6 +65,11 @@ def _page(answer: Answer, title: str, data: dict[str, Any], cautions: list[str])
         by_name=by_name,
         cautions=cautions,
         remarks=remarks_on(answer.table.changes.dropna()),
+        ledgers={
+            name: list(ledger_tables(answer.ledger, name))
+            for name in answer.ledger.scenario.unique()[:_ROWS_IN_VIEW]
+        },
+        ledger_notes=ledger_notes(answer.ledger, answer.result, answer.params),
         crossing=crossed,
         shades=shades(answer) if crossed else {},
         inputs=input_rows(answer),
@@ -81,10 +87,12 @@ def save_report(
     *,
     scenarios: Sequence[str] | str | None = None,
     title: str | None = None,
+    year: int | None = None,
 ) -> None:
     """Write a `result`, or a saved one, to `path`: one HTML file that needs no network, or tables as .xlsx.
 
     `scenarios` picks some; one that changes nothing is always kept, as the others are compared with it.
+    `year` is the year to judge, by default the result's target year or else its last.
     `title` is the heading. The page gives weights in thousand tonnes, and the workbook in tonnes.
 
     >>> fcsm.save_report(fcsm.run("speirs2016", end_year=2010, summary=True), "report.html", title="As is")
@@ -96,7 +104,7 @@ def save_report(
         raise InputError(f"the title is longer than the limit of {MAX_TITLE} characters; shorten it")
     heading = (title or "Fishing scenarios and the large fish indicator").encode(errors="replace").decode()
     with guarding(path), gathering() as raised:
-        answer = find_answer(result, scenarios)
+        answer = find_answer(result, scenarios, year)
         data = None if path.suffix.lower() == ".xlsx" else chart_data(answer)  # The map may raise cautions.
         cautions = list(dict.fromkeys(raised.values()))
         if data is None:

@@ -2,10 +2,10 @@
 
 const PAPER_WIDTHS = { pair: 340, panel: 170 };
 const state = { scenario: 0, variable: "biomass", printing: false };
-const lastYear = data.years.at(-1);
+const judgedAt = data.years.indexOf(data.judgedYear);
 const byId = (id) => document.getElementById(id);
 const nameOf = (scenario) => make("bdi", {}, data.scenarios[scenario]);
-const finalOf = (series, scenario) => linesOf(series, scenario)[0].at(-1);
+const judgedOf = (series, scenario) => linesOf(series, scenario)[0][judgedAt];
 
 function compared() {
   const chosen = { scenario: state.scenario, role: "chosen" };
@@ -22,7 +22,7 @@ function legend(section, ...more) {
 function fillTable(table, headings, rows, more = []) {
   const row = (name, cells) => make("tr", {}, make("th", { scope: "row" }, name), ...cells);
   table.replaceChildren(
-    make("caption", {}, "Scenario ", nameOf(state.scenario), ` in ${lastYear}`, ...more),
+    make("caption", {}, "Scenario ", nameOf(state.scenario), ` in ${data.judgedYear}`, ...more),
     make("thead", {}, make("tr", {}, ...headings.map((text) => make("th", { scope: "col" }, text)))),
     make("tbody", {}, ...rows.map((cells, species) => row(data.species[species], cells))),
   );
@@ -57,7 +57,7 @@ function drawSpecies() {
   const comparing = compared().length > 1;
   const variables = Object.values(data.variables);
   const cell = (variable, species) => {
-    const value = finalOf(variable.series[species], state.scenario);
+    const value = judgedOf(variable.series[species], state.scenario);
     if (!comparing) return make("td", {}, format(value, variable.unit));
     const change = Math.round(100 * (variable.changes[state.scenario][species] ?? NaN));
     const text = Number.isFinite(change) ? `${["−", "", "+"][Math.sign(change) + 1]}${Math.abs(change)}%` : "–";
@@ -93,7 +93,7 @@ function drawMaps() {
   const { width, height, outline, cells, breaks, colours } = data.map;
   const colour = (lfi) => (lfi === null ? "#e4e4e4" : colours[breaks.slice(1, -1).filter((edge) => edge <= lfi).length]);
   const figures = compared().map(({ scenario }) => {
-    const whole = finalOf(data.lfi, scenario);
+    const whole = judgedOf(data.lfi, scenario);
     const sea = make("path", { d: outline, fill: colour(cells.length ? null : whole) });
     const rectangles = cells.map(({ name, path }, index) => {
       const shape = make("path", { class: "cell", d: path, fill: colour(data.map.lfi[scenario][index]) });

@@ -14,6 +14,7 @@ from openpyxl.utils import get_column_letter
 from fcsm.core.errors import InputError
 from fcsm.io.workbooks import writing_workbook
 from fcsm.management.result_tables import central
+from fcsm.management.verdicts.ledger_words import ledger_notes
 from fcsm.report.answer import Answer
 from fcsm.report.report_tables import crossing, input_rows, parameter_table
 
@@ -50,6 +51,8 @@ def _sheets(answer: Answer, title: str, cautions: list[str]) -> dict[str, pd.Dat
         ("Landings are compared with", usual),
         *input_rows(answer),
     ]
+    if len(answer.ledger):
+        inputs.append(("Ledger", " ".join(ledger_notes(answer.ledger, answer.result, answer.params))))
     species = by_species.reset_coords(drop=True).to_dataframe(["scenario", "year", "species"])
     return sheets | {
         "LFI": by_year.reset_index(allow_duplicates=True),
@@ -57,6 +60,7 @@ def _sheets(answer: Answer, title: str, cautions: list[str]) -> dict[str, pd.Dat
         "Stocks": pd.concat(
             {name: answer.stocks_in(name) for name in shown.scenario.values}, names=["scenario"]
         ).reset_index(),
+        **({"Ledger": answer.ledger} if len(answer.ledger) else {}),
         "Inputs": pd.DataFrame(inputs, columns=["input", "value"]),
         "Parameters": parameter_table(answer).reset_index(allow_duplicates=True),
     }

@@ -63,6 +63,11 @@ class Curves:
         """
         return self.summary_over_lengths(self.caught, f) if self.is_changed else f.sum(axis=0)
 
+    @cached_property
+    def landed(self) -> np.ndarray:
+        """The part of the selection that is landed."""
+        return self.killed * self.landed_share
+
     def times(self, factors: np.ndarray) -> "Curves":
         """The curves with the selection multiplied by factors by (métier, class)."""
         return replace(self, caught=self.caught * factors, killed=self.killed * factors, is_changed=True)
@@ -148,6 +153,11 @@ class Fleets:
                 for metier in (params.metier_names if params.prices else ())
             ]
         ).reshape(-1, sum(each.class_count for each in params.species))
+
+    @cached_property
+    def has_prices_by_length(self) -> bool:
+        """Whether the price of a tonne of some species depends on the length of the fish."""
+        return any(row.from_length_cm for row in self._params.prices)
 
     @cached_property
     def other_value(self) -> np.ndarray:

@@ -27,6 +27,7 @@ class LastYear(NamedTuple):
     year_class: np.ndarray  # the multiplier that the last of those had, by species
     ssb: np.ndarray  # t at the census, by species
     catch: np.ndarray  # t, by (métier, species); the last row is for species with no métier
+    mean_tonnes: np.ndarray  # biomass over the year, by class
 
 
 class Forecast(NamedTuple):

@@ -10,6 +10,7 @@ from fcsm.community.engine.age_groups import AgeShares
 from fcsm.community.engine.closures import ClosedAreas
 from fcsm.community.engine.conditions import Conditions
 from fcsm.community.engine.fishing import reported_f
+from fcsm.community.engine.fleets import Orders
 from fcsm.community.engine.forecast import YEAR_CLASSES_REMEMBERED, LastYear
 from fcsm.community.engine.kernel_arrays import FoodLimitation, YearTotals
 from fcsm.community.engine.model_run import Model, Run
@@ -28,7 +29,7 @@ VARIABLES: dict[str, Variable] = {}
 
 def is_detailed(name: str) -> bool:
     """Whether a variable is by length, age or prey, and so left out of a summary."""
-    return not {"species", "metier"}.issuperset(VARIABLES[name].dims)
+    return not {"species", "metier", "source"}.issuperset(VARIABLES[name].dims)
 
 
 def _variable(units: str, long_name: str, *dims: str) -> Callable[[Callable[[Any], np.ndarray]], Any]:
@@ -204,6 +205,25 @@ class Year(Census):
             return np.empty((len(self._runs), self._structure.sizes.species, 0))
         return self._by_metier(self._landed[:, :-1] * [model.fleets.prices for model in self._models])
 
+    def _at_usual_f(self, amounts: np.ndarray) -> np.ndarray:
+        """By (run, species, métier), what the set's own F lands of `amounts` by (run, métier or 1, class)."""
+        year, fleets = self._met.year, [model.fleets for model in self._models]
+        landed = np.array([each.curves(year, Orders()).landed for each in fleets])
+        f = np.array([each.level(year) for each in fleets])[:, np.newaxis] * self._met.fishing.inputs.share
+        count = f.shape[1] - 1  # The last entry is for the species that have no métier.
+        return (f[:, :count] * self._sum(landed[:, :count] * amounts)).transpose(0, 2, 1)
+
+    @_variable("t", "landings from the year's stocks at the status quo's F", "species", "metier")
+    def landings_at_usual_f(self) -> np.ndarray:
+        return self._at_usual_f(self.mean_tonnes[:, np.newaxis])
+
+    @_variable("1", "value of landings_at_usual_f, if prices depend on length", "species", "metier")
+    def value_at_usual_f(self) -> np.ndarray:
+        fleets = [model.fleets for model in self._models]
+        if not fleets[0].has_prices_by_length:
+            return np.empty((len(self._runs), self._structure.sizes.species, 0))
+        return self._at_usual_f(self.mean_tonnes[:, np.newaxis] * [each.prices for each in fleets])
+
     @_variable("1", "value of species outside the model, in proportion to effort", "metier")
     def other_value_by_metier(self) -> np.ndarray:
         """Years with no record of effort get the last known year's value."""
@@ -319,6 +339,26 @@ class Year(Census):
         rates[:, 0] = self._fishing
         return self._spread(rates)
 
+    @_variable("year-1", "mortality by fishing and by each predator, at fixed lengths", "species", "source")
+    def mortality_by_source(self) -> np.ndarray:
+        """Σ m(l) B(l) / Σ B(l) over the lengths l. Predation is shared out as the tonnes eaten are.
+
+        In a projection, B is the biomass of the last known year. A rate then changes only if the risk to a
+        fish of a given length does, and not with the lengths of the stock.
+        """
+        weights = np.array(
+            [
+                run.last_year.mean_tonnes if run.last_year else own
+                for run, own in zip(self._runs, self.mean_tonnes, strict=True)
+            ]
+        )
+        total = self._sum(weights) + 1e-300
+        fishing = self._sum(self._fishing * weights) / total
+        predation = self._sum(self._totals.predation_deaths / (self._fish_years + 1e-300) * weights) / total
+        eaten = self._eaten[..., : self._structure.sizes.species]
+        by_predator = predation[:, np.newaxis] * (eaten / (eaten.sum(axis=1, keepdims=True) + 1e-300))
+        return np.hstack([fishing[:, np.newaxis], by_predator]).transpose(0, 2, 1)
+
     def _by_age(self, by_class: np.ndarray, shares: np.ndarray) -> np.ndarray:
         return np.add.reduceat(by_class[..., np.newaxis] * shares, self._structure.stocks.start[:-1], axis=1)
 
@@ -346,6 +386,7 @@ class Year(Census):
             year_class=self._met.settlement,
             ssb=self.ssb,
             catch=self._sum(self._caught),
+            mean_tonnes=self.mean_tonnes,
         )
 
     @cached_property
@@ -414,5 +455,7 @@ class Year(Census):
 BY_AGE = frozenset(name for name, variable in VARIABLES.items() if "age_group" in variable.dims)
 BY_QUARTER = frozenset({"diet_by_length", "quarterly_state"})
 OF_QUOTAS = frozenset({"quota", "choke"})
-OF_DIET = frozenset({"consumption", "unmet_demand", "diet", "outside_diet", "diet_by_length"})
+OF_DIET = frozenset(
+    {"consumption", "unmet_demand", "diet", "outside_diet", "diet_by_length", "mortality_by_source"}
+)
 OF_FOOD_LIMITATION = frozenset({"feeding_level", "growth_share", "starvation_mortality"})

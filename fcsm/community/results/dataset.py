@@ -31,7 +31,12 @@ def dimension_sizes(params: Parameters) -> dict[str, int]:
         "predator_length": len(_predator_lengths(params)),
         "outside_predator": len(params.outside_predators),
         "metier": len(params.metier_names),
+        "source": len(_sources_of_mortality(params)),
     }
+
+
+def _sources_of_mortality(params: Parameters) -> tuple[str, ...]:
+    return ("fishing", *params.species_names, *params.outside_predator_names)
 
 
 def _predator_lengths(params: Parameters) -> np.ndarray:
@@ -122,6 +127,8 @@ def trajectories(params: Parameters, names: Sequence[str], arrays: Mapping[str, 
     }
     if "catch_by_metier" in data:
         coordinates["metier"] = labels("metier", params.metier_names, "métier")
+    if "mortality_by_source" in data:
+        coordinates["source"] = labels("source", _sources_of_mortality(params), "fishing, or a predator")
     if any(is_detailed(name) for name in arrays):
         coordinates["prey"] = labels("prey", diet_names(params), "prey species, resource or eggs")
         coordinates["cause"] = labels("cause", CAUSES, "cause of death")

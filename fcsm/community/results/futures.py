@@ -71,6 +71,8 @@ def check_result_size(params: Parameters, runs: int, end_year: int, variables: l
         variables = [name for name in variables if name not in OF_FOOD_LIMITATION]
     if not params.prices:
         variables = [name for name in variables if name != "value_by_metier"]
+    if not any(row.from_length_cm for row in params.prices):
+        variables = [name for name in variables if name != "value_at_usual_f"]
     per_year = sum(np.prod([sizes[dim] for dim in VARIABLES[name].dims], dtype=float) for name in variables)
     size = 8 * per_year * runs * (end_year - params.settings.first_year + 1)
     if size > MAX_RESULT_BYTES:

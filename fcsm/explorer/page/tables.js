@@ -96,13 +96,12 @@ export function drawCauses({ sea, current, usual, focus, endYear }) {
   drawBars("why", ["Cause", "Mortality per year"], rows, write, (times) => ({ up: "down", down: "up" })[direction(times)] ?? "level");
 
   const times = ratio(current.biomass[focus], usual.biomass[focus]), way = direction(times);
-  const pushing = ([, rate, before]) => (way === "down" ? rate - before : before - rate);
-  const [cause] = rows.filter((row) => pushing(row) > 0).sort((a, b) => pushing(b) - pushing(a));
+  const cause = current.main_sources[focus];
   let text = `Its biomass in ${endYear} is that of the status quo.`;
   if (times === null) text = `It has died out by ${endYear} in the status quo.`;
   else if (way !== "level") {
     text = `Its biomass in ${endYear} is ${times >= 10 ? `${percent(times).slice(1)} times that of` : `${percent(times).slice(1)} ${way === "down" ? "below" : "above"}`} the status quo.`;
-    if (cause) text += ` The largest ${way === "down" ? "rise" : "fall"} in mortality comes from ${cause[0].toLowerCase()}.`;
+    if (cause) text += ` The largest ${way === "down" ? "rise" : "fall"} in mortality comes from ${cause.toLowerCase()}.`;
   }
   byId("why-text").textContent = rows.length ? text : `${text} It is neither fished nor eaten.`;
 }

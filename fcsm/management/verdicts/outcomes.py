@@ -4,7 +4,6 @@ All are worked out from the years, scenarios and members that the result holds. 
 median of the members, and a change is the median of each member's change against itself in the baseline.
 """
 
-import warnings
 from collections.abc import Mapping
 from functools import cached_property
 
@@ -19,12 +18,15 @@ from fcsm.management.plans import Plan
 from fcsm.management.result_tables import BAND, metier_value, on_target_from
 from fcsm.management.risk import start_year_in
 from fcsm.management.space.closure_terms import MIXING_BOUNDS
+from fcsm.management.verdicts.by_member import by_member, median, median_change
 from fcsm.management.verdicts.plan_of_result import (
     NO_CHANGE,
     changes_beyond_fishing,
     changes_in_words,
     scenarios_of,
 )
+from fcsm.management.verdicts.ranking import share_best
+from fcsm.management.verdicts.reasons import is_gain_from_small_fish, large_and_small
 
 # By the kind of result, the scenario that holds a search's answer.
 SEARCH_ANSWERS = {"target": "target", "mix": "best-mix"}
@@ -34,25 +36,7 @@ LIKELY = 0.5
 LARGE_FALL = 0.1
 # A steady stock drifts by up to this share, which does not put it below its own lowest past SSB.
 _DRIFT = 0.005
-
-
-def _by_member(values: xr.DataArray) -> np.ndarray:
-    """An array by (scenario, member, year, ...). A single run has one member."""
-    if "member" not in values.dims:
-        return values.transpose("scenario", "year", ...).values[:, np.newaxis]
-    return values.transpose("scenario", "member", "year", ...).values
-
-
-def _median(values: np.ndarray) -> np.ndarray:
-    """The median over the members, which are the second axis. Members with no value are left out."""
-    if values.shape[1] == 1:
-        return values[:, 0]
-    with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
-        return np.nanmedian(values, axis=1)
-
-
-def _median_change(new: np.ndarray, old: np.ndarray) -> np.ndarray:
-    return _median(new / np.where(old > 0, old, np.nan) - 1)
+_LONG_RUN_COLUMNS = ("lfi", "chance_on_target", "landings_change", "value_change")
 
 
 class Outcomes:
@@ -73,6 +57,7 @@ class Outcomes:
         self.limits = stock_limits(result, params, plan.ssb_limits_t if plan else {})
         self._names: list[str] = result.scenario.values.tolist()
         self._years = result.year.values
+        self.last_year = int(self._years[-1])
         self._at_year = self._years.tolist().index(year)
         self.start_year = start_year_in(result)
         # Until the start year all scenarios are the status quo, so those years judge none of them.
@@ -105,11 +90,15 @@ class Outcomes:
         }
         return {name: both for name, both in runs.items() if set(both) <= set(self._names)}
 
+    def measures(self, scenarios: pd.Series) -> pd.Series:
+        """The name under which each scenario competes. The two runs of a closure have the same."""
+        return scenarios.replace({run: name for name, both in self.mixing_bounds.items() for run in both})
+
     @cached_property
     def search_answer(self) -> str | None:
         """The scenario that a search found, if the result still holds it and the year that was searched."""
         name = SEARCH_ANSWERS.get(kind_name(self.result))
-        is_whole = self.plan and self.plan.end_year == self.year and "target_met" in self.result
+        is_whole = self.plan and self.plan.judged_year == self.year and "target_met" in self.result
         return name if is_whole and name in self._names else None
 
     @property
@@ -130,27 +119,33 @@ class Outcomes:
 
     def change(self, values: xr.DataArray) -> np.ndarray:
         """The relative change of a variable in the judged year, by scenario and its other dimensions."""
-        array = _by_member(values)
-        return _median_change(array[:, :, self._at_year], self._usual(array)[:, :, self._at_year])
+        array = by_member(values)
+        return median_change(array[:, :, self._at_year], self._usual(array)[:, :, self._at_year])
+
+    def subject_and_usual(self, values: xr.DataArray) -> tuple[np.ndarray, np.ndarray]:
+        """A variable under the subject in the judged year, and what it is compared with; members' means."""
+        array, at = by_member(values), (self._names.index(self.subject), slice(None), self._at_year)
+        return array[at].mean(axis=0), self._usual(array)[at].mean(axis=0)
 
     def _amount_and_changes(self, amounts: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """A total in the judged year, its change then, and its change over the projection up to then."""
         usual, period = self._usual(amounts), self._projected & (self._years <= self.year)
         final = amounts[:, :, self._at_year]
         return (
-            _median(final),
-            _median_change(final, usual[:, :, self._at_year]),
-            _median_change(amounts[:, :, period].sum(axis=2), usual[:, :, period].sum(axis=2)),
+            median(final),
+            median_change(final, usual[:, :, self._at_year]),
+            median_change(amounts[:, :, period].sum(axis=2), usual[:, :, period].sum(axis=2)),
         )
 
     def _values(self) -> np.ndarray | None:
         """The value of all landings by (scenario, member, year), if there are prices."""
         result = self.result
-        if self.search_answer and "value" in result and result.value.units != "t":
+        has_own_prices = result.attrs.get("mix_prices") != "of the set"
+        if self.search_answer and "value" in result and result.value.units != "t" and has_own_prices:
             # A mix was sought with its own prices, and holds the value in its year only.
             return np.where(self._years == self.year, result.value.values.reshape(-1, 1, 1), np.nan)
         if (value := metier_value(result)) is not None and value.any():
-            return _by_member(value.sum("metier"))
+            return by_member(value.sum("metier"))
         return None
 
     @cached_property
@@ -160,7 +155,7 @@ class Outcomes:
         `below_limit` and `collapse` are shares of the members, and count every year shown from the start year
         on.
         """
-        ssb = _by_member(self.result.ssb)
+        ssb = by_member(self.result.ssb)
         judged = self._projected if self._projected.any() else self._years == self.year
         lowest = ssb[:, :, judged].min(axis=2)
         limit, collapse = (
@@ -169,9 +164,9 @@ class Outcomes:
         if not self.members:
             limit = limit * [1 - _DRIFT * (each == LOWEST_PAST) for each in self.limits.origins.values()]
         columns = {
-            "ssb_t": _median(ssb[:, :, self._at_year]),
+            "ssb_t": median(ssb[:, :, self._at_year]),
             "ssb_change": self.change(self.result.ssb),
-            "lowest_ssb_t": _median(lowest),
+            "lowest_ssb_t": median(lowest),
             "below_limit": (lowest < limit).mean(axis=1),
             "collapse": (lowest < collapse).mean(axis=1),
         }
@@ -182,7 +177,7 @@ class Outcomes:
 
     def yearly_risk(self, scenario: str) -> pd.DataFrame:
         """By year from the start year and by species, the share of the members that are below the limit."""
-        ssb = _by_member(self.result.ssb)[self._names.index(scenario)][:, self._projected]
+        ssb = by_member(self.result.ssb)[self._names.index(scenario)][:, self._projected]
         limit = np.atleast_2d(self.limits.limit.transpose(..., "species").values)[:, np.newaxis]
         return pd.DataFrame((ssb < limit).mean(axis=0), self.projected_years, self.result.species.values)
 
@@ -201,8 +196,8 @@ class Outcomes:
         return self._stock_limits.assign(**{str(name): each.values[at] for name, each in self.stocks.items()})
 
     def _lfi_columns(self) -> dict[str, np.ndarray]:
-        lfi = _by_member(self.result.lfi)[:, :, self._at_year]
-        columns = {"lfi": _median(lfi)}
+        lfi = by_member(self.result.lfi)[:, :, self._at_year]
+        columns = {"lfi": median(lfi)}
         if self.members:
             columns["lfi_5%"], columns["lfi_95%"] = np.quantile(lfi, BAND, axis=1)
         if self.target is not None:
@@ -212,8 +207,36 @@ class Outcomes:
                 columns["chance_on_target"] = (lfi >= self.target).mean(axis=1)
         return columns
 
+    @cached_property
+    def large_and_small(self) -> dict[str, xr.DataArray]:
+        """The survey's tonnes of "large" and of "small" fish, for each species of the LFI."""
+        return large_and_small(self.result, self.params)
+
+    def _size_columns(self) -> dict[str, np.ndarray]:
+        large, small = (
+            self.change(each.sum("species", skipna=False)) for each in self.large_and_small.values()
+        )
+        return {
+            "large_fish_change": large,
+            "small_fish_change": small,
+            "gain_from_small_fish": is_gain_from_small_fish(large, small),
+        }
+
+    def _long_run_columns(self) -> dict[str, np.ndarray]:
+        if self.year == self.last_year:
+            return {}
+        last = Outcomes(self.result, self.params, self.plan, self.last_year)
+        columns = last._lfi_columns() | last._cost_columns()
+        return {f"long_run_{name}": columns[name] for name in _LONG_RUN_COLUMNS if name in columns}
+
+    def _share_best(self, table: pd.DataFrame) -> np.ndarray:
+        lfi, values = by_member(self.result.lfi)[:, :, self._at_year], self._values()
+        amounts = by_member(self.result.landings).sum(axis=-1) if values is None else values
+        meets = (lfi >= (self.target or np.inf)) & self._meets_floors()[:, np.newaxis]
+        return share_best(table, self.measures(table.scenario), meets, lfi, amounts[:, :, self._at_year])
+
     def _cost_columns(self) -> dict[str, np.ndarray]:
-        landings = self._amount_and_changes(_by_member(self.result.landings).sum(axis=-1))
+        landings = self._amount_and_changes(by_member(self.result.landings).sum(axis=-1))
         columns = dict(zip(("landings_t", "landings_change", "total_landings_change"), landings, strict=True))
         if (values := self._values()) is not None:
             names = ("value", "value_change", "total_value_change")
@@ -262,12 +285,17 @@ class Outcomes:
                 **self._cost_columns(),
                 **self._stock_columns(),
                 "fishing_measure": [name not in self.beyond_fishing for name in self._names],
+                **self._size_columns(),
+                **self._long_run_columns(),
             }
         )
-        measure = table.scenario.replace(
-            {run: name for name, both in self.mixing_bounds.items() for run in both}
-        )
+        measure = self.measures(table.scenario)
+        if self.members and measure.nunique() > 1:
+            table["share_best"] = self._share_best(table)
         meets = pd.Series(table.get("meets_target", False) & self._meets_floors())
+        if self.search_answer and ("probability" in self.result.attrs or "above_limit_from" in self.result):
+            # The search had further conditions.
+            meets = (table.scenario == self.search_answer) & bool(self.result.target_met)
         meets = table["meets_conditions"] = meets.groupby(measure).transform("all")
         merit = table.get("value", table.landings_t).where(meets, table.lfi).fillna(-np.inf)
         merit = merit.groupby(measure).transform("min")

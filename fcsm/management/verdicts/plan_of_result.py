@@ -9,7 +9,7 @@ from fcsm.core.validation import Validated, located
 from fcsm.io.toml import parse_toml
 from fcsm.management.gear_changes import EVERY_SPECIES
 from fcsm.management.plans import Plan
-from fcsm.management.scenarios import Scenario, lever_settings
+from fcsm.management.scenarios import STATUS_QUO, Scenario, lever_settings
 from fcsm.management.schedules import Schedule
 
 NO_CHANGE = "no change"
@@ -50,6 +50,11 @@ def without_stale_target(result: xr.Dataset) -> xr.Dataset:
 def scenarios_of(plan: Plan | None, params: Parameters) -> dict[str, Scenario]:
     """A plan's scenarios by name."""
     return {each.name: each for each in plan.scenarios(params)} if plan else {}
+
+
+def scenario_text(name: str) -> str:
+    """A scenario's name as it stands in a sentence."""
+    return "the status quo" if name == STATUS_QUO else f"'{name}'"
 
 
 def _over_time(number: float | Schedule, show: Callable[[float], str]) -> str:

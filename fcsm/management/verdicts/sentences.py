@@ -10,8 +10,7 @@ from fcsm.core.cautions import some_of
 from fcsm.core.result_kinds import kind_name
 from fcsm.management.limits import ACCEPTED_RISK, COLLAPSE_SHARE
 from fcsm.management.result_tables import value_note
-from fcsm.management.scenarios import STATUS_QUO
-from fcsm.management.verdicts import searches
+from fcsm.management.verdicts import explanations, searches
 from fcsm.management.verdicts.formats import (
     chance_text,
     change_text,
@@ -22,7 +21,7 @@ from fcsm.management.verdicts.formats import (
     years_text,
 )
 from fcsm.management.verdicts.outcomes import LARGE_FALL, SEARCH_ANSWERS, Outcomes
-from fcsm.management.verdicts.plan_of_result import defines_lfi_without_target
+from fcsm.management.verdicts.plan_of_result import defines_lfi_without_target, scenario_text
 
 # With fewer members, a chance of one half is uncertain by over a tenth either way.
 ENOUGH_MEMBERS = 100
@@ -43,7 +42,18 @@ class Statement(NamedTuple):
 def statements(outcomes: Outcomes) -> list[Statement]:
     """The whole verdict, in the order in which it is read. There is one headline and one scope."""
     answers = [" ".join([*_choice(outcomes), *_lfi(outcomes), *_cost(outcomes)]), *_search_details(outcomes)]
-    warnings = (stocks_at_risk, _largest_falls, _other_collapses, _no_measures)
+    for parts in (
+        (explanations.large_and_small_fish, explanations.fleets_that_pay),
+        (explanations.long_run, explanations.ranking_by_member),
+    ):
+        answers += filter(None, [" ".join(text for part in parts for text in part(outcomes))])
+    warnings = (
+        explanations.gains_from_small_fish,
+        stocks_at_risk,
+        _largest_falls,
+        _other_collapses,
+        _no_measures,
+    )
     return [
         Statement("headline", _headline(outcomes)),
         *(Statement("warning", text) for text in _search_failures(outcomes)),
@@ -54,10 +64,6 @@ def statements(outcomes: Outcomes) -> list[Statement]:
     ]
 
 
-def _name(scenario: str) -> str:
-    return "the status quo" if scenario == STATUS_QUO else f"'{scenario}'"
-
-
 def _capital(text: str) -> str:
     return text[0].upper() + text[1:]
 
@@ -65,7 +71,7 @@ def _capital(text: str) -> str:
 def _subject(outcomes: Outcomes) -> str:
     if outcomes.search_answer:
         return "this mix" if kind_name(outcomes.result) == "mix" else "this setting"
-    return _name(outcomes.subject)
+    return scenario_text(outcomes.subject)
 
 
 def _candidates(outcomes: Outcomes) -> pd.DataFrame:
@@ -92,7 +98,7 @@ def _headline(outcomes: Outcomes) -> str:
         else f" under {_subject(outcomes)}"
     )
     if not row.causes_collapse and outcomes.subject != outcomes.baseline:
-        where += f", as under {_name(str(outcomes.baseline))}"
+        where += f", as under {scenario_text(str(outcomes.baseline))}"
     return f"{headline}. {'Stocks collapse' if names[1:] else 'A stock collapses'}{where}: {some_of(names)}."
 
 
@@ -105,7 +111,7 @@ def _scenarios_headline(outcomes: Outcomes) -> str:
         return f"The {'median ' * bool(outcomes.members)}LFI in {year} is {lfi}; no target is set{why}"
     goal, meeting = f"the target LFI of {outcomes.target:g} in {year}", int(rows.meets_target.sum())
     if len(rows) == 1:
-        name = "The scenario" if len(outcomes.table) == 1 else _capital(_name(best.scenario))
+        name = "The scenario" if len(outcomes.table) == 1 else _capital(scenario_text(best.scenario))
         headline = f"{name} {'meets' if meeting else 'does not meet'} {goal}"
     else:
         what = "scenarios" if len(rows) == len(outcomes.table) else "fishing scenarios"
@@ -116,7 +122,7 @@ def _scenarios_headline(outcomes: Outcomes) -> str:
 
 def _choice(outcomes: Outcomes) -> Iterator[str]:
     """Why the verdict is about its subject, among several scenarios."""
-    rows, name = _candidates(outcomes), _name(outcomes.subject)
+    rows, name = _candidates(outcomes), scenario_text(outcomes.subject)
     if outcomes.search_answer or len(rows) == 1:
         return
     meeting = rows[rows.meets_conditions]
@@ -134,13 +140,14 @@ def _choice(outcomes: Outcomes) -> Iterator[str]:
             yield f"Of those on target, {name} keeps the most {what} in that year."
         else:
             yield (
-                f"Of those on target, {_name(most.scenario)} keeps the most {what} in that year, but "
+                f"Of those on target, {scenario_text(most.scenario)} keeps the most {what} in that year, but "
                 f"with a collapse of {most.collapsed}. The best with no such collapse is {name}."
             )
 
 
 def _lfi(outcomes: Outcomes) -> Iterator[str]:
     row, target = outcomes.row(outcomes.subject), outcomes.target
+    ends, when = ("ends at", "") if outcomes.year == outcomes.last_year else ("is at", f" in {outcomes.year}")
     if outcomes.members:
         spread = (
             f"90% of the members: {lfi_text(row['lfi_5%'], target)} to {lfi_text(row['lfi_95%'], target)}"
@@ -150,24 +157,29 @@ def _lfi(outcomes: Outcomes) -> Iterator[str]:
             if target is None
             else f", with a {chance_text(row.chance_on_target)} chance of meeting the target then"
         )
-        yield f"It ends at a median LFI of {lfi_text(row.lfi, target)} ({spread}){chance}."
+        yield f"It {ends} a median LFI of {lfi_text(row.lfi, target)}{when} ({spread}){chance}."
     elif target is not None and not outcomes.search_answer:
         first = row.on_target_from
         since = f"is on target from {first:.0f} and " if math.isfinite(first) else ""
-        yield f"It {since}ends at an LFI of {lfi_text(row.lfi, target)}."
+        yield f"It {since}{ends} an LFI of {lfi_text(row.lfi, target)}{when}."
     if outcomes.baseline not in (None, outcomes.subject):
         usual = outcomes.row(str(outcomes.baseline))
         chance = (
             f", with a {chance_text(usual.chance_on_target)} chance" if "chance_on_target" in usual else ""
         )
         median = "median " * bool(outcomes.members)
-        yield f"Under {_name(usual.scenario)} the {median}LFI ends at {lfi_text(usual.lfi, target)}{chance}."
+        lfi = lfi_text(usual.lfi, target)
+        yield f"Under {scenario_text(usual.scenario)} the {median}LFI {ends} {lfi}{chance}."
 
 
 def _cost(outcomes: Outcomes) -> Iterator[str]:
     row, year = outcomes.row(outcomes.subject), outcomes.year
     period = [each for each in outcomes.projected_years if each <= year]
-    usual = _name(outcomes.baseline) if outcomes.baseline else f"in {outcomes.params.settings.reference_year}"
+    usual = (
+        scenario_text(outcomes.baseline)
+        if outcomes.baseline
+        else f"in {outcomes.params.settings.reference_year}"
+    )
 
     def compared(change: float, total_change: float) -> str:
         if outcomes.subject == outcomes.baseline or not math.isfinite(change):
@@ -199,8 +211,8 @@ def _ranges_of_mixing(outcomes: Outcomes) -> Iterator[str]:
 
     for name, (stay, mix) in list(outcomes.mixing_bounds.items())[:_MOST_STOCKS]:
         yield (
-            f"Under {_name(name)} the LFI in {outcomes.year} is {outcome(stay)} if fish stay where they are, "
-            f"and {outcome(mix)} if they mix at once."
+            f"Under {scenario_text(name)} the LFI in {outcomes.year} is {outcome(stay)} if fish stay where "
+            f"they are, and {outcome(mix)} if they mix at once."
         )
     if outcomes.mixing_bounds:
         yield (
@@ -224,7 +236,7 @@ def _search_failures(outcomes: Outcomes) -> Iterator[str]:
     elif kind_name(result) in SEARCH_ANSWERS and outcomes.plan:
         failed = "" if result.get("target_met", True) else ", and found no answer that meets every condition"
         yield (
-            f"The search was for {outcomes.plan.end_year}{failed}. Its year or its scenario is left out "
+            f"The search was for {outcomes.plan.judged_year}{failed}. Its year or its scenario is left out "
             "here, so this verdict is not the search's."
         )
 
@@ -244,7 +256,7 @@ def stocks_at_risk(outcomes: Outcomes) -> Iterator[str]:
         if column == "below_limit":
             parts.append(f"limit {tonnes_text(stocks.limit_t[name])}")
         if usual is not None and usual[column][name]:
-            parts.append(f"also under {_name(str(baseline))}")
+            parts.append(f"also under {scenario_text(str(baseline))}")
         return f"{name} ({'; '.join(parts)})"
 
     for column, event in _EVENTS.items():
@@ -255,7 +267,7 @@ def stocks_at_risk(outcomes: Outcomes) -> Iterator[str]:
             continue
         if outcomes.members:
             listed = some_of((chance(column, name) for name in names), _MOST_STOCKS)
-            key = "" if usual is None else f" In brackets is the chance under {_name(str(baseline))}."
+            key = "" if usual is None else f" In brackets is the chance under {scenario_text(str(baseline))}."
             yearly = f" {_yearly_risks(outcomes)}" * (column == "below_limit")
             yield f"{under} the chance that SSB {event} is: {listed}.{key}{yearly}"
         else:
@@ -290,7 +302,7 @@ def risks_by_year(outcomes: Outcomes) -> tuple[str, pd.DataFrame] | None:
     title = f"Chance of SSB below its limit under {_subject(outcomes)}"
     if usual is not None:
         cells += usual.map(lambda chance: f" ({chance_text(chance)})")
-        title += f", and in brackets under {_name(str(baseline))}"
+        title += f", and in brackets under {scenario_text(str(baseline))}"
     return f"{title}; * is over ICES's {ACCEPTED_RISK:.0%}", cells.loc[:, shown]
 
 
@@ -298,9 +310,12 @@ def _largest_falls(outcomes: Outcomes) -> Iterator[str]:
     changes, under = outcomes.stocks_in(outcomes.subject).ssb_change, f"Under {_subject(outcomes)},"
     falls = changes[changes <= -LARGE_FALL].sort_values()
     if len(falls):
-        against = _name(outcomes.baseline) if outcomes.baseline else outcomes.params.settings.reference_year
+        against = (
+            scenario_text(outcomes.baseline) if outcomes.baseline else outcomes.params.settings.reference_year
+        )
         losses = some_of((f"{name} {change:.0%}" for name, change in falls.items()), _MOST_STOCKS)
-        yield f"{under} these stocks lose most SSB by {outcomes.year}, against {against}: {losses}."
+        text = f"{under} these stocks lose most SSB by {outcomes.year}, against {against}: {losses}."
+        yield " ".join([text, *explanations.causes_of_losses(outcomes, falls.index[:_MOST_STOCKS].tolist())])
 
 
 def _other_collapses(outcomes: Outcomes) -> Iterator[str]:
@@ -310,7 +325,7 @@ def _other_collapses(outcomes: Outcomes) -> Iterator[str]:
     for scenario, collapsed in zip(others.scenario, others.collapsed, strict=True):
         for stock in filter(None, collapsed.split(", ")):
             if stock not in said:
-                scenarios.setdefault(stock, []).append(_name(scenario))
+                scenarios.setdefault(stock, []).append(scenario_text(scenario))
     if scenarios:
         listed = "; ".join(f"{stock} under {some_of(names, 3)}" for stock, names in scenarios.items())
         yield f"Stocks collapse in other scenarios: {listed}."
@@ -321,7 +336,7 @@ def _no_measures(outcomes: Outcomes) -> Iterator[str]:
         return
     levers = some_of(dict.fromkeys(lever for each in others.values() for lever in each))
     if len(others) == 1:
-        name = _subject(outcomes) if outcomes.subject in others else _name(next(iter(others)))
+        name = _subject(outcomes) if outcomes.subject in others else scenario_text(next(iter(others)))
         yield f"{_capital(name)} is not a fishing measure, and is not recommended: it changes the {levers}."
     else:
         yield (

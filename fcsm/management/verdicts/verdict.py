@@ -14,6 +14,7 @@ from fcsm.community.results.saved import describe, open_trajectories, whole_traj
 from fcsm.core.errors import InputError
 from fcsm.management.judged_year import judged_year, with_target_year
 from fcsm.management.verdicts.formats import chance_text
+from fcsm.management.verdicts.ledger import ledger_of
 from fcsm.management.verdicts.outcomes import Outcomes
 from fcsm.management.verdicts.plan_of_result import plan_of, without_stale_target
 from fcsm.management.verdicts.sentences import Statement, risks_by_year, statements
@@ -34,6 +35,11 @@ class Verdict(Outcomes):
     def statements(self) -> list[Statement]:
         """The parts of the text, each with its kind."""
         return statements(self)
+
+    @cached_property
+    def ledger(self) -> pd.DataFrame:
+        """The table of `fcsm.ledger` for the judged year, with its totals."""
+        return ledger_of(with_target_year(self.result, self.year), self.params, totals=True)
 
     @property
     def risks(self) -> tuple[str, pd.DataFrame] | None:

@@ -23,7 +23,6 @@ from fcsm.explorer import local_server, routes
 from fcsm.explorer.downloads import download
 from fcsm.explorer.explored_sea import MEMBERS, Sea, default_set
 from fcsm.explorer.newest_request import NewestRequestRunner
-from fcsm.explorer.page_numbers import standard_mortality
 from fcsm.explorer.request_models import DownloadRequest
 from tests.support.served import JSON, Server, served
 
@@ -62,13 +61,9 @@ def test_a_spared_predator_shows_in_its_preys_mortality(server):
     usual, spared = (server.answer("run", **USUAL | {"scenario": {"species": {"pike": x}}}) for x in (1, 0.5))
     assert_allclose(spared["fishing"], np.array(usual["fishing"]) * [0.5, 1, 1])
     assert spared["predation"][0][1] > usual["predation"][0][1] > 0
+    assert spared["main_sources"][:2] == ["Fishing", "Pike"]
     assert spared["biomass"][1] < usual["biomass"][1]
     assert usual["predation"][1][0] == 0  # Perch eat no pike.
-
-
-def test_mortality_is_weighted_by_biomass():
-    rates = standard_mortality(np.array([[1, 2, np.nan], [1, 1, 1]]), np.array([[3, 1, 9], [0, 0, 0]]))
-    assert_allclose(rates, [1.25, np.nan])
 
 
 def test_the_band_is_that_of_an_ensemble_whichever_end_year_came_first(server, pond):
