@@ -48,7 +48,8 @@ def _eaten(sea: Sea, last: xr.Dataset) -> np.ndarray:
 def _main_sources(last: xr.Dataset, usual: xr.Dataset) -> list[str]:
     """By species, the source of mortality that explains most of its change in biomass from the `usual`."""
     rates, usual_rates = last.mortality_by_source.values, usual.mortality_by_source.values
-    return main_sources(last.source.values, rates, usual_rates, last.biomass.values - usual.biomass.values)
+    change = last.biomass.values / np.where(usual.biomass > 0, usual.biomass, np.nan) - 1
+    return main_sources(last.source.values, rates, usual_rates, change)
 
 
 def _verdict(sea: Sea, request: RunRequest, result: xr.Dataset) -> Verdict:

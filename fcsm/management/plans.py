@@ -93,7 +93,8 @@ class Plan(Validated):
         """The scenario with a rate for every species. If any has none, once for each bound of that rate."""
         if not scenario.closures:
             return [scenario]
-        names, rates = params.species_names, {}
+        names = params.species_names
+        rates: dict[str, Any] = {}
         for given in (self.mixing, scenario.mixing):
             if isinstance(given, dict):
                 with located(f"scenario '{scenario.name}': mixing"):

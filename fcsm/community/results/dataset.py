@@ -7,10 +7,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from fcsm.community.engine.age_groups import AGE_GROUPS
-from fcsm.community.engine.outputs import CAUSES, VARIABLES, is_detailed
-from fcsm.community.engine.prey_lists import diet_names
-from fcsm.community.engine.quarterly_diets import predator_lengths
+from fcsm.community.engine import AGE_GROUPS, CAUSES, VARIABLES, diet_names, is_detailed, predator_lengths
 from fcsm.community.parameters import classes
 from fcsm.community.parameters.parameter_set import Parameters
 from fcsm.community.parameters.text import parse_files, standalone_files

@@ -3,8 +3,6 @@
 import math
 from collections.abc import Iterator
 
-import numpy as np
-
 from fcsm.core.cautions import some_of
 from fcsm.management.judged_year import with_target_year
 from fcsm.management.verdicts import reasons
@@ -61,7 +59,8 @@ def causes_of_losses(outcomes: Outcomes, stocks: list[str]) -> Iterator[str]:
         return
     mortality = outcomes.result.mortality_by_source.transpose(..., "species", "source")
     species, (rates, usual) = mortality.species.values, outcomes.subject_and_usual(mortality)
-    sources = reasons.main_sources(mortality.source.values, rates, usual, -np.ones(len(species)))
+    changes = outcomes.stocks_in(outcomes.subject).ssb_change.to_numpy()
+    sources = reasons.main_sources(mortality.source.values, rates, usual, changes)
     by_source: dict[str, list[str]] = {}
     for name in stocks:
         if source := sources[species.tolist().index(name)]:

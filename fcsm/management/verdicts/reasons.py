@@ -10,8 +10,8 @@ _LEAST_GAIN = 0.01
 # The species that are named for a change have together at least this share of it.
 _MOST_OF_A_CHANGE = 0.7
 _MOST_SPECIES = 3
-# A source is named only if it changes a stock's mortality from all sources by at least this share.
-_LEAST_CHANGE_OF_MORTALITY = 0.01
+# A source is named only if its change in mortality would add up to the stock's change within so many years.
+_MOST_YEARS = 100
 
 
 def large_and_small(result: xr.Dataset, params: Parameters) -> dict[str, xr.DataArray]:
@@ -43,9 +43,9 @@ def main_species(species: np.ndarray, tonnes: np.ndarray, total_change: float) -
 def main_sources(sources: np.ndarray, rates: np.ndarray, usual: np.ndarray, change: np.ndarray) -> list[str]:
     """By species, the source of mortality that rises most if the stock falls, or falls most if it rises.
 
-    `rates` and the `usual` ones are `mortality_by_source`, by (species, source). `change` is that of each
-    stock. The name is empty if no source changes enough in that direction.
+    `rates` and the `usual` ones are `mortality_by_source`, by (species, source). `change` is each stock's
+    relative change. The name is empty if no source changes enough in that direction.
     """
     against = np.nan_to_num((usual - rates) * np.sign(change)[:, np.newaxis])
-    matters = against.max(axis=1) > _LEAST_CHANGE_OF_MORTALITY * usual.sum(axis=1)
+    matters = _MOST_YEARS * against.max(axis=1) > np.abs(change)
     return np.where(matters, sources[against.argmax(axis=1)], "").tolist()

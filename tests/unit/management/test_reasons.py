@@ -22,7 +22,8 @@ OPTIONS = [
 
 @pytest.fixture(scope="module")
 def result(small):
-    return fcsm.run(with_seals(small, consumption=5), OPTIONS, 2022, target_year=2018)
+    sea = with_seals(small, consumption=5).with_values({"pike": {"ration_multiplier": 8}})
+    return fcsm.run(sea, OPTIONS, 2022, target_year=2018)
 
 
 def text_on(result, scenario):
@@ -81,7 +82,7 @@ def test_mortality_by_source_is_that_at_length_on_the_last_known_biomass(result)
 @pytest.mark.parametrize(
     ("scenario", "cause"),
     [
-        ("spare-pike", "from pike for .*perch"),
+        ("spare-pike", "from pike for roach"),
         ("fish-roach", "from fishing for roach"),
         ("seals", "from seal for"),
     ],
