@@ -13,7 +13,8 @@ nav:
   - Home: index.md
   - Tutorial: [tutorial.md, explorer.md, from-mizer.md]
   - How to:
-      [scenarios.md, advice.md, closures.md, management.md, verdict.md, uncertainty.md, fleets.md, growth.md, processes.md, report.md,
+      [scenarios.md, briefing.md, advice.md, closures.md, management.md, cheapest.md, verdict.md,
+       uncertainty.md, fleets.md, growth.md, processes.md, report.md,
        qgis.md, geography.md, update.md, new-sea.md, own-data.md, calibration.md]
   - Models:
       [model.md, north-sea.md, validation.md, assessment.md, coleraine.md, consumption.md,

@@ -82,6 +82,7 @@ def target(
     as_json: Json = False,
     output: options.Output = None,
     csv: options.Csv = None,
+    ledger: options.Ledger = None,
     max_multiplier: Annotated[float, typer.Option(help="The largest multiplier to try.")] = 2.0,
     ensemble: Members = None,
     seed: SearchSeed = None,
@@ -90,9 +91,9 @@ def target(
     scheduler: options.Scheduler = None,
 ) -> None:
     """Find the multiplier on a lever that meets the LFI's target."""
-    from fcsm.cli import advice_summaries
+    from fcsm.cli import advice_summaries, scenario_summaries
 
-    options.check_outputs(output, csv)
+    options.check_outputs(output, csv, ledger)
     with options.connected(scheduler) as client:
         result = fcsm.target(
             _search_set(context, parameters, scenario),
@@ -110,11 +111,13 @@ def target(
             threads=threads,
             client=client,
         )
-    options.save_outputs(result, output, csv)
+    options.save_outputs(result, output, csv, ledger)
     if as_json:
         print(json.dumps(advice_summaries.target_object(result), indent=2))
     else:
         advice_summaries.print_target(result)
+        if ledger:
+            scenario_summaries.print_ledger(scenario_summaries.verdict_of(result))
     if is_left_out(context) and not scenario:
         print_default_set(as_json)
 
@@ -165,6 +168,7 @@ def mix(
     as_json: Json = False,
     output: options.Output = None,
     csv: options.Csv = None,
+    ledger: options.Ledger = None,
     max_effort: Annotated[float, typer.Option(help="The largest multiplier on any métier.")] = 2.0,
     curve_points: Annotated[int, typer.Option(metavar="N", help="Points on the trade-off curve.")] = 6,
     ensemble: Members = None,
@@ -174,9 +178,9 @@ def mix(
     scheduler: options.Scheduler = None,
 ) -> None:
     """Find the mix of measures that meets the target and costs least."""
-    from fcsm.cli import advice_summaries
+    from fcsm.cli import advice_summaries, scenario_summaries
 
-    options.check_outputs(output, csv)
+    options.check_outputs(output, csv, ledger)
     with options.connected(scheduler) as client:
         result = fcsm.best_mix(
             _search_set(context, parameters, scenario),
@@ -201,11 +205,13 @@ def mix(
             threads=threads,
             client=client,
         )
-    options.save_outputs(result, output, csv)
+    options.save_outputs(result, output, csv, ledger)
     if as_json:
         print(json.dumps(advice_summaries.mix_object(result), indent=2))
     else:
         advice_summaries.print_mix(result)
+        if ledger:
+            scenario_summaries.print_ledger(scenario_summaries.verdict_of(result))
     if is_left_out(context) and not scenario:
         print_default_set(as_json)
 

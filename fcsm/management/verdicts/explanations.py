@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from fcsm.core.cautions import some_of
 from fcsm.management.judged_year import with_target_year
 from fcsm.management.verdicts import reasons
-from fcsm.management.verdicts.formats import chance_text, change_text, lfi_text
+from fcsm.management.verdicts.formats import chance_with_error, change_text, lfi_text
 from fcsm.management.verdicts.ledger import ledger_of
 from fcsm.management.verdicts.ledger_words import who_pays
 from fcsm.management.verdicts.outcomes import Outcomes
@@ -90,7 +90,8 @@ def long_run(outcomes: Outcomes) -> Iterator[str]:
         f"In the long run, in {outcomes.last_year}, the {median}LFI is {lfi_text(row.long_run_lfi, target)}"
     )
     if "long_run_chance_on_target" in row:
-        text += f", with a {chance_text(row.long_run_chance_on_target)} chance of meeting the target"
+        chance = chance_with_error(row.long_run_chance_on_target, outcomes.members)
+        text += f", with a chance of {chance} of meeting the target"
     elif target is not None:
         text += f", which {'meets' if row.long_run_lfi >= target else 'misses'} the target"
     changes = {what: row.get(f"long_run_{what}_change", math.nan) for what in ("landings", "value")}
@@ -108,6 +109,10 @@ def ranking_by_member(outcomes: Outcomes) -> Iterator[str]:
     shares = table.share_best.groupby(outcomes.measures(table.scenario), sort=False).first()
     shares = shares[shares > 0].sort_values(ascending=False, kind="stable")
     listed = some_of(
-        (f"{scenario_text(str(name))} {chance_text(share)}" for name, share in shares.items()), _MOST_NAMED
+        (
+            f"{scenario_text(str(name))} {chance_with_error(share, outcomes.members)}"
+            for name, share in shares.items()
+        ),
+        _MOST_NAMED,
     )
     yield f"The share of the members in which an option is the best: {listed}."

@@ -26,7 +26,7 @@ def _years(first: int, last: int) -> str:
 def _table(rows: pd.DataFrame, names: Columns, size: float) -> pd.DataFrame:
     """One scenario's rows as text, in units of `size`. A métier's name stands in its first row only."""
     largest = rows[[names.change, names.direct]].abs().max(axis=None) / size
-    decimals = 0 if largest >= 100 else 1 if largest >= 10 else 2
+    decimals = 0 if largest >= 1000 else 1 if largest >= 10 else 2
 
     def amounts(column: str) -> pd.Series:
         rounded = (rows[column] / size).round(decimals)
@@ -43,7 +43,8 @@ def _table(rows: pd.DataFrame, names: Columns, size: float) -> pd.DataFrame:
     if rows[names.direct].notna().any():
         cells |= {"direct": amounts(names.direct), "indirect": amounts(names.indirect)}
     if names == VALUE or rows[VALUE.change].isna().all():
-        years = rows.break_even_year.map(lambda year: "no" if math.isnan(year) else f"{year:.0f}")
+        never = f"not by {rows.last_year.max()}"
+        years = rows.break_even_year.map(lambda year: never if math.isnan(year) else f"{year:.0f}")
         cells["breaks even"] = years.where(is_first, "")
     return pd.DataFrame(cells).set_axis(rows.metier.where(is_first, ""))
 

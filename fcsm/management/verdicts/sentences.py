@@ -13,6 +13,7 @@ from fcsm.management.result_tables import value_note
 from fcsm.management.verdicts import explanations, searches
 from fcsm.management.verdicts.formats import (
     chance_text,
+    chance_with_error,
     change_text,
     comparison_text,
     lfi_text,
@@ -145,6 +146,11 @@ def _choice(outcomes: Outcomes) -> Iterator[str]:
             )
 
 
+def _chance(outcomes: Outcomes, row: pd.Series) -> str:
+    asked = outcomes.result.attrs.get("probability") if outcomes.search_answer else None
+    return chance_with_error(row.chance_on_target, outcomes.members, asked)
+
+
 def _lfi(outcomes: Outcomes) -> Iterator[str]:
     row, target = outcomes.row(outcomes.subject), outcomes.target
     ends, when = ("ends at", "") if outcomes.year == outcomes.last_year else ("is at", f" in {outcomes.year}")
@@ -155,7 +161,7 @@ def _lfi(outcomes: Outcomes) -> Iterator[str]:
         chance = (
             ""
             if target is None
-            else f", with a {chance_text(row.chance_on_target)} chance of meeting the target then"
+            else f", with a chance of {_chance(outcomes, row)} of meeting the target then"
         )
         yield f"It {ends} a median LFI of {lfi_text(row.lfi, target)}{when} ({spread}){chance}."
     elif target is not None and not outcomes.search_answer:
@@ -164,9 +170,7 @@ def _lfi(outcomes: Outcomes) -> Iterator[str]:
         yield f"It {since}{ends} an LFI of {lfi_text(row.lfi, target)}{when}."
     if outcomes.baseline not in (None, outcomes.subject):
         usual = outcomes.row(str(outcomes.baseline))
-        chance = (
-            f", with a {chance_text(usual.chance_on_target)} chance" if "chance_on_target" in usual else ""
-        )
+        chance = f", with a chance of {_chance(outcomes, usual)}" if "chance_on_target" in usual else ""
         median = "median " * bool(outcomes.members)
         lfi = lfi_text(usual.lfi, target)
         yield f"Under {scenario_text(usual.scenario)} the {median}LFI {ends} {lfi}{chance}."

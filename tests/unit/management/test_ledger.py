@@ -190,3 +190,14 @@ def test_every_output_has_the_same_numbers(sea, tmp_path, monkeypatch):
     for row in fcsm.ledger("a.nc").query("metier != 'seine'").itertuples():
         share = f"{row.value_change / row.baseline_value:+.1%}"
         assert share in screen and f"<td>{share}</td>" in page
+
+
+@pytest.mark.parametrize("search", ["target --lever nets", "mix --lever nets --curve-points 0"])
+def test_a_search_writes_the_ledger_of_its_answer(sea, search, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    fcsm.save_parameters(sea, "pond")
+    line = f"{search} -p pond --lfi 0.5 --start-year 2011 --year 2015 -o a.nc --ledger a.csv"
+    assert "Change in value under" in CliRunner().invoke(app, line.split(), catch_exceptions=False).output
+    table = pd.read_csv("a.csv")
+    assert set(table.first_year) == {2011}
+    pd.testing.assert_frame_equal(table, fcsm.ledger("a.nc"), check_dtype=False)

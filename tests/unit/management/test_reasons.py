@@ -119,7 +119,7 @@ def test_the_best_option_is_found_in_each_member(result):
     verdict = fcsm.verdict(members.assign(last_class_share=0))
     shares = verdict.table.set_index("scenario").share_best[result.scenario.values]
     assert_allclose(shares, [0.2, 0.5, 0.3, 0])
-    assert "is the best: 'spare-pike' 50%, 'fish-roach' 30%, 'as-now' 20%." in str(verdict)
+    assert re.search("is the best: 'spare-pike' 50% ± .*, 'fish-roach' 30% ± .*, 'as-now' 20%", str(verdict))
 
 
 def test_a_figure_draws_the_species_and_years_asked_for_with_their_limits(result):

@@ -12,7 +12,7 @@ import fcsm
 from fcsm import Scenario
 from fcsm.cli import app
 from fcsm.core.cautions import cautions_in
-from fcsm.management.verdicts.formats import chance_text, lfi_text, tonnes_text
+from fcsm.management.verdicts.formats import chance_text, chance_with_error, lfi_text, tonnes_text
 from fcsm.report.answer import find_answer
 from fcsm.report.charts import chart_data
 from fcsm.report.notebook import result_html
@@ -134,7 +134,8 @@ def ensemble():
 
 
 def test_a_passing_peak_is_not_success(ensemble):
-    assert "with a 20% chance of meeting the target then" in fcsm.verdict(ensemble).summary
+    chance = chance_with_error(0.2, ensemble.sizes["member"])
+    assert f"with a chance of {chance} of meeting the target then" in fcsm.verdict(ensemble).summary
     chances = fcsm.plot(ensemble, "risk").axes[0]
     assert list(chances.lines[1].get_ydata()) == [0, 0, 100, 20]
 
