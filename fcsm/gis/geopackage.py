@@ -148,7 +148,10 @@ def _add(database: sqlite3.Connection, name: str, table: pd.DataFrame, descripti
 
 
 def save_geopackage(
-    tables: Mapping[str, pd.DataFrame], description: str, path: Path, earlier_tables: Collection[str] = ()
+    tables: Mapping[str, pd.DataFrame],
+    descriptions: Mapping[str, str],
+    path: Path,
+    earlier_tables: Collection[str] = (),
 ) -> None:
     """Write the tables as layers of multipolygons. Names of tables and fields are `layer_names`.
 
@@ -171,7 +174,7 @@ def save_geopackage(
                 for name in earlier_tables:
                     _remove(database, name)
                 for name, table in tables.items():
-                    _add(database, name, table, description)
+                    _add(database, name, table, descriptions[name])
                 _check_styles(database, earlier_fields, path)
         except sqlite3.DatabaseError as error:
             raise InputError(f"{path}: cannot be written ({error})") from None

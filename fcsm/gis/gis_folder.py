@@ -6,29 +6,29 @@ from pathlib import Path
 
 import xarray as xr
 
-from fcsm.community.parameters.parameter_set import Parameters
 from fcsm.community.results.saved import describe, named_scenarios, open_trajectories
 from fcsm.core.cautions import ATTRIBUTE, caution, gathering, some_of
 from fcsm.core.errors import InputError
 from fcsm.core.progress import notice, progress_bar
 from fcsm.gis.geopackage import finish_abandoned_changes, save_geopackage
-from fcsm.gis.layers import ensemble_note, layer_names
+from fcsm.gis.layers import layer_names
 from fcsm.gis.qgis_project import FEATURES_FILE, project_text, save_project
 from fcsm.gis.qgis_styles import polygon_style, raster_style
 from fcsm.gis.raster import grid_dataset, save_grid
-from fcsm.gis.rectangle_values import CAVEAT
+from fcsm.gis.rectangle_values import MAX_DETAILED, Maps, baseline_of, mapped_part
 from fcsm.gis.user_edits import is_edited, is_made_for, with_checksum, years_of
 from fcsm.gis.vector import area_dataset, area_geojson, rectangles_geojson, save_area
-from fcsm.gis.yearly_features import own_tables, yearly_tables
+from fcsm.gis.yearly_features import Features
 from fcsm.io.atomic import write_text
 from fcsm.io.exports import Writer, declare_in_folders, write_together
 from fcsm.io.guard import guarding
 from fcsm.management.judged_year import judged_year, with_target_year
-from fcsm.management.space.geography import Geography, Shares, geography_of
+from fcsm.management.space.geography import Shares, geography_of
 
 MAX_SCENARIOS = 100
 MAX_GRID_VALUES = 200_000_000
 MAX_RECTANGLE_YEARS = 2_000_000
+MAX_FLEET_VALUES = 50_000_000
 PROJECT = "fcsm.qgz"
 
 _SCENARIO_FOLDER = "scenarios"
@@ -39,19 +39,32 @@ def _style(text: str) -> Writer:
     return partial(write_text, text=with_checksum(text))
 
 
-def _grid_writers(
-    result: xr.Dataset, params: Parameters, shares: Shares, named: dict[str, str]
-) -> dict[str, Writer]:
-    layers, years = len(named) + len(params.species), result.year.values.tolist()
+def _detailed(maps: Maps, names: list[str]) -> list[str]:
+    """The scenarios that get maps of the fleets: the first few, within the limit on size."""
+    if not (maps.geography.shares and maps.has_fleets.any()):
+        return []
+    # Effort, landings and value, each with its difference.
+    values = 6 * (len(maps.params.metier_names) + 1) * len(maps.years) * maps.geography.cells.sea.size
+    count = min(MAX_DETAILED, MAX_FLEET_VALUES // values)
+    if not count:
+        notice(f"there are no maps by métier, as they are above the limit of {MAX_FLEET_VALUES:,} values")
+    elif len(names) > count:
+        notice(f"only the first {count} scenarios have maps by métier; pick others with --scenario")
+    return names[:count]
+
+
+def _grid_writers(maps: Maps, shares: Shares, names: list[str], detailed: list[str]) -> dict[str, Writer]:
+    result, named = maps.result, layer_names(names) if len(names) > 1 else {}
+    layers, years = len(named) + len(maps.params.species), result.year.values.tolist()
     if (values := layers * len(years) * shares.cells.sea.size) > MAX_GRID_VALUES:
         raise InputError(
             f"the grid would hold {values:,} values, above the limit of {MAX_GRID_VALUES:,}; "
             "pick fewer scenarios with --scenario"
         )
-    grid = cache(lambda: grid_dataset(result, params, shares, named))
+    grid = cache(lambda: grid_dataset(maps, names[0], named, names[0] in detailed))
 
     def save_own_grid(scenario: str, path: Path) -> None:
-        save_grid(grid_dataset(result.sel(scenario=[scenario]), params, shares, {}), path)
+        save_grid(grid_dataset(maps, scenario, {}, scenario in detailed), path)
 
     writers: dict[str, Writer] = {
         _GRID: lambda path: save_grid(grid(), path),
@@ -66,37 +79,36 @@ def _grid_writers(
     return writers
 
 
-def _project_writers(result: xr.Dataset, params: Parameters, geography: Geography) -> dict[str, Writer]:
-    named = layer_names(result.scenario.values.tolist())
-    if geography.shares and geography.shares.known.sum() * result.sizes["year"] > MAX_RECTANGLE_YEARS:
+def _features(maps: Maps, names: list[str], detailed: list[str]) -> Features:
+    shares = maps.geography.shares
+    if shares and shares.known.sum() * len(maps.years) > MAX_RECTANGLE_YEARS:
         notice(f"{PROJECT} has no rectangles, as their years are above the limit of {MAX_RECTANGLE_YEARS:,}")
-        geography = geography._replace(shares=None)
+        shares, detailed = None, []
+    return Features(maps, layer_names(names), shares, detailed)
+
+
+def _writers(result: xr.Dataset, features: Features, detailed: list[str]) -> dict[str, Writer]:
+    """What writes each file, by its name. No work is done yet."""
+    maps, names = features.maps, list(features.named)
+    outline, shares = maps.geography.outline, maps.geography.shares
+    named = features.named if len(names) > 1 else {}
 
     def save_features(path: Path) -> None:
-        tables = yearly_tables(result, params, geography, named)
-        save_geopackage(tables, CAVEAT + ensemble_note(result), path, earlier_tables=own_tables(path))
+        tables = features.tables()
+        save_geopackage(tables, features.descriptions(tables), path, features.earlier_tables(path))
 
-    return {
-        FEATURES_FILE: save_features,
-        PROJECT: lambda path: save_project(project_text(result, geography, named), path),
-    }
-
-
-def _writers(result: xr.Dataset, params: Parameters, geography: Geography) -> dict[str, Writer]:
-    """What writes each file, by its name. No work is done yet."""
-    names, outline = result.scenario.values.tolist(), geography.outline
-    named = layer_names(names) if len(names) > 1 else {}
     return {
         "lfi_area.nc": lambda path: save_area(area_dataset(result, outline, named), path),
         "lfi_area.qml": _style(polygon_style(by_year=True)),
         "lfi_scenarios.geojson": lambda path: write_text(path, area_geojson(result, outline)),
         "lfi_scenarios.qml": _style(polygon_style()),
-        **(_grid_writers(result, params, geography.shares, named) if geography.shares else {}),
-        **_project_writers(result, params, geography),
+        **(_grid_writers(maps, shares, names, detailed) if shares else {}),
+        FEATURES_FILE: save_features,
+        PROJECT: lambda path: save_project(project_text(features), path),
     }
 
 
-def _export(named_writers: dict[str, Writer], folder: Path, result: xr.Dataset) -> list[Path]:
+def _export(named_writers: dict[str, Writer], folder: Path, result: xr.Dataset, features: Features) -> list[Path]:
     """Write the files, except edited styles and projects. Warn of older data files that stay."""
     declare_in_folders([folder / "lfi_area.nc"])
     years = result.year.values.tolist()
@@ -108,7 +120,8 @@ def _export(named_writers: dict[str, Writer], folder: Path, result: xr.Dataset) 
     writers = {path: write for path, write in writers.items() if path not in kept}
     finish_abandoned_changes(folder / FEATURES_FILE)
     declare_in_folders(writers)
-    own_tables(folder / FEATURES_FILE)  # This refuses, before the work, a file that cannot be updated.
+    # This refuses, before the work, a file that cannot be updated.
+    features.earlier_tables(folder / FEATURES_FILE)
     with progress_bar("Files", len(writers)) as advance:
         written = write_together(writers, advance)
     for path in kept:
@@ -129,18 +142,12 @@ def _export(named_writers: dict[str, Writer], folder: Path, result: xr.Dataset) 
     return sorted(written)
 
 
-def _chosen(
-    result: xr.Dataset | str | Path, scenarios: Sequence[str] | str | None
-) -> tuple[xr.Dataset, Parameters]:
-    dataset, params = open_trajectories(result)
-    if scenarios:
-        dataset = dataset.sel(scenario=named_scenarios(dataset, scenarios, describe(result)))
-    if dataset.sizes["scenario"] > MAX_SCENARIOS:
-        count = f"{MAX_SCENARIOS} of {dataset.sizes['scenario']:,}"
+def _chosen(result: xr.Dataset, scenarios: Sequence[str] | str | None, source: str) -> list[str]:
+    names = named_scenarios(result, scenarios, source) if scenarios else result.scenario.values.tolist()
+    if len(names) > MAX_SCENARIOS:
+        count = f"{MAX_SCENARIOS} of {len(names):,}"
         caution(f"only the first {count} scenarios are written; pick others with --scenario")
-        dataset = dataset.isel(scenario=slice(MAX_SCENARIOS))
-    # Without the variables by length, which would be copied for each scenario.
-    return dataset[["lfi", "biomass", "landings", "survey_biomass", "large_survey_biomass"]], params
+    return names[:MAX_SCENARIOS]
 
 
 def save_gis(
@@ -156,6 +163,8 @@ def save_gis(
 
     `fcsm.qgz` among them is a QGIS project that shows each scenario, year by year.
     The layer `lfi` is that of the first of `scenarios` (by default all); of several, each has `lfi_NAME`.
+    Large fish, effort, landings and value have their differences from the result's baseline, which is the
+    scenario that changes nothing, or else the first. Closed areas have a layer of their own.
     The maps open on `year`, by default the result's target year or else its last. All years are written.
     Biomass and landings are in tonnes, and positions in degrees (EPSG:4326).
     `outline` (GeoJSON) and `shares` (CSV) take the place of those of the result's parameter set.
@@ -165,14 +174,18 @@ def save_gis(
     >>> paths = fcsm.save_gis(fcsm.run("speirs2016", end_year=2010, summary=True), "maps")
     """
     with guarding(), gathering() as raised:
-        dataset, params = _chosen(result, scenarios)
-        dataset = with_target_year(dataset, year, describe(result))
+        dataset, params = open_trajectories(result)
+        names = _chosen(dataset, scenarios, describe(result))
+        kept = list(dict.fromkeys([baseline_of(dataset, params), *names]))
+        dataset = with_target_year(mapped_part(dataset).sel(scenario=kept), year, describe(result))
         files = (None if path is None else Path(path) for path in (outline, shares))
-        geography = geography_of(params, *files)
-        if geography.shares is None:
+        maps = Maps(dataset, params, geography_of(params, *files), bool(outline or shares))
+        if maps.geography.shares is None:
             notice(
                 f"the set {params.settings.name} has no shares for this sea: there is a polygon and no grid"
             )
         if raised:
-            dataset = dataset.assign_attrs({ATTRIBUTE: "\n".join(dict.fromkeys(raised.values()))})
-        return _export(_writers(dataset, params, geography), Path(folder), dataset)
+            maps.result = dataset.assign_attrs({ATTRIBUTE: "\n".join(dict.fromkeys(raised.values()))})
+        detailed, chosen = _detailed(maps, names), maps.result.sel(scenario=names)
+        features = _features(maps, names, detailed)
+        return _export(_writers(chosen, features, detailed), Path(folder), chosen, features)

@@ -3,27 +3,33 @@
 import math
 import re
 import zipfile
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from xml.etree.ElementTree import Element, SubElement
 
 import shapely
-import xarray as xr
 
 from fcsm.core.cautions import cautions_in
 from fcsm.gis import qgis_styles as styles
-from fcsm.gis.rectangle_values import CAVEAT
+from fcsm.gis.legends import DIFFERENCE_CLASSES, LFI_CLASSES, legends
+from fcsm.gis.rectangle_values import (
+    CAVEAT,
+    FLEET_QUANTITIES,
+    LARGE_FISH,
+    QUANTITIES,
+    Field,
+    change_name,
+)
 from fcsm.gis.user_edits import PROJECT_MEMBER, contents_checksum, with_checksum
-from fcsm.gis.yearly_features import OUTLINE, RECTANGLES, SEA, difference_field, lfi_field
+from fcsm.gis.yearly_features import CLOSED_AREAS, EFFECTS, OUTLINE, RECTANGLES, SEA, Features, lfi_field
 from fcsm.io.atomic import replacing
 from fcsm.io.interrupts import interrupts_deferred
 from fcsm.management.judged_year import judged_year
-from fcsm.management.space.geography import Geography
 
 FEATURES_FILE = "lfi_years.gpkg"
 
-_TITLE = "The model has no space: the map spreads its totals by fixed shares"
+_TITLE = "The map spreads the totals by fixed shares, which only closed areas change"
 _TITLE_WITHOUT_SHARES = "The model has no space: each value is that of the whole sea"
 _EQUATOR_RADIUS_M = 6_378_137
 _MERCATOR_LIMIT = 80  # degrees of latitude
@@ -39,10 +45,20 @@ class _Layer:
     name: str
     table: str
     style: tuple[Element, ...]
+    subset: str = ""  # a condition in SQL
 
     @property
     def source(self) -> str:
-        return f"./{FEATURES_FILE}|layername={self.table}"
+        return f"./{FEATURES_FILE}|layername={self.table}" + f"|subset={self.subset}" * bool(self.subset)
+
+
+@dataclass(frozen=True)
+class _Group:
+    """Unless `together`, ticking one entry unticks the others, as each would hide them."""
+
+    name: str
+    entries: "list[_Layer | _Group]"
+    together: bool = False
 
 
 def _text(parent: Element, tag: str, text: object, **attributes: str) -> None:
@@ -55,19 +71,53 @@ def _system(parent: Element, tag: str, code: int) -> None:
     _text(system, "authid", f"EPSG:{code}")
 
 
-def _scenario_layers(
-    name: str, layer: str, first: str, tables: Mapping[str, str], shown_year: int
-) -> Iterator[_Layer]:
-    views = [("LFI", name, lfi_field(layer), styles.LFI_CLASSES)]
-    if name != first:
-        views.append(
-            ("Difference", f"{name} minus {first}", difference_field(layer), styles.DIFFERENCE_CLASSES)
-        )
-    for table, where in tables.items():
-        for what, whose, field, classes in views:
-            style = [styles.classed(field, classes, shown_year), styles.year_filter()]
-            style += [styles.value_label(field, shown_year)] * (table == SEA)
-            yield _Layer(f"{table}_{field}", f"{what} {where}: {whose}", table, tuple(style))
+class _ScenarioLayers:
+    """Makes the group of layers of each scenario. A field has the same legend in all of them."""
+
+    def __init__(self, features: Features, shown_year: int) -> None:
+        self._features, self._maps, self._year = features, features.maps, shown_year
+        self._legends = legends(self._maps, features.detailed, shown_year) if features.detailed else {}
+
+    def _lfi(self, name: str) -> Iterator[_Layer]:
+        layer, baseline = self._features.named[name], self._maps.baseline
+        views = [("LFI", name, lfi_field(layer), LFI_CLASSES)]
+        if name != baseline:
+            field = change_name(lfi_field(layer))
+            views.append(("Difference", f"{name} minus {baseline}", field, DIFFERENCE_CLASSES))
+        tables = {RECTANGLES: "by rectangle"} if self._features.shares else {}
+        for table, where in (tables | {SEA: "over the whole sea"}).items():
+            for what, whose, field, classes in views:
+                style = [styles.classed(field, classes, self._year), styles.year_filter()]
+                style += [styles.value_label(field, self._year)] * (table == SEA)
+                yield _Layer(f"{table}_{field}", f"{what} {where}: {whose}", table, tuple(style))
+
+    def _effect(self, name: str, field: Field) -> Iterator[_Layer]:
+        layer, baseline, legend = self._features.named[name], self._maps.baseline, self._legends[field]
+        what = QUANTITIES[field.quantity].title + f", {field.whose.lower()}" * (field.quantity != LARGE_FISH)
+        column = self._maps.name_of(field)
+        views = [(f"{what}: {name}", column, legend.amounts)]
+        if name != baseline:
+            views.insert(0, (f"{what}: {name} minus {baseline}", change_name(column), legend.changes))
+        for title, column, classes in views:
+            style = styles.classed(column, classes, self._year), styles.year_filter()
+            yield _Layer(f"{EFFECTS}_{column}__{layer}", title, EFFECTS, style, f"\"layer\" = '{layer}'")
+
+    def _effects(self, name: str) -> Iterator[_Group]:
+        fields = [field for field in self._maps[name].effects if field in self._legends]
+        for quantity in (LARGE_FISH, *FLEET_QUANTITIES):
+            if own := [field for field in fields if field.quantity == quantity]:
+                yield _Group(QUANTITIES[quantity].title, [each for f in own for each in self._effect(name, f)])
+
+    def group(self, name: str) -> _Group:
+        """A scenario's maps, with any closed areas above them."""
+        features = self._features
+        entries = [*self._lfi(name), *(self._effects(name) if name in features.detailed else ())]
+        numbers = [str(number) for number, each in enumerate(features.areas, 1) if name in each.scenarios]
+        if not numbers:
+            return _Group(name, entries)
+        key, subset = f"{CLOSED_AREAS}_{features.named[name]}", f'"number" IN ({", ".join(numbers)})'
+        areas = _Layer(key, f"Closed areas: {name}", CLOSED_AREAS, (styles.hatched(self._year),), subset)
+        return _Group(name, [areas, _Group("Maps", entries)], together=True)
 
 
 def _map_layer(layer: _Layer) -> Element:
@@ -81,34 +131,21 @@ def _map_layer(layer: _Layer) -> Element:
     return element
 
 
-def _node(parent: Element, kind: str, name: str, shown: bool) -> Element:
-    checked = "Qt::Checked" if shown else "Qt::Unchecked"
-    return SubElement(parent, f"layer-tree-{kind}", name=name, checked=checked, expanded=str(int(shown)))
+def _add_node(parent: Element, entry: _Layer | _Group, shown: bool = True) -> None:
+    state = {"checked": "Qt::Checked" if shown else "Qt::Unchecked", "expanded": str(int(shown))}
+    if isinstance(entry, _Layer):
+        source = {"id": entry.key, "source": entry.source, "providerKey": "ogr"}
+        SubElement(parent, "layer-tree-layer", state | source, name=entry.name)
+        return
+    only_first = {} if entry.together else {"mutually-exclusive": "1", "mutually-exclusive-child": "0"}
+    group = SubElement(parent, "layer-tree-group", state | only_first, name=entry.name)
+    for index, each in enumerate(entry.entries):
+        _add_node(group, each, entry.together or index == 0)
 
 
-def _leaf(parent: Element, layer: _Layer, shown: bool = True) -> None:
-    _node(parent, "layer", layer.name, shown).attrib.update(
-        id=layer.key, source=layer.source, providerKey="ogr"
-    )
-
-
-def _one_of(parent: Element, name: str, shown: bool, child: int) -> Element:
-    """A group in which ticking one entry unticks the others, as each would hide them."""
-    group = _node(parent, "group", name, shown)
-    group.attrib.update({"mutually-exclusive": "1", "mutually-exclusive-child": str(child)})
-    return group
-
-
-def _tree(coast: _Layer, groups: Mapping[str, list[_Layer]], sea: _Layer) -> Element:
-    tree = Element("layer-tree-group")
-    _leaf(tree, coast)
-    scenarios = _one_of(tree, "Scenarios", True, 0)
-    for index, (name, layers) in enumerate(groups.items()):
-        group = _one_of(scenarios, name, index == 0, 0)
-        for position, layer in enumerate(layers):
-            _leaf(group, layer, position == 0)
-    _leaf(tree, sea)
-    return tree
+def _layers_in(entries: Iterable[_Layer | _Group]) -> Iterator[_Layer]:
+    for entry in entries:
+        yield from [entry] if isinstance(entry, _Layer) else _layers_in(entry.entries)
 
 
 def _view(outline: shapely.MultiPolygon) -> tuple[int, list[float]]:
@@ -167,34 +204,35 @@ def _properties(heading: str, contents: str) -> Element:
     return properties
 
 
-def project_text(result: xr.Dataset, geography: Geography, named: Mapping[str, str]) -> str:
-    """The project's XML. `named` is each scenario's name in the fields of the features."""
-    years, first = result.year.values.tolist(), next(iter(named))
-    shown = judged_year(result)
-    tables = {RECTANGLES: "by rectangle"} if geography.shares else {}
-    tables[SEA] = "over the whole sea"
-    groups = {name: list(_scenario_layers(name, named[name], first, tables, shown)) for name in named}
+def project_text(features: Features) -> str:
+    """The XML of the project that shows these features."""
+    result = features.maps.result.sel(scenario=list(features.named))
+    years, shown = result.year.values.tolist(), judged_year(result)
+    scenarios = _Group("Scenarios", [*map(_ScenarioLayers(features, shown).group, features.named)])
     coast = _Layer("outline_coast", "Coast", OUTLINE, (styles.plain("0,0,0,0", "#4a5560"),))
     sea = _Layer("outline_blank", "Sea with no value", OUTLINE, (styles.plain("#cfd3d6", "0,0,0,0"),))
 
-    caveat, cautions = _TITLE if geography.shares else _TITLE_WITHOUT_SHARES, cautions_in(result.attrs)
+    caveat, cautions = _TITLE if features.shares else _TITLE_WITHOUT_SHARES, cautions_in(result.attrs)
     title = f"Large fish indicator ({result.attrs['parameter_set']}). {caveat}"
     medians = ", median of an ensemble" * ("member" in result.lfi.dims)
     # No text of the user's goes into the heading, where QGIS would evaluate what stands in [% %].
-    heading = [f"Large fish indicator in [% coalesce(year(@map_start_time), {shown}) %]{medians}", caveat]
+    heading = [f"Year [% coalesce(year(@map_start_time), {shown}) %]{medians}", caveat]
     heading += ["The result has cautions: see Project > Properties > Metadata"] * bool(cautions)
 
     root = Element("qgis", version="3.22.0", projectname=title)
     _text(root, "title", title)
-    code, bounds = _view(geography.outline)
+    code, bounds = _view(features.maps.geography.outline)
     _system(root, "projectCrs", code)
-    root.extend([_tree(coast, groups, sea), _canvas(code, bounds)])
-    layers = [coast, *(layer for group in groups.values() for layer in group), sea]
-    SubElement(root, "projectlayers").extend(_map_layer(layer) for layer in layers)
+    tree, entries = SubElement(root, "layer-tree-group"), (coast, scenarios, sea)
+    for entry in entries:
+        _add_node(tree, entry)
+    root.append(_canvas(code, bounds))
+    SubElement(root, "projectlayers").extend(map(_map_layer, _layers_in(entries)))
     root.extend([_properties("\n".join(heading), contents_checksum(result)), _time_settings(years)])
     metadata = SubElement(root, "projectMetadata")
     _text(metadata, "title", title)
-    notes = [CAVEAT if geography.shares else caveat, *(f"Caution: {each}" for each in cautions)]
+    notes = [CAVEAT if features.shares else caveat, *features.notes]
+    notes += [f"Caution: {each}" for each in cautions]
     _text(metadata, "abstract", "\n\n".join(notes))
     return _NOT_XML.sub("\ufffd", styles.as_text(root))
 

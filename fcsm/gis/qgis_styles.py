@@ -1,39 +1,10 @@
-"""The colours of the LFI on a map, and the QGIS styles that use them, for .qml files and the project."""
+"""QGIS styles, for .qml files and the project."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from itertools import pairwise
+from collections.abc import Mapping, Sequence
 from typing import Any
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
-# Uneven, because a rectangle's LFI is mostly low and sometimes near 1. The colours are those of viridis.
-BREAKS = (0, 0.05, 0.1, 0.15, 0.2, 0.3, 0.4, 0.6, 1)
-COLOURS = ("#440154", "#46327e", "#365c8d", "#277f8e", "#1fa187", "#4ac16d", "#a0da39", "#fde725")
-
-# Differences of LFI, in ColorBrewer's red to blue, which colour-blind readers can tell apart.
-_STEPS = (0.005, 0.02, 0.05, 0.1, 0.2, 1)
-_LOSSES = ("#fddbc7", "#f4a582", "#d6604d", "#b2182b", "#67001f")
-_GAINS = ("#d1e5f0", "#92c5de", "#4393c3", "#2166ac", "#053061")
-
-Class = tuple[str, str, str, str]  # from, to, legend, colour
-
-LFI_CLASSES = [
-    (str(low), str(high), f"{low:g} – {high:g}", colour)
-    for (low, high), colour in zip(pairwise(BREAKS), COLOURS, strict=True)
-]
-
-
-def _differences(sign: int, side: str, colours: Sequence[str]) -> Iterator[Class]:
-    for (near, far), colour in zip(pairwise(_STEPS), colours, strict=True):
-        low, high = sorted((sign * near, sign * far))
-        size = f"{near:g} – {far:g}" if far < 1 else f"over {near:g}"
-        yield str(low), str(high), f"{size} {side}", colour
-
-
-DIFFERENCE_CLASSES = [
-    *reversed(list(_differences(-1, "lower", _LOSSES))),
-    (str(-_STEPS[0]), str(_STEPS[0]), f"within {_STEPS[0]:g}", "#f7f7f7"),
-    *_differences(1, "higher", _GAINS),
-]
+from fcsm.gis.legends import CLOSED_COLOUR, LFI_CLASSES, Class
 
 
 def as_text(root: Element) -> str:
@@ -62,7 +33,7 @@ def raster_style(years: Sequence[int], shown: int) -> str:
     )
     shader = SubElement(SubElement(renderer, "rastershader"), "colorrampshader", colorRampType="DISCRETE")
     for _, high, text, colour in LFI_CLASSES:
-        SubElement(shader, "item", value=high, label=text, color=colour, alpha="255")
+        SubElement(shader, "item", value=str(high), label=text, color=colour, alpha="255")
     # Mode 3 is "fixed time range per band". QGIS before 3.38 passes over it.
     temporal = Element("temporal", enabled="1", mode="3", fetchMode="0")
     ranges = SubElement(temporal, "ranges")
@@ -74,10 +45,10 @@ def raster_style(years: Sequence[int], shown: int) -> str:
     return _document(pipe, temporal)
 
 
-def _fill(parent: Element, name: str, colour: str, edge: str, width_mm: float) -> Element:
+def _fill(parent: Element, name: str, colour: str, edge: str, width_mm: float, **more: str) -> Element:
     symbol = SubElement(parent, "symbol", type="fill", name=name, alpha="1")
     layer = SubElement(symbol, "layer", {"class": "SimpleFill"})
-    _options(layer, {"color": colour, "outline_color": edge, "outline_width": str(width_mm)})
+    _options(layer, {"color": colour, "outline_color": edge, "outline_width": str(width_mm), **more})
     return layer
 
 
@@ -95,6 +66,21 @@ def _one_year(shown_year: int) -> str:
     return f'@map_start_time IS NOT NULL OR "year" = {shown_year}'
 
 
+def _only_if(fill: Element, expression: str) -> None:
+    # Type 3 is a property that an expression gives.
+    enabled = {"active": "true", "type": "3", "expression": expression}
+    properties = {"type": "collection", "properties": {"enabled": enabled}}
+    _options(SubElement(fill, "data_defined_properties"), properties)
+
+
+def hatched(shown_year: int) -> Element:
+    """A renderer of closed areas from their start year on. The map below shows through it."""
+    renderer = Element("renderer-v2", type="singleSymbol")
+    fill = _fill(SubElement(renderer, "symbols"), "0", CLOSED_COLOUR, CLOSED_COLOUR, 0.5, style="b_diagonal")
+    _only_if(fill, f'coalesce(year(@map_start_time), {shown_year}) >= "start_year"')
+    return renderer
+
+
 def plain(colour: str, edge: str) -> Element:
     """A renderer that draws every polygon in one colour, with an edge in another."""
     renderer = Element("renderer-v2", type="singleSymbol")
@@ -107,13 +93,11 @@ def classed(field: str, classes: Sequence[Class], shown_year: int | None = None)
     renderer = Element("renderer-v2", type="graduatedSymbol", attr=field, graduatedMethod="GraduatedColor")
     ranges, symbols = SubElement(renderer, "ranges"), SubElement(renderer, "symbols")
     for index, (low, high, text, colour) in enumerate(classes):
-        SubElement(ranges, "range", lower=low, upper=high, label=text, symbol=str(index), render="true")
+        limits = {"lower": str(low), "upper": str(high)}
+        SubElement(ranges, "range", limits, label=text, symbol=str(index), render="true")
         fill = _fill(symbols, str(index), colour, "#ffffff", 0.1)
         if shown_year is not None:
-            # Type 3 is a property that an expression gives.
-            enabled = {"active": "true", "type": "3", "expression": _one_year(shown_year)}
-            properties = {"type": "collection", "properties": {"enabled": enabled}}
-            _options(SubElement(fill, "data_defined_properties"), properties)
+            _only_if(fill, _one_year(last_year))
     return renderer
 
 

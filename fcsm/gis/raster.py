@@ -6,33 +6,31 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
-from fcsm.community.parameters.parameter_set import Parameters
 from fcsm.community.parameters.rows import CELL_HEIGHT, CELL_WIDTH
-from fcsm.core.variables import Variable, quantity
+from fcsm.core.variables import quantity
 from fcsm.gis import layers
-from fcsm.gis.rectangle_values import CAVEAT, spread_biomass, spread_survey
+from fcsm.gis.rectangle_values import CAVEAT, LFI, QUANTITIES, Field, Maps, change_name, differences
 from fcsm.io.netcdf import write_netcdf
-from fcsm.management.space.geography import Shares
+from fcsm.management.space.cells import Cells
 
 _DIMS = ("time", "lat", "lon")
-_SURVEY = {
-    "lfi": Variable("1", layers.LFI_TEXT),
-    "survey_biomass": Variable("t", "survey biomass of the LFI's species"),
-    "large_survey_biomass": Variable("t", "survey biomass of the LFI's species above its threshold length"),
+_CELL_METHODS = {
+    **dict.fromkeys(["survey_biomass", "large_survey_biomass", "biomass"], "area: sum time: point"),
+    **dict.fromkeys(["effort", "catch", "landings", "value"], "area: sum"),
 }
 
 
-def _layer(values: xr.DataArray, kind: Variable, scenario: str, comment: str = CAVEAT) -> xr.Variable:
-    bands = values.transpose("year", "lat", "lon").values
-    layer = quantity(_DIMS, bands, kind.units, f"{kind.long_name}: {scenario}")
-    layer.attrs.update(grid_mapping="crs", comment=comment)
-    if kind.units == "t":
-        layer.attrs["cell_methods"] = "area: sum time: point"
+def _layer(maps: Maps, field: Field, values: np.ndarray, scenario: str) -> xr.Variable:
+    kind = QUANTITIES[field.quantity]
+    whose = f" of {field.owner}" if field.quantity == "biomass" else f" ({field.owner})" * bool(field.owner)
+    layer = quantity(_DIMS, values, kind.units, f"{kind.long_name}{whose}: {scenario}")
+    layer.attrs.update(grid_mapping="crs", comment=f"{CAVEAT} {maps.note(field)}".strip())
+    if field.quantity in _CELL_METHODS:
+        layer.attrs["cell_methods"] = _CELL_METHODS[field.quantity]
     return layer
 
 
-def _frame(result: xr.Dataset, shares: Shares) -> xr.Dataset:
-    cells = shares.cells
+def _frame(result: xr.Dataset, cells: Cells) -> xr.Dataset:
     sea = np.where(cells.sea_km2 > 0, cells.sea_km2, np.nan)
     sea_attributes = {"long_name": "sea area in the rectangle", "units": "km2", "grid_mapping": "crs"}
     variables = {
@@ -46,34 +44,40 @@ def _frame(result: xr.Dataset, shares: Shares) -> xr.Dataset:
         "lat": ("lat", cells.lat, {**layers.LATITUDE, "bounds": "lat_bounds"}),
         "lon": ("lon", cells.lon, {**layers.LONGITUDE, "bounds": "lon_bounds"}),
     }
-    comment = f"{CAVEAT} Land, and sea for which there are no shares, have the fill value."
+    comment = (
+        f"{CAVEAT} The fill value is on land, for fish where there are no shares, and for fishing before the "
+        "last known year. A variable change_NAME is NAME's difference from the baseline scenario."
+    )
     title = f"Large fish indicator and biomass by rectangle ({result.attrs['parameter_set']})"
     return xr.Dataset(variables, coordinates, layers.file_attributes(result, "gis_grid", title, comment))
 
 
-def grid_dataset(
-    result: xr.Dataset, params: Parameters, shares: Shares, named: Mapping[str, str]
-) -> xr.Dataset:
-    """`lfi` and biomass of the first scenario, and a further LFI for each scenario that is `named`."""
-    first, name = result.isel(scenario=0, drop=True), str(result.scenario.values[0])
-    survey, biomass = spread_survey(first, params, shares), spread_biomass(first, shares)
+def grid_dataset(maps: Maps, name: str, named: Mapping[str, str], in_detail: bool) -> xr.Dataset:
+    """The fields of the scenario `name`, and a further LFI for each scenario that is `named`.
+
+    The LFI and the survey's biomasses always have their differences from the baseline. `in_detail` adds the
+    fleets, with their differences and those of each species' biomass.
+    """
+    own, usual, lfi = maps[name], maps[maps.baseline], Field(LFI)
     # QGIS's mesh layers go by long names, and would merge two that are the same.
-    variables = {"lfi": _layer(survey.lfi, _SURVEY["lfi"], f"{name} (first scenario)" if named else name)}
+    variables = {LFI: _layer(maps, lfi, own.survey[lfi], f"{name} (first scenario)" if named else name)}
     for scenario, layer in named.items():
-        lfi = spread_survey(result.sel(scenario=scenario, drop=True), params, shares).lfi
-        variables[f"lfi_{layer}"] = _layer(lfi, _SURVEY["lfi"], scenario)
-    variables |= {key: _layer(survey[key], kind, name) for key, kind in _SURVEY.items() if key != "lfi"}
-    for species, layer in layers.layer_names(params.species_names).items():
-        evenly = " This species has no shares, and is spread evenly." * (species in shares.evenly_spread)
-        values, kind = biomass.sel(species=species), Variable("t", f"stock biomass of {species}")
-        variables[f"biomass_{layer}"] = _layer(values, kind, name, CAVEAT + evenly)
-    frame = _frame(result, shares)
-    return xr.Dataset({**variables, **frame.data_vars}, frame.coords, frame.attrs)
+        variables[f"lfi_{layer}"] = _layer(maps, lfi, maps[scenario].survey[lfi], scenario)
+    fields = own.survey | own.biomass() | (own.fleets if in_detail else {})
+    for field, values in (fields | own.closed()).items():
+        variables.setdefault(maps.name_of(field), _layer(maps, field, values, name))
+    if own is not usual:
+        compared = usual.survey | (usual.biomass() | usual.fleets if in_detail else {})
+        whose = f"difference from the baseline, {name} minus {maps.baseline}"
+        for field, values in differences(fields, compared).items():
+            variables[change_name(maps.name_of(field))] = _layer(maps, field, values, whose)
+    frame = _frame(maps.result.sel(scenario=[name]), maps.geography.cells)
+    return xr.Dataset({**variables, **frame.data_vars}, frame.coords, frame.attrs | {"baseline": maps.baseline})
 
 
 def save_grid(grid: xr.Dataset, path: Path) -> None:
-    # Single precision is ample for a map, and what a GIS computes in.
     """Write a `grid_dataset` as compressed netCDF, with the fill value where it has no data."""
+    # Single precision is ample for a map, and what a GIS computes in.
     encoding = {"dtype": "float32", "_FillValue": layers.FILL_VALUE, "zlib": True, "complevel": 1}
     mapped = [name for name, variable in grid.data_vars.items() if "grid_mapping" in variable.attrs]
     write_netcdf(grid, path, dict.fromkeys(mapped, encoding))

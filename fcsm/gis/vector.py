@@ -15,12 +15,12 @@ from fcsm.io.geojson import as_multipolygon, feature, format_features
 from fcsm.io.netcdf import write_netcdf
 from fcsm.management.judged_year import judged_year
 from fcsm.management.result_tables import BAND, band, central
-from fcsm.management.space.cells import ices_name
+from fcsm.management.space.cells import Cells, ices_name
 from fcsm.management.space.geography import Shares
 
 MAX_NODES = 20_000_000
 
-_COMMENT = "The model has no space: each value is that of the whole sea. Each year is one feature."
+_COMMENT = "Each value is that of the whole sea. Each year is one feature."
 _GRID_DEGREES = 1e-5
 
 
@@ -107,10 +107,11 @@ def area_geojson(result: xr.Dataset, outline: shapely.MultiPolygon) -> str:
     return format_features(features)
 
 
-def rectangle_features(shares: Shares) -> Iterator[tuple[shapely.MultiPolygon, dict[str, Any]]]:
-    """Each rectangle that has shares, cut to the coast, with its name and centre. The order is by row."""
-    cells = shares.cells
-    for place in zip(*np.nonzero(shares.known), strict=True):
+def rectangle_features(
+    cells: Cells, wanted: np.ndarray
+) -> Iterator[tuple[shapely.MultiPolygon, dict[str, Any]]]:
+    """Each rectangle that is `wanted`, cut to the coast, with its name and centre. The order is by row."""
+    for place in zip(*np.nonzero(wanted), strict=True):
         lat, lon = float(cells.lat[place[0]]), float(cells.lon[place[1]])
         shape = as_multipolygon(shapely.set_precision(cells.sea[place], _GRID_DEGREES))
         yield shape, {"ices_rectangle": ices_name(lon, lat), "lon": lon, "lat": lat}
@@ -128,6 +129,6 @@ def rectangles_geojson(grid: xr.Dataset, shares: Shares, years: list[int], year:
             feature(
                 shape, place | {"year": year} | {name: _rounded(each[at]) for name, each in fields.items()}
             )
-            for at, (shape, place) in enumerate(rectangle_features(shares))
+            for at, (shape, place) in enumerate(rectangle_features(shares.cells, shares.known))
         ]
     )

@@ -151,8 +151,15 @@ class ClosedAreas:
         fish = self._home * self.mean_ratio
         return curves.times(self.closures.new_density @ fish.T / fish.sum(axis=1) / self._mean_density)
 
-    def relative_density(self, weights: np.ndarray) -> np.ndarray:
-        """By (species, part), the mean over classes with these `weights` of the share over the home share."""
-        relative = self.mean_ratio / (self._home * self.mean_ratio).sum(axis=1, keepdims=True)
-        sums, weights = self._structure.by_species, weights + _TRACE
+    def relative_density(self, weights: np.ndarray, at_census: bool) -> np.ndarray:
+        """By (species, part), the mean over classes with these `weights` of the share over the home share.
+
+        It is for the year that has just ended: at its census, or else as a mean over the year.
+        """
+        structure, ratio = self._structure, self.mean_ratio
+        if at_census:
+            start, end = self._next_ratio, self._ratio  # `end_year` has swapped them.
+            ratio = start + (end - start) * structure.census_step / structure.steps_per_year
+        relative = ratio / (self._home * ratio).sum(axis=1, keepdims=True)
+        sums, weights = structure.by_species, weights + _TRACE
         return (sums(relative.T * weights) / sums(weights)).T

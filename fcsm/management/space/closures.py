@@ -20,7 +20,7 @@ from fcsm.io.geojson import as_multipolygon
 from fcsm.management.space.cells import area_km2
 from fcsm.management.space.checks import looks_swapped
 from fcsm.management.space.closure_terms import FAST, Closure
-from fcsm.management.space.geography import Geography, geography_of
+from fcsm.management.space.geography import Geography, even_shares, geography_of
 
 _SLIVER = 1e-9  # a smaller share of a rectangle is only the rounding of an edge
 # Every métier gets this share of its effort everywhere, so that it meets each of its species somewhere.
@@ -48,6 +48,12 @@ class ClosedSea:
     parts: Parts
     effort: np.ndarray  # without the closures; each row adds up to 1
     effort_factor: np.ndarray  # what the closures multiply it by
+
+    @property
+    def effort_per_area(self) -> np.ndarray:
+        """The effort without the closures, per km². Local F is in proportion to it."""
+        area = self.parts.of(self.geography.cells.sea_km2)
+        return self.effort / area + _TRACE / area.sum()
 
 
 class _Sea:
@@ -94,6 +100,19 @@ def _cut(pieces: np.ndarray, shape: shapely.MultiPolygon) -> tuple[np.ndarray, n
     return inside, outside
 
 
+def _usual_effort(geography: Geography, parts: Parts, params: Parameters) -> np.ndarray:
+    even = geography.cells.sea_km2 / geography.cells.sea_km2.sum()
+    return parts.of(np.array([*(geography.effort.get(name, even) for name in params.metier_names), even]))
+
+
+def open_sea(geography: Geography, params: Parameters) -> ClosedSea:
+    """A sea with no closure, in which each rectangle is one part."""
+    cell = np.flatnonzero(geography.cells.sea_km2 > 0)
+    parts = Parts(cell, np.ones(len(cell)), np.zeros((0, len(cell)), bool))
+    effort = _usual_effort(geography, parts, params)
+    return ClosedSea(geography, parts, effort, np.ones_like(effort))
+
+
 def closed_sea(closures: Sequence[Closure], params: Parameters) -> ClosedSea:
     """The parts of the sea, and each métier's effort in them. The closures must have their shapes."""
     sea = _sea_of(params)
@@ -101,8 +120,7 @@ def closed_sea(closures: Sequence[Closure], params: Parameters) -> ClosedSea:
         caution(line)
     geography, metiers = sea.geography, params.metier_names
     parts = sea.parts(tuple(each.wkb for each in closures))
-    even = geography.cells.sea_km2 / geography.cells.sea_km2.sum()
-    effort = parts.of(np.array([*(geography.effort.get(name, even) for name in metiers), even]))
+    effort = _usual_effort(geography, parts, params)
     # By (métier, part), the share of the effort that moves to the open parts; NaN where it is open.
     displaced = np.full(effort.shape, np.nan)
     for closure, inside in zip(closures, parts.inside, strict=True):
@@ -147,10 +165,9 @@ def _misses_the_sea(shape: shapely.MultiPolygon, outline: shapely.MultiPolygon) 
 
 def home_shares(sea: ClosedSea, params: Parameters) -> np.ndarray:
     """By (small or large fish, species, part). A set with no shares has its fish spread evenly."""
-    shares, area = sea.geography.shares, sea.geography.cells.sea_km2
-    if shares is None:
+    if (shares := sea.geography.shares) is None:
         caution(f"the set has no {SHARES_FILE}, so the fish are taken to be spread evenly over the sea")
-        return sea.parts.of(np.broadcast_to(area / area.sum(), (2, len(params.species), *area.shape)))
+        shares = even_shares(sea.geography.cells, params)
     return sea.parts.of(np.array([shares.small, shares.large]))
 
 
@@ -159,8 +176,7 @@ def engine_closures(
 ) -> Closures:
     """Closures in the form that the engine takes. `mixing` is one rate, or one for each species."""
     sea = closed_sea(closures, params)
-    area = sea.parts.of(sea.geography.cells.sea_km2)
-    density = sea.effort / area + _TRACE / area.sum()
+    density = sea.effort_per_area
     rates = [mixing[name] if isinstance(mixing, dict) else mixing for name in params.species_names]
     small, large = home_shares(sea, params)
     return Closures(

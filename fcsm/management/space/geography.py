@@ -71,6 +71,14 @@ def geography_of(params: Parameters, outline: Path | None = None, shares: Path |
     return Geography(shape, gridded, cells, _effort(params, cells))
 
 
+def even_shares(cells: Cells, params: Parameters) -> Shares:
+    """The shares of fish that are spread evenly over the sea."""
+    names, area = params.species_names, np.where(cells.sea_km2 > 0, cells.sea_km2, np.nan)
+    coordinates = {"species": list(names), "lat": cells.lat, "lon": cells.lon}
+    even = xr.DataArray(np.tile(area / np.nansum(area), (len(names), 1, 1)), coordinates)
+    return Shares(cells, even, even, tuple(names))
+
+
 def _effort(params: Parameters, cells: Cells) -> dict[str, np.ndarray]:
     grids = {name: np.zeros(cells.sea.shape) for name in params.metier_names}
     given = dict.fromkeys(grids, 0.0)

@@ -17,7 +17,7 @@ import fcsm
 from fcsm import InputError, Scenario
 from fcsm.gis import gis_folder
 from fcsm.gis.layers import layer_names
-from fcsm.gis.qgis_styles import BREAKS
+from fcsm.gis.legends import BREAKS
 from tests.support.cf import assert_cf, cf_findings
 from tests.support.lakes import HOSTILE_NAMES, OUTLINE, mapped_pond
 from tests.support.programs import gdal
