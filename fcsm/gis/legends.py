@@ -43,9 +43,9 @@ class Legend(NamedTuple):
 
 def number_text(value: float, is_percent: bool = False) -> str:
     """The limit of a class, in few characters."""
-    if is_percent:
-        return f"{100 * value:g}%"
-    return f"{value / 1e6:g} M" if abs(value) >= 1e6 else f"{value:,g}"
+    text = f"{value / 1e6:g} M" if abs(value) >= 1e6 else f"{value:,g}"
+    text = f"{100 * value:g}%" if is_percent else text
+    return "−" * (value < 0) + text.removeprefix("-")
 
 
 def _one_side(steps: Sequence[float], sign: int, is_percent: bool) -> Iterator[Class]:

@@ -131,9 +131,9 @@ class Maps:
         self.years: np.ndarray = result.year.values
         self.baseline = baseline_of(result, params)
         names, plan = result.scenario.values.tolist(), plan_of(result)
-        self.plan = plan and plan.with_areas(attributes=result.attrs)
+        self.plan = plan.with_areas(attributes=result.attrs) if plan else None
         self.scenarios = scenarios_of(self.plan, params)
-        self.projected = projection_years(params, self.plan and self.plan.end_year)
+        self.projected = projection_years(params, plan.end_year if plan else None)
         self._maps: dict[str, ScenarioMaps] = {}
         if self.plan and self.plan.closures and (renamed := sorted(set(names) - set(self.scenarios))):
             caution(f"{some_of(renamed)}: not in the result's scenario file, so the maps show no closure")

@@ -19,7 +19,7 @@ ODD = HOSTILE_NAMES[0] + HOSTILE_NAMES[3]
 SCENARIOS = [Scenario("as is"), Scenario("closed", all=0), Scenario(ODD, all=2)]
 YEARS = list(range(2000, 2016))
 PICTURES = [
-    f"rectangles_{field}:{frame}" for field in ("lfi_closed", "difference_closed") for frame in (0, -1, "off")
+    f"rectangles_{field}:{frame}" for field in ("lfi_closed", "change_lfi_closed") for frame in (0, -1, "off")
 ]
 # Pixels of a picture within the rectangles 39F2, 39F3 (beside its island) and 40F2.
 PIXELS = [(450, 150), (450, 555), (150, 150)]
@@ -106,8 +106,8 @@ def test_the_picture_has_the_colours_of_its_legend(opened, moved):
     assert colours("lfi_closed_0") != colours("lfi_closed_-1")
     differences = named(opened, "Difference by rectangle: closed minus as is")
     legend = {colour: text for text, colour in differences["legend"]}
-    assert {legend[colour] for colour in colours("difference_closed_0")} == {"within 0.005"}
-    assert all(legend[colour].endswith("higher") for colour in colours("difference_closed_off"))
+    assert {legend[colour] for colour in colours("change_lfi_closed_0")} == {"within 0.005"}
+    assert all(legend[colour].endswith("higher") for colour in colours("change_lfi_closed_off"))
 
 
 def test_the_project_holds_the_cautions(opened, result):
