@@ -34,6 +34,7 @@ def gis(
     if by_scenario:
         print(f"{by_scenario[0].parent}: a grid with biomass for each of {len(by_scenario)} scenarios")
         print("The layer lfi is the first scenario's; lfi_NAME is that of the scenario NAME.")
+        print("In a scenario's grid, a layer change_NAME is the difference of NAME from the baseline.")
     print(f"Open {output / 'fcsm.qgz'} in QGIS.")
 
 

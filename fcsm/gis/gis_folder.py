@@ -108,7 +108,9 @@ def _writers(result: xr.Dataset, features: Features, detailed: list[str]) -> dic
     }
 
 
-def _export(named_writers: dict[str, Writer], folder: Path, result: xr.Dataset, features: Features) -> list[Path]:
+def _export(
+    named_writers: dict[str, Writer], folder: Path, result: xr.Dataset, features: Features
+) -> list[Path]:
     """Write the files, except edited styles and projects. Warn of older data files that stay."""
     declare_in_folders([folder / "lfi_area.nc"])
     years = result.year.values.tolist()

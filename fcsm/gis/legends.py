@@ -45,7 +45,7 @@ def number_text(value: float, is_percent: bool = False) -> str:
     """The limit of a class, in few characters."""
     text = f"{value / 1e6:g} M" if abs(value) >= 1e6 else f"{value:,g}"
     text = f"{100 * value:g}%" if is_percent else text
-    return "−" * (value < 0) + text.removeprefix("-")
+    return f"−{text[1:]}" if value < 0 else text
 
 
 def _one_side(steps: Sequence[float], sign: int, is_percent: bool) -> Iterator[Class]:
@@ -53,7 +53,9 @@ def _one_side(steps: Sequence[float], sign: int, is_percent: bool) -> Iterator[C
     for (near, far), colour in zip(pairwise([*steps, _NO_LIMIT]), colours, strict=True):
         low, high = sorted((sign * near, sign * far))
         first, last = (number_text(each, is_percent) for each in (near, far))
-        yield Class(low, high, f"{first} – {last} {side}" if far < _NO_LIMIT else f"over {first} {side}", colour)
+        yield Class(
+            low, high, f"{first} – {last} {side}" if far < _NO_LIMIT else f"over {first} {side}", colour
+        )
 
 
 def _change_classes(steps: Sequence[float], is_percent: bool = False) -> list[Class]:
@@ -104,7 +106,8 @@ def legends(maps: Maps, scenarios: Sequence[str], year: int) -> dict[Field, Lege
     changes = [differences(each, usual) for each in amounts]
     return {
         field: legend(
-            field.quantity, *([each[field][at] for each in kind if field in each] for kind in (amounts, changes))
+            field.quantity,
+            *([each[field][at] for each in kind if field in each] for kind in (amounts, changes)),
         )
         for field in usual
     }

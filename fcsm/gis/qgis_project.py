@@ -3,7 +3,7 @@
 import math
 import re
 import zipfile
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from xml.etree.ElementTree import Element, SubElement
@@ -106,7 +106,9 @@ class _ScenarioLayers:
         fields = [field for field in self._maps[name].effects if field in self._legends]
         for quantity in (LARGE_FISH, *FLEET_QUANTITIES):
             if own := [field for field in fields if field.quantity == quantity]:
-                yield _Group(QUANTITIES[quantity].title, [each for f in own for each in self._effect(name, f)])
+                yield _Group(
+                    QUANTITIES[quantity].title, [each for f in own for each in self._effect(name, f)]
+                )
 
     def group(self, name: str) -> _Group:
         """A scenario's maps, with any closed areas above them."""

@@ -97,7 +97,7 @@ def classed(field: str, classes: Sequence[Class], shown_year: int | None = None)
         SubElement(ranges, "range", limits, label=text, symbol=str(index), render="true")
         fill = _fill(symbols, str(index), colour, "#ffffff", 0.1)
         if shown_year is not None:
-            _only_if(fill, _one_year(last_year))
+            _only_if(fill, _one_year(shown_year))
     return renderer
 
 

@@ -72,7 +72,9 @@ def grid_dataset(maps: Maps, name: str, named: Mapping[str, str], in_detail: boo
         for field, values in differences(fields, compared).items():
             variables[change_name(maps.name_of(field))] = _layer(maps, field, values, whose)
     frame = _frame(maps.result.sel(scenario=[name]), maps.geography.cells)
-    return xr.Dataset({**variables, **frame.data_vars}, frame.coords, frame.attrs | {"baseline": maps.baseline})
+    return xr.Dataset(
+        {**variables, **frame.data_vars}, frame.coords, frame.attrs | {"baseline": maps.baseline}
+    )
 
 
 def save_grid(grid: xr.Dataset, path: Path) -> None:

@@ -212,7 +212,9 @@ class ScenarioMaps:
         maps = self._maps
         if not (maps.plan and maps.closures(self.name)):
             return maps.usual
-        return distribution(maps.scenarios[self.name], self._params, maps.projected, maps.years, maps.plan.seed)
+        return distribution(
+            maps.scenarios[self.name], self._params, maps.projected, maps.years, maps.plan.seed
+        )
 
     def _array(self, totals: xr.DataArray) -> np.ndarray:
         """Central values by (year, species, métier) in the set's order, with 0 for any that are left out."""

@@ -156,7 +156,13 @@ class Features:
 
     def earlier_tables(self, path: Path) -> list[str]:
         """The tables that an earlier export wrote in this GeoPackage. Refuse to lose the user's own work."""
-        needed = {OUTLINE, SEA, RECTANGLES, *[EFFECTS] * bool(self.detailed), *[CLOSED_AREAS] * bool(self.areas)}
+        needed = {
+            OUTLINE,
+            SEA,
+            RECTANGLES,
+            *[EFFECTS] * bool(self.detailed),
+            *[CLOSED_AREAS] * bool(self.areas),
+        }
         earlier = []
         for name, layer in read_layers(path).items():
             if name.lower() not in (*needed, EFFECTS, CLOSED_AREAS):

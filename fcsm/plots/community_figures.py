@@ -77,8 +77,7 @@ def scenario_figures(result: xr.Dataset) -> Figures:
         figures["feeding_level"] = trajectories.feeding_figure
     figures["trade_off"] = _with_verdict(advice_figures.trade_off_figure)
     figures |= {name: draw for name, (needed, draw) in _OF_THE_FOOD_WEB.items() if needed in result}
-    if maps.has_map(result):
-        figures["map"] = maps.map_figure
+    figures |= maps.map_figures(result)
     if "member" in result.dims and "ssb_limit" in result:
         figures["risk"] = _with_verdict(trajectories.risk_figure)
     return figures

@@ -94,6 +94,10 @@ def plot(
         chosen = list(dict.fromkeys(match("scenario", name, known) for name in wanted))
         if kind in ("target", "mix"):
             notice(f"the figure '{kind}' compares both scenarios, whichever is picked")
+        elif kind.endswith("_map"):
+            from fcsm.plots.maps import with_baseline  # Here, as other models' figures need no shapely.
+
+            result = with_baseline(result, chosen)
         else:
             result = result.sel(scenario=chosen)
     if species:

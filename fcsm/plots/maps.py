@@ -17,10 +17,10 @@ from matplotlib.path import Path
 from matplotlib.ticker import MaxNLocator
 
 from fcsm.community.parameters.geography import OUTLINE_FILE, SHARES_FILE
-from fcsm.community.results.saved import open_trajectories
+from fcsm.community.results.saved import open_trajectories, whole_trajectories
 from fcsm.core.errors import InputError
 from fcsm.gis.legends import BREAKS, CLOSED_COLOUR, COLOURS, Class, legend, number_text
-from fcsm.gis.rectangle_values import CAVEAT, LARGE_FISH, LFI, QUANTITIES, Field, Maps
+from fcsm.gis.rectangle_values import CAVEAT, LARGE_FISH, LFI, QUANTITIES, Field, Maps, baseline_of
 from fcsm.io.geojson import as_multipolygon
 from fcsm.management.judged_year import judged_year
 from fcsm.management.result_tables import central
@@ -28,7 +28,7 @@ from fcsm.management.space.geography import geography_of
 from fcsm.plots.style import INK, MUTED, Figures, new_figure, panel_grid, panels
 
 # The figures that compare scenarios with the baseline: each one's quantity, and the variable that it needs.
-COMPARISONS = {
+_COMPARISONS = {
     "large_fish_map": (LARGE_FISH, "large_survey_biomass"),
     "effort_map": ("effort", "landings_by_metier"),
     "landings_map": ("landings", "landings"),
@@ -49,10 +49,16 @@ def map_figures(result: xr.Dataset) -> Figures:
     figures: Figures = {"map": map_figure}
     has_shares = SHARES_FILE in files or "closures" in result.attrs.get("fcsm_scenarios", "")
     if has_shares and judged_year(result) >= result.attrs["reference_year"]:
-        for name, (quantity, needed) in COMPARISONS.items():
+        for name, (quantity, needed) in _COMPARISONS.items():
             if needed in result:
                 figures[name] = partial(comparison_figure, quantity=quantity)
     return figures
+
+
+def with_baseline(result: xr.Dataset, scenarios: Sequence[str]) -> xr.Dataset:
+    """Some of a result's scenarios, after the baseline that a comparison needs."""
+    baseline = baseline_of(*whole_trajectories(result, "the result"))
+    return result.sel(scenario=list(dict.fromkeys([baseline, *scenarios])))
 
 
 def _path(shape: shapely.MultiPolygon) -> Path:
@@ -172,7 +178,9 @@ def comparison_figure(result: xr.Dataset, quantity: str) -> Figure:
     # Of many métiers, those that change most are shown.
     ranked = sorted(fields, key=lambda f: (bool(f.owner), -np.nansum(np.abs(values[shown[-1], f]))))
     columns = [field for field in fields if field in ranked[:_MOST_COLUMNS]]
-    amounts, changes = ([values[name, f] for name in names for f in columns] for names in (shown[:1], shown[1:]))
+    amounts, changes = (
+        [values[name, f] for name in names for f in columns] for names in (shown[:1], shown[1:])
+    )
     of_amounts, of_changes = map(_scale, legend(quantity, amounts, changes))
 
     in_one_row = len(columns) == 1

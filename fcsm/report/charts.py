@@ -3,17 +3,14 @@
 from typing import Any
 
 import numpy as np
-import shapely
 import xarray as xr
 
 from fcsm.core.names import label
-from fcsm.gis.qgis_styles import BREAKS, COLOURS
-from fcsm.gis.rectangle_values import spread_survey
 from fcsm.management.judged_year import in_judged_year
 from fcsm.management.result_tables import band, central
-from fcsm.management.space.cells import ices_name
-from fcsm.management.space.geography import geography_of
 from fcsm.report.answer import Answer
+from fcsm.report.map_data import map_data
+from fcsm.report.numbers import short_numbers
 
 # The title, the unit shown, and how many of the result's own make one of that.
 _SPECIES_CHARTS = {
@@ -23,23 +20,13 @@ _SPECIES_CHARTS = {
     "fishing_mortality": ("Fishing mortality", "per year", 1),
 }
 
-_DIGITS = 5
-_MAP_WIDTH = 300
-
-
-def _plain(values: Any) -> Any:
-    """Nested lists of short numbers, with None for gaps."""
-    array = np.asarray(values, dtype=float)
-    short = [float(f"{value:.{_DIGITS}g}") if np.isfinite(value) else None for value in array.flat]
-    return np.array(short, dtype=object).reshape(array.shape).tolist()
-
 
 def _series(values: xr.DataArray) -> dict[str, Any]:
     """The history once and each scenario's future, each as [central] or [central, low, high] by year."""
     lines = [central(values), *(band(values) if "member" in values.dims else ())]
     stacked = np.stack([line.transpose("scenario", "year").values for line in lines], axis=1)
     shared = (stacked == stacked[0]).all(axis=(0, 1)).cumprod().sum()
-    return {"past": _plain(stacked[0, :, :shared]), "future": _plain(stacked[:, :, shared:])}
+    return {"past": short_numbers(stacked[0, :, :shared]), "future": short_numbers(stacked[:, :, shared:])}
 
 
 def _diet(result: xr.Dataset) -> dict[str, Any] | None:
@@ -47,33 +34,7 @@ def _diet(result: xr.Dataset) -> dict[str, Any] | None:
         return None
     eaten = central(in_judged_year(result).diet).transpose("scenario", "species", "prey")
     eaten = eaten.isel(prey=(eaten > 0).any(["scenario", "species"]).values)
-    return {"prey": [label(name) for name in eaten.prey.values], "kt": _plain(eaten / 1000)}
-
-
-def _map(answer: Answer) -> dict[str, Any] | None:
-    if not (answer.params.outline or answer.params.settings.geography):
-        return None
-    outline, shares, *_ = geography_of(answer.params)
-    west, south, east, north = outline.bounds
-    across = _MAP_WIDTH / (east - west)
-    down = across / np.cos(np.radians((south + north) / 2))
-
-    def path(shape: shapely.Geometry) -> str:
-        rings = shapely.get_rings(shapely.get_parts(shapely.get_parts(shape)))
-        points = ((np.array(ring.coords) - (west, north)) * (across, -down) for ring in rings)
-        return "".join("M" + " ".join(f"{x:.1f},{y:.1f}" for x, y in ring) + "Z" for ring in points)
-
-    drawn: dict[str, Any] = {"width": _MAP_WIDTH, "height": (north - south) * down, "cells": []}
-    if shares:
-        cells = shares.cells
-        for row, column in zip(*np.nonzero(shares.known), strict=True):
-            lat, lon = cells.lat[row], cells.lon[column]
-            place = f"{abs(lat):g}°{'NS'[int(lat < 0)]}, {abs(lon):g}°{'EW'[int(lon < 0)]}"
-            name = f"{code} ({place})" if (code := ices_name(lon, lat)) else place
-            drawn["cells"].append({"name": name, "path": path(cells.sea[row, column])})
-        lfi = spread_survey(in_judged_year(answer.shown), answer.params, shares).lfi
-        drawn["lfi"] = _plain(lfi.transpose("scenario", "lat", "lon").values[:, shares.known])
-    return drawn | {"outline": path(outline), "breaks": BREAKS, "colours": COLOURS}
+    return {"prey": [label(name) for name in eaten.prey.values], "kt": short_numbers(eaten / 1000)}
 
 
 def chart_data(answer: Answer) -> dict[str, Any]:
@@ -85,7 +46,7 @@ def chart_data(answer: Answer) -> dict[str, Any]:
     for name, (title, unit, size) in _SPECIES_CHARTS.items():
         if name in result:
             series = [_series(result[name].sel(species=each) / size) for each in result.species.values]
-            changes = _plain(answer.change(answer.result[name])[places])
+            changes = short_numbers(answer.change(answer.result[name])[places])
             variables[name] = {"title": title, "unit": unit, "series": series, "changes": changes}
     return {
         "scenarios": names,
@@ -100,5 +61,5 @@ def chart_data(answer: Answer) -> dict[str, Any]:
         "species": [label(name) for name in result.species.values],
         "variables": variables,
         "diet": _diet(result),
-        "map": _map(answer),
+        "map": map_data(answer),
     }

@@ -18,7 +18,7 @@ from fcsm.gis.rectangle_values import (
 from fcsm.management.space.cells import ices_name
 from fcsm.management.space.geography import geography_of
 from fcsm.report.answer import Answer
-from fcsm.report.report_tables import short_numbers
+from fcsm.report.numbers import short_numbers
 
 _WIDTH = 300
 _SMALLEST_DETAIL = 0.1  # of a closed area's edge, in the same units as the width
@@ -72,7 +72,7 @@ def _effect_layers(maps: Maps, names: list[str], at_sea: np.ndarray) -> list[dic
 
 
 def map_data(answer: Answer) -> dict[str, Any] | None:
-    """The maps of the year that is judged, or None if the set has no geography. The first layer is the LFI."""
+    """The maps of the year that is judged, or None if the set has no geography."""
     params, names = answer.params, answer.shown.scenario.values.tolist()
     if not (params.outline or params.settings.geography):
         return None
@@ -90,7 +90,9 @@ def map_data(answer: Answer) -> dict[str, Any] | None:
             {"name": _rectangle_name(cells.lon[x], cells.lat[y]), "path": page.path(cells.sea[y, x])}
             for y, x in zip(*np.nonzero(at_sea), strict=True)
         ],
-        "areas": [page.path(shapely.from_wkb(each).simplify(_SMALLEST_DETAIL / page.across)) for each in shapes],
+        "areas": [
+            page.path(shapely.from_wkb(each).simplify(_SMALLEST_DETAIL / page.across)) for each in shapes
+        ],
         "closed": [[shapes.index(closure.wkb) for closure in each] for each in closures],
         "layers": [
             _layer(maps, Field(LFI), Legend(LFI_CLASSES, DIFFERENCE_CLASSES), lfi),

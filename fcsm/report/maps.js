@@ -21,7 +21,7 @@ function mapValueText(layer, value, signed) {
 function mapViews(layer) {
   const views = compared().map(({ scenario }) => {
     const values = layer.values[scenario];
-    const whole = layer.quantity === "lfi" ? finalOf(data.lfi, scenario) : layer.totals[scenario];
+    const whole = layer.quantity === "lfi" ? judgedOf(data.lfi, scenario) : layer.totals[scenario];
     return { name: () => nameOf(scenario), scenario, values, whole, classes: layer.amounts };
   });
   if (views.length < 2) return views;

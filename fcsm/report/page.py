@@ -26,7 +26,7 @@ FORMAT_VERSION = 1
 MAX_TITLE = 1000
 
 _FOLDER = Path(__file__).parent
-_SCRIPTS = ("drawing.js", "sections.js")
+_SCRIPTS = ("drawing.js", "maps.js", "sections.js")
 _ROWS_IN_VIEW = 15
 
 

@@ -1,7 +1,7 @@
 // The parts of the page that follow the reader's choice of scenario and variable.
 
 const PAPER_WIDTHS = { pair: 340, panel: 170 };
-const state = { scenario: 0, variable: "biomass", printing: false };
+const state = { scenario: 0, variable: "biomass", quantity: "lfi", metier: null, printing: false };
 const judgedAt = data.years.indexOf(data.judgedYear);
 const byId = (id) => document.getElementById(id);
 const nameOf = (scenario) => make("bdi", {}, data.scenarios[scenario]);
@@ -89,33 +89,10 @@ function drawDiet() {
   fillTable(byId("diet-table"), ["Predator", ...prey], rows);
 }
 
-function drawMaps() {
-  const { width, height, outline, cells, breaks, colours } = data.map;
-  const colour = (lfi) => (lfi === null ? "#e4e4e4" : colours[breaks.slice(1, -1).filter((edge) => edge <= lfi).length]);
-  const figures = compared().map(({ scenario }) => {
-    const whole = judgedOf(data.lfi, scenario);
-    const sea = make("path", { d: outline, fill: colour(cells.length ? null : whole) });
-    const rectangles = cells.map(({ name, path }, index) => {
-      const shape = make("path", { class: "cell", d: path, fill: colour(data.map.lfi[scenario][index]) });
-      const lines = compared().map((each) => [nameOf(each.scenario), `: ${format(data.map.lfi[each.scenario][index])}`]);
-      onPoint(shape, (event) => showTip(event.clientX, event.clientY, name, lines));
-      return shape;
-    });
-    const frame = { viewBox: `-2 -2 ${width + 4} ${height + 4}`, role: "img", "aria-label": "Map of the LFI" };
-    return make("figure", {},
-      make("figcaption", {}, nameOf(scenario), make("small", {}, `whole sea: ${format(whole)}`)),
-      make("svg", frame, sea, ...rectangles, make("path", { class: "coast", d: outline })));
-  });
-  byId("maps").replaceChildren(...figures);
-  const key = colours.map((fill, index) =>
-    make("li", {}, make("i", { style: `background:${fill}` }), `${breaks[index]}–${breaks[index + 1]}`));
-  byId("map-key").replaceChildren(...key);
-}
-
 function draw() {
   hideTip();
   byId("scenario").value = state.scenario;
-  for (const key of ["scenario", "variable"]) {
+  for (const key of ["scenario", "variable", "quantity"]) {
     for (const button of document.querySelectorAll(`[data-${key}]`)) {
       button.setAttribute("aria-pressed", button.dataset[key] === String(state[key]));
     }
@@ -132,10 +109,12 @@ function change(changes) {
 }
 
 byId("scenario").addEventListener("change", (event) => change({ scenario: Number(event.target.value) }));
+byId("metier")?.addEventListener("change", (event) => change({ metier: event.target.value }));
 document.addEventListener("click", (event) => {
-  const { scenario, variable } = event.target.closest("button")?.dataset ?? {};
+  const { scenario, variable, quantity } = event.target.closest("button")?.dataset ?? {};
   if (scenario) change({ scenario: Number(scenario) });
   if (variable) change({ variable });
+  if (quantity) change({ quantity });
 });
 document.addEventListener("pointerdown", hideTip, true);
 addEventListener("beforeprint", () => change({ printing: true }));

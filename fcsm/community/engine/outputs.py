@@ -410,10 +410,15 @@ class Year(Census):
     def relative_density(self) -> np.ndarray:
         """For maps of one run with closures: the share of fish in each part of the sea over its home share.
 
-        It is by (run, small or large fish, species, part).
+        It is by (run, at the census or when caught, small or large fish, species, part).
         """
-        [areas], [tonnes], large = self.closed_areas, self.mean_tonnes, self._models[0].large
-        return np.array([[areas.relative_density(tonnes * share) for share in (1 - large, large)]])
+        [areas], large = self.closed_areas, self._models[0].large
+        times = (self.surveyed[0], True), (self._fishing[0] * self.mean_tonnes[0], False)
+        by_time = [
+            [areas.relative_density(tonnes * share, at_census) for share in (1 - large, large)]
+            for tonnes, at_census in times
+        ]
+        return np.array([by_time])
 
     @cached_property
     def viable_share(self) -> np.ndarray:

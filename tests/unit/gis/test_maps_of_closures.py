@@ -114,7 +114,9 @@ def test_one_chosen_scenario_keeps_its_difference_from_the_baseline(result, expo
     for name in ("lfi", "change_lfi", "change_large_survey_biomass", "change_value_trawl"):
         assert_allclose(alone[name], among_all[name].sel(year=alone.year))
     assert_allclose(table(tmp_path, "rectangles").change_lfi_part, alone.change_lfi.values.ravel(), atol=1e-6)
-    assert_allclose(table(tmp_path, "effects").change_landings, alone.change_landings.values.ravel(), rtol=1e-6)
+    assert_allclose(
+        table(tmp_path, "effects").change_landings, alone.change_landings.values.ravel(), rtol=1e-6
+    )
     assert_cf(tmp_path / "lfi_grid.nc")
 
 
@@ -165,7 +167,9 @@ def test_an_ensembles_cells_add_up_to_its_medians(tmp_path):
     fcsm.save_gis(ensemble, tmp_path, scenarios="part")
     sums = grid_of(tmp_path / "lfi_grid.nc").isel(year=-1).sum(CELLS)
     median = ensemble.isel(scenario=1, year=-1, species=0).median("member")
-    assert_allclose([sums.biomass_cod, sums.landings_nets], [median.biomass, median.landings_by_metier[1]], 1e-6)
+    assert_allclose(
+        [sums.biomass_cod, sums.landings_nets], [median.biomass, median.landings_by_metier[1]], 1e-6
+    )
 
 
 def test_a_result_with_no_yearly_effort_takes_it_from_its_scenarios(result, tmp_path):

@@ -61,17 +61,17 @@ def by_rectangle(moved, layer):
 
 def test_a_moved_project_has_valid_layers_with_legends(opened, moved):
     layers = layers_of(opened["layers"])
-    assert len(layers) == 12 and opened["crs"] == "EPSG:3857"
+    assert len(layers) == 52 and opened["crs"] == "EPSG:3857"
     for layer in layers:
         assert layer["valid"] and layer["crs"] == "EPSG:4326" and layer["source"].startswith(str(moved))
     assert all(len({text for text, _ in layer["legend"]}) >= 8 for layer in layers[1:-1])
-    assert "spreads its totals by fixed shares" in opened["title"]
+    assert "spreads the totals by fixed shares" in opened["title"]
 
 
 def test_scenarios_are_groups_and_one_layer_shows(opened):
     groups = opened["layers"][1]["children"]
     assert [group["name"] for group in groups] == ["as is", "closed", ODD]
-    assert [len(group["children"]) for group in groups] == [2, 4, 4]
+    assert [len(group["children"]) for group in groups] == [5, 7, 7]
     assert [layer["name"] for layer in layers_of(groups) if layer["visible"]] == ["LFI by rectangle: as is"]
 
 

@@ -11,6 +11,7 @@ import fcsm
 from fcsm import Scenario
 from tests.support.lakes import HOSTILE_NAMES, mapped_pond
 from tests.support.programs import program
+from tests.support.two_cells import WEST, two_cells
 
 PHONE = {"width": 360, "height": 740}
 
@@ -200,3 +201,14 @@ def test_the_north_sea_sweep_on_a_phone_and_on_paper(reading, table6):
         assert 3 <= len(re.findall(rb"/Type /Page\b", page.pdf(format="A4"))) <= 5
         page.emulate_media(media="null")
         page.set_viewport_size(desk)
+
+
+def test_the_reader_sees_where_a_closure_moves_the_effort(reading):
+    closed = Scenario("box", closures=[{"area": WEST, "metiers": "trawl"}], mixing="fast")
+    with reading(fcsm.run(two_cells(), [Scenario("open"), closed], 2011, summary=True)) as page:
+        page.select_option("#scenario", label="box")
+        page.click("[data-quantity=effort]")
+        page.select_option("#metier", label="Trawl")
+        page.locator(".cell").first.hover()
+        assert words(page, "#tip") == "39F2 (55.25°N, 2.5°E) box: 0% open: 50% Difference: −50%"
+        assert [each.locator(".closed").count() for each in page.locator("#maps figure").all()] == [1, 0, 1]
