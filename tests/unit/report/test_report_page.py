@@ -81,7 +81,7 @@ def test_the_page_leads_with_the_answer(reading, result):
         assert f"on target from {first} and ends at an LFI of {cut[-1]:.3f}." in lead
         assert f"{abs(change):.1%} {'less' if change < 0 else 'more'} than 'as is'; over 2010–2020" in lead
         sections = [each.get_attribute("id") for each in page.locator("section").all()]
-        assert sections == ["answer", "trajectories", "species", "diet", "map", "inputs"]
+        assert sections == ["answer", "ledger", "trajectories", "species", "diet", "map", "inputs"]
         assert f"fcsm {fcsm.__version__}" in words(page, "#inputs")
 
 
