@@ -64,6 +64,7 @@ def geography(
     output: Annotated[Path, typer.Option("--output", "-o", metavar="DIR", help="A new folder.")],
     data: options.Data = None,
 ) -> None:
-    """Trace a sea's outline, and estimate shares by rectangle from a survey."""
-    print(*fcsm.estimate_geography(recipe, output, data=data), sep="\n")
-    print("Copy these into a parameter set's folder, or give them to `fcsm gis` as --outline and --shares.")
+    """Trace a sea's outline, and estimate shares of fish and of effort by rectangle."""
+    fcsm.estimate_geography(recipe, output, data=data)
+    print(*sorted(output.iterdir()), sep="\n")
+    print("Copy these into a parameter set's folder. `fcsm gis` also takes --outline and --shares.")

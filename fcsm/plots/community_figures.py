@@ -48,7 +48,7 @@ def _value_figure(result: xr.Dataset) -> Figure:
     totals = result.assign(total=metier_value(result))
     figure = trajectories.metier_figure(totals, "total", "Value of landings (millions)", 1e6)
     if note := value_note(result):
-        add_caption(figure, [note])
+        figure.suptitle(note, fontsize=9)
     return figure
 
 

@@ -29,6 +29,12 @@ def _fishing(path):
     _recipe(path, 'fishing.species.pike.mean_f = "stock"')
 
 
+def _fleets(path):
+    fcsm.save_parameters(pond(), "pond")
+    Path("landings.csv").write_text("year,species,metier,landings_t\n2009,pike,nets,3\n2009,pike,traps,1")
+    path.write_text('parameters = "pond"\nshares = [{ file = "landings.csv", years = [2009, 2009] }]')
+
+
 def _exchange(path):
     ibts = {"Survey": "NS-IBTS", "Gear": "GOV"}
     with zipfile.ZipFile(path, "w") as archive:
@@ -50,6 +56,7 @@ _WRITERS = {
     "advice_2011.csv": _advice,
     "fit.toml": _fit,
     "fishing.toml": _fishing,
+    "fleets.toml": _fleets,
     "exchange.zip": _exchange,
     "my_sea.toml": _geography,
     "with-data/params": lambda path: write_folder(path.parent, bay_files()),
