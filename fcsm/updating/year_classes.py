@@ -29,7 +29,7 @@ _RATIO_CLASSES = 10
 _SSB_SD, _RECRUITS_SD = 0.06, 0.25
 _CHANGE_SD = 0.02  # of the change in SSB over all the new years, on which a projection's start depends
 _WIDE_MISS, _TIGHTEST_CHANGE_SD = 0.12, 0.005
-_NEW_CLASS_SD, _FITTED_CLASS_SD = 1.0, 0.5
+_NEW_CLASS_SD, _FITTED_CLASS_SD, _HELD_CLASS_SD = 1.0, 0.5, 0.1
 _SD_FACTOR_PER_YEAR = 0.8  # the older a class is, the less it may be revised
 _LARGEST_LOG_FACTOR = 4.0
 _SHIFT = 1e-3
@@ -98,6 +98,12 @@ def _first_revised(params: Parameters) -> int:
     return max(params.settings.fitted_until - REVISED_YEARS, params.settings.first_year + 1)
 
 
+def _last_mature_class(params: Parameters, name: str, year: int) -> int:
+    """The youngest class that a year's SSB shows."""
+    mature = classes.class_lengths(params[name]) >= params[name].maturity_length
+    return year - max(1, round(classes.class_ages(params[name])[np.argmax(mature)]))
+
+
 def _prior_sd(params: Parameters, name: str, years: Sequence[int]) -> pd.Series:
     own, fitted_until = _years_with_rows(params, name), params.settings.fitted_until
     sds = [
@@ -112,11 +118,11 @@ def targets_of_new_years(params: Parameters, model: pd.DataFrame, stock: Stock, 
     """For a stock with new years: follow its SSB and recruits. `model` is the species' known history."""
     name, fitted_until, first = stock.codes.species, params.settings.fitted_until, _first_revised(params)
     recruits = scaled_recruits(model, stock, fitted_until).loc[first:]
-    if recruits.empty:  # SSB alone shows a class only once it is mature.
-        mature = classes.class_lengths(params[name]) >= params[name].maturity_length
-        last = stock.advice.last_year - max(1, round(classes.class_ages(params[name])[np.argmax(mature)]))
-    else:
-        last = int(recruits.index[-1])
+    last = (
+        _last_mature_class(params, name, stock.advice.last_year)
+        if recruits.empty
+        else int(recruits.index[-1])
+    )
     last = max([last, *(year for year in _years_with_rows(params, name) if year <= fitted_until)])
     ssb = stock.advice.estimates.ssb.loc[first:] * scale.ssb
     ssb = ssb[ssb > 0]
@@ -143,10 +149,15 @@ def targets_of_known_years(
         lacking_from = max([first, params.settings.fitted_until, *(year + 1 for year in own)])
         recruits = scaled_recruits(model, stock, params.settings.fitted_until).loc[lacking_from:]
         note = f"{note} from {stock}"
-    revised = [year for year in sorted(own) if first <= year <= model.index[-1] and others_change]
+    # A class that no known SSB shows is left alone. The fit would use it as food for other stocks' predators.
+    last = _last_mature_class(params, name, model.index[-1])
+    revised = [year for year in sorted(own) if first <= year <= last and others_change]
     if revised:
         ssb = model.ssb[model.ssb > 0].loc[first:]
-    return ClassTargets(name, _prior_sd(params, name, [*revised, *recruits.index]), ssb, recruits, note)
+    prior_sd = (
+        dict.fromkeys(revised, _HELD_CLASS_SD) | _prior_sd(params, name, list(recruits.index)).to_dict()
+    )
+    return ClassTargets(name, pd.Series(prior_sd, dtype=float), ssb, recruits, note)
 
 
 class _Problem:

@@ -75,6 +75,10 @@ def test_a_species_without_data_keeps_its_last_f_and_its_past(partly_updated):
     assert (found.fishing_mortality.sel(species="perch") == 0.4).all()
     past = {"year": slice(None, 2009), "species": ["perch", "roach"]}
     np.testing.assert_allclose(found.ssb.sel(past), before.ssb.sel(past), rtol=0.03)
+    last_classes = [
+        row for row in fitted_pond().recruitment if row.from_year == 2009 and row.species != "pike"
+    ]
+    assert set(last_classes) <= set(partly_updated.parameters.recruitment)
     assert "No new data after 2009, so the last F is kept: perch, roach." in partly_updated.notes
 
 
