@@ -14,19 +14,24 @@ import pandas as pd
 import fcsm
 from fcsm.management.result_tables import sweep_table
 from tests.support import food_web_scores as scores
+from tests.support import other_models
 
 ORIGINS, YEARS_AHEAD, MEMBERS = (2007, 2012, 2017), 5, 200
 CHANGES = {f"to_{year}": f"observations_until = {year}\nsettings.reference_year = {year}" for year in ORIGINS}
-CHANGES["without_1991"] = "feeding.observations.stomachs.leave_out_years = [1991]"
+CHANGES["to_2007"] += "".join(
+    f"\nyearly.observations.later_{name} = false" for name in ("survey", "lengths", "lfi_parts")
+)
+CHANGES["without_1991"] = "\n".join(
+    f"feeding.observations.{name}.leave_out_years = [1991]" for name in ("stomachs", "small_whiting")
+)
+QUICKER = "settings.long_step_days = 15\nyearly.max_iterations = 4"
 
 
 def refit(name: str, data: Path, folder: Path) -> fcsm.Parameters:
-    """Each starts from the recipe's own values, and not from the full fit. A longer step saves time."""
+    """Each starts from the recipe's own values, and not from the full fit. Fewer, longer steps save time."""
     if not (folder / name).exists():
         recipe = folder / f"{name}.toml"
-        recipe.write_text(
-            f'extends = "north_sea"\nsettings.long_step_days = 15\n{CHANGES[name]}\n', encoding="utf-8"
-        )
+        recipe.write_text(f'extends = "north_sea"\n{QUICKER}\n{CHANGES[name]}\n', encoding="utf-8")
         fcsm.calibrate(recipe, data=data, threads=1).save(folder / name)
     return fcsm.load_parameters(folder / name)
 
@@ -69,6 +74,21 @@ def stomachs_of_1991(params: fcsm.Parameters, data: Path) -> pd.DataFrame:
     return table.assign(other_years=scores.fish_shares(result, data, range(1981, 1991)).theirs)
 
 
+def status_quo() -> pd.DataFrame:
+    """By year, the LFI and its parts with no change in fishing, and the quantiles of the members' LFI."""
+    sea = fcsm.load_parameters("north_sea")
+    one, members = (
+        fcsm.run(sea, summary=True, **options).isel(scenario=0) for options in ({}, {"ensemble": MEMBERS})
+    )
+    parts = one.large_survey_biomass / one.survey_biomass.sel(species=list(sea.settings.lfi_species)).sum(
+        "species"
+    )
+    band = members.lfi.quantile([0.05, 0.5, 0.95], "member").to_pandas().T
+    chance = (members.lfi >= sea.settings.lfi_target).mean("member").to_pandas()
+    table = parts.to_pandas()[["cod", "haddock", "saithe", "whiting"]].assign(lfi=one.lfi.to_pandas())
+    return table.join(band).assign(on_target=chance).loc[2020:]
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path)
@@ -90,9 +110,14 @@ def main() -> None:
     published = pd.read_csv(data / "north_sea_diet/fmsy_published.csv").pivot_table(
         "f_per_year", "species", "source"
     )
-    for measure in ("landings", "catch"):
-        ours = fcsm.msy("north_sea", measure=measure)[["f_msy", "f_nash"]].to_pandas()
-        print("", measure, ours.join(published[["sag_2022", "nash_rpath"]]), sep="\n")
+    sea = fcsm.load_parameters("north_sea")
+    ours = fcsm.msy(sea, nash=False)[["f_msy"]].to_pandas()
+    variable = {name: scores.f_msy(sea.with_step(15), name, 24) for name in ("cod", "haddock", "herring")}
+    print(
+        "", ours.assign(with_variation=pd.Series(variable)).join(published.sag_2022), status_quo(), sep="\n\n"
+    )
+    for beside in (other_models.beside_sms, other_models.beside_ecosim):
+        print("", beside(sea, data).to_string(), sep="\n")
     print("", sweep_table(fcsm.run_file("table6", parameters="north_sea", summary=True)), sep="\n")
 
 

@@ -4,6 +4,9 @@ from itertools import pairwise
 
 import numpy as np
 import pandas as pd
+from scipy.interpolate import CubicSpline
+
+import fcsm
 
 PREDATORS = ["cod", "haddock", "whiting", "saithe", "grey_gurnard"]
 PREY = ["cod", "haddock", "whiting", "norway_pout", "herring", "sandeel"]
@@ -92,8 +95,53 @@ def recent_means(table):
 
 
 def survey_lfi(result, data):
-    observed = pd.read_csv(data / "north_sea/lfi_observed.csv", index_col="year").lfi_8_species
+    observed = pd.read_csv(
+        data / "north_sea_later/lfi_observed_1986_2015.csv", index_col="year"
+    ).lfi_8_species
     return _beside(result.lfi.to_series(), observed)
+
+
+def lfi_parts(result, data, species=("cod", "haddock", "saithe")):
+    """Each species' mean part of the LFI, by (species, first year of the period)."""
+    files = ("north_sea/survey_length.csv", "north_sea_later/survey_length_extra.csv")
+    survey = pd.concat(pd.read_csv(data / name) for name in files).query(
+        "species not in ['herring', 'sprat']"
+    )
+    large = survey.query("length_cm > 40").pivot_table("cpue_kg_per_hour", "year", "species", "sum")
+    theirs = large.div(survey.groupby("year").cpue_kg_per_hour.sum(), axis="index")
+    total = result.survey_biomass.sel(species=survey.species.unique()).sum("species")
+    ours = (result.large_survey_biomass / total).to_pandas().loc[theirs.index]
+    period = pd.cut(theirs.index, [1986, 2000, 2010, 2016], right=False, labels=[1986, 2000, 2010])
+    return _beside(
+        *(each[list(species)].groupby(period, observed=True).mean().unstack() for each in (ours, theirs))
+    )
+
+
+def rations(result, data):
+    """Tonnes eaten a year by (predator, shortest length), beside ICES's rations for the same fish."""
+    coefficients = pd.read_csv(data / "north_sea_diet/ration_coefficients.csv")
+    mean = result[["diet_by_length", "mean_numbers_at_length"]].sel(year=EARLIER).mean("year")
+    ours, theirs = {}, {}
+    for name, edges in (BANDS | {"grey_gurnard": (10, 20, 30, 999)}).items():
+        fish, own = result.sel(species=name), mean.sel(species=name)
+        quarters = coefficients[coefficients.predator == name].itertuples()
+        kg = sum(each.a_kg_per_quarter * (fish.weight / 1000) ** each.b for each in quarters)
+        for low, high in pairwise(edges):
+            within = (fish.length >= low) & (fish.length < high)
+            theirs[name, low] = float((own.mean_numbers_at_length * kg * within).sum()) / 1000
+            ours[name, low] = float(own.diet_by_length.sel(predator_length=slice(low, high - 1)).sum())
+    return _beside(pd.Series(ours), pd.Series(theirs))
+
+
+def f_msy(params, name, members, levels=(0.1, 0.15, 0.2, 0.27, 0.35, 0.45, 0.6, 0.8), years=(30, 60)):
+    """The F that gives the most landings, as a mean over members and years, with other species' F held."""
+    last = params.settings.reference_year
+    now = next(row.f for row in params.fishing if (row.species, row.year) == (name, last))
+    scenarios = [fcsm.Scenario(f"f-{level}", species={name: level / now}) for level in levels]
+    result = fcsm.run(params, scenarios, last + years[1], ensemble=members, summary=True)
+    curve = result.landings.sel(species=name, year=slice(last + years[0], None)).mean(["member", "year"])
+    fine = np.geomspace(levels[0], levels[-1], 500)
+    return fine[CubicSpline(np.log(levels), curve)(np.log(fine)).argmax()]
 
 
 def unfished(result):

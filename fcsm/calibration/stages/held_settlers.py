@@ -17,8 +17,8 @@ from fcsm.community.parameters.parameter_set import STAGE_PARAMETERS, Parameters
 from fcsm.core.cautions import caution, some_of
 
 _VARIABLES = ("census", "catch", "landings", "settlers", "viable_share")
-_MATCHING_RUNS, _RELEASING_RUNS = 15, 25
-_DAMPING = 0.8
+_MATCHING_RUNS, _RELEASING_RUNS = 15, 40
+_DAMPING, _LEAST_DAMPING = 0.8, 0.15
 _CLOSE_ENOUGH, _SAME_SETTLERS, _OTHER_HISTORY = 0.1, 0.005, 0.1
 
 
@@ -120,7 +120,8 @@ class HeldSettlers:
         )
         for space, part in self._parts():
             part[space.strengths] = np.log(self._curves[space.name].strength[: len(part[space.strengths])])
-        worst = {}
+        worst = {space.name: np.inf for space in self._spaces}
+        damping = dict.fromkeys(worst, _DAMPING)
         for _ in range(_RELEASING_RUNS):
             short = np.log(
                 (held.history["settlers"] + 1e-200) / (self._run(holding=False).history["settlers"] + 1e-200)
@@ -131,7 +132,10 @@ class HeldSettlers:
                     len(part[space.strengths]),
                 )
                 change = own[:count] if count else own.mean(keepdims=True)
-                part[space.strengths if count else slice(-1, None)] += _DAMPING * change
+                # Where settlers are in proportion to eggs, a change to one class moves all later ones too.
+                if np.abs(change).max() > worst[space.name]:
+                    damping[space.name] = max(damping[space.name] / 2, _LEAST_DAMPING)
+                part[space.strengths if count else slice(-1, None)] += damping[space.name] * change
                 worst[space.name] = np.abs(change).max()
             if max(worst.values()) < _SAME_SETTLERS:
                 break

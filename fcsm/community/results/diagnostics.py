@@ -9,6 +9,7 @@ from fcsm.community.engine import Model, hindcast
 from fcsm.community.parameters import classes, history
 from fcsm.community.parameters.files import as_parameters
 from fcsm.community.parameters.fit_record import FitRecord
+from fcsm.community.parameters.growth_history import GrowthHistory
 from fcsm.community.parameters.parameter_set import Parameters
 from fcsm.community.parameters.plausibility import caution_of_threshold, caution_of_values
 from fcsm.community.results.dataset import trajectories
@@ -231,11 +232,13 @@ _LIMITS = {
 
 def _of_limits(judged: xr.Dataset, params: Parameters) -> Iterator[str]:
     if "last_class_share" in judged:
-        ends = [
-            params[name].max_length / params[name].asymptotic_length
-            for name in judged.species.values.tolist()
-        ]
-        judged = judged.assign(last_class_share=judged.last_class_share * np.less(ends, FULL_GROWN))
+        # By (year, species), the largest length as a share of that year's L_∞.
+        own = np.array([each.max_length / each.asymptotic_length for each in params.species])
+        ends = xr.DataArray(
+            own / GrowthHistory(params, judged.year.values).ratios[1],
+            {"year": judged.year.values, "species": list(params.species_names)},
+        )
+        judged = judged.assign(last_class_share=judged.last_class_share * (ends < FULL_GROWN))
     for variable, (limit, text) in _LIMITS.items():
         if variable in judged and (judged[variable].values > limit).any():
             beyond = judged[variable] > limit
