@@ -28,6 +28,13 @@ def scenarios() -> Any:
     return fcsm.run(SET, [*cuts, fcsm.Scenario("all-half", all=0.5)], YEAR)
 
 
+@cache
+def closure() -> Any:
+    """The closed area is made up."""
+    closed = [{"area": ["35F3", "35F4", "36F4", "36F5", "37F5"], "metiers": ["beam_trawl", "otter_trawl"]}]
+    return fcsm.run(SET, [fcsm.Scenario("as-now"), fcsm.Scenario("box", closures=closed)], YEAR, summary=True)
+
+
 def wider_mesh() -> Any:
     return fcsm.run(SET, [fcsm.Scenario("as-now"), fcsm.Scenario("120-mm", mesh={"otter_trawl": 1.2})], YEAR)
 
@@ -78,6 +85,7 @@ GALLERY: list[tuple[str, Callable[[], Any], str]] = [
     ("sea", scenarios, "biomass ssb landings fishing_mortality catch_by_metier map"),
     ("sea", scenarios, "food_web diet mortality growth spectrum trade_off"),
     ("sea", wider_mesh, "landings_by_metier value_by_metier"),
+    ("sea", closure, "large_fish_map effort_map landings_map value_map"),
     ("sea", hungry, "feeding_level"),
     ("sea", ensemble, "lfi risk"),
     ("sea", lambda: fcsm.sweep(SET, ["all", "cod", "saithe", "otter_trawl"], [0, 0.5, 1.5]), "sweep"),

@@ -10,13 +10,13 @@ from fcsm.community.parameters.parameter_set import Parameters
 from fcsm.core.cautions import caution, some_of
 from fcsm.core.errors import InputError
 from fcsm.core.names import label
+from fcsm.gis.distributions import Distribution, distribution, usual_distribution
 from fcsm.gis.layers import LFI_TEXT, layer_names
 from fcsm.management.advice import has_quotas
 from fcsm.management.plans import projection_years
 from fcsm.management.result_tables import VALUE_VARIABLES, central, metier_value, value_note
 from fcsm.management.scenario_changes import changes_of, start_year_of
 from fcsm.management.space.closure_terms import Closure
-from fcsm.management.space.distributions import Distribution, distribution, usual_distribution
 from fcsm.management.space.geography import Geography, even_shares
 from fcsm.management.verdicts.plan_of_result import NO_CHANGE, changes_in_words, plan_of, scenarios_of
 
@@ -161,10 +161,13 @@ class Maps:
         """The first year of a scenario's closures."""
         return start_year_of(self.scenarios[scenario], self.projected)
 
-    def closures_in(self, scenario: str, year: int) -> tuple[Closure, ...]:
-        """Those of a scenario's closures that are in force in a year."""
-        closures = self.closures(scenario)
-        return closures if closures and year >= self.start_year(scenario) else ()
+    def closures_in(self, scenario: str, year: int, metier: str = "") -> list[Closure]:
+        """Those of a scenario's closures that are in force in a year, for one métier or for any."""
+        return [
+            each
+            for each in self.closures(scenario)
+            if year >= self.start_year(scenario) and (not (metier and each.metiers) or metier in each.metiers)
+        ]
 
     @cached_property
     def usual(self) -> Distribution:

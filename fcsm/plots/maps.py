@@ -94,17 +94,20 @@ class _Drawing:
         ranked = sorted(distance.index, key=lambda name: (not self.maps.closures(name), -distance[name]))
         return [first, *distance.index[distance.index.isin(ranked[: most - 1])]]
 
-    def panel(self, axes: Axes, scenario: str, values: np.ndarray | float, scale: ScalarMappable) -> None:
-        """Draw values by rectangle, or one for the whole sea, with the coast and the scenario's closures."""
+    def panel(
+        self, axes: Axes, scenario: str, values: np.ndarray | float, scale: ScalarMappable, metier: str = ""
+    ) -> None:
+        """Draw values by rectangle, or one for the whole sea, with the closures of one métier or of all."""
         fill = _NO_SHARES if np.ndim(values) else scale.to_rgba(np.ma.masked_invalid([values]))[0]
         sea = axes.add_patch(PathPatch(self._coast, facecolor=fill, linewidth=0))
         if np.ndim(values):
             cells = self.maps.geography.cells
             axes.pcolormesh(cells.lon, cells.lat, values, norm=scale.norm, cmap=scale.cmap, clip_path=sea)
         axes.add_artist(PathPatch(self._coast, fill=False, edgecolor=MUTED, linewidth=0.4, zorder=3))
-        for closure in self.maps.closures_in(scenario, self.year):
+        for closure in self.maps.closures_in(scenario, self.year, metier):
             edge = _path(as_multipolygon(shapely.from_wkb(closure.wkb)))
-            axes.add_artist(PathPatch(edge, fill=False, edgecolor=CLOSED_COLOUR, linewidth=0.9, zorder=4))
+            axes.add_artist(PathPatch(edge, fill=False, edgecolor="white", linewidth=1.9, zorder=4))
+            axes.add_artist(PathPatch(edge, fill=False, edgecolor=CLOSED_COLOUR, linewidth=0.9, zorder=5))
         self._frame(axes)
 
     def _frame(self, axes: Axes) -> None:
@@ -192,7 +195,8 @@ def comparison_figure(result: xr.Dataset, quantity: str) -> Figure:
         for row, name in zip(grid, shown, strict=True):
             is_change = name != maps.baseline
             for axes, field in zip(row, columns, strict=True):
-                drawing.panel(axes, name, values[name, field], of_changes if is_change else of_amounts)
+                scale = of_changes if is_change else of_amounts
+                drawing.panel(axes, name, values[name, field], scale, field.owner)
                 total = _total_text(float(np.nansum(values[name, field])), is_percent, is_change)
                 heading = _wrapped(name) if in_one_row else "" if is_change else _wrapped(field.whose, 18)
                 axes.set_title(f"{heading}\nwhole sea: {total}".strip(), fontsize=9)
@@ -205,7 +209,7 @@ def comparison_figure(result: xr.Dataset, quantity: str) -> Figure:
         bars += [(of_changes, grid[1:], f"Difference from {_wrapped(maps.baseline, 30)}")] * (len(shown) > 1)
         for scale, beside, text in bars:
             ticks = scale.norm.boundaries  # type: ignore[attr-defined]
-            tall = 1 if in_one_row else len(beside.reshape(-1, len(columns)))
+            tall = 2 if in_one_row else len(beside.reshape(-1, len(columns)))
             bar = figure.colorbar(scale, ax=list(beside.flat), label=text, pad=0.02, aspect=16 * tall)
             bar.set_ticks(ticks, labels=[number_text(each, is_percent) for each in ticks], fontsize=8)
         notes = [CAVEAT, maps.note(Field(quantity)), "Medians of the members." * ("member" in result.dims)]

@@ -45,14 +45,26 @@ def _rectangle_name(lon: float, lat: float) -> str:
     return f"{code} ({place})" if (code := ices_name(lon, lat)) else place
 
 
+def _shapes(maps: Maps) -> list[str]:
+    """Each shape that some scenario closes, once."""
+    names = maps.result.scenario.values.tolist()
+    return list(dict.fromkeys(each.wkb for name in names for each in maps.closures(name)))
+
+
 def _layer(maps: Maps, field: Field, legend: Legend, values: list[Any]) -> dict[str, Any]:
     """`values` are by (scenario, rectangle), and None for a scenario that has no such map."""
+    shapes = _shapes(maps)
     return {
         "quantity": field.quantity,
         "title": QUANTITIES[field.quantity].title,
         "metier": field.whose if field.quantity in FLEET_QUANTITIES else None,
         "note": maps.note(field),
         "values": values,
+        # By scenario, the places in `areas` of the closures that bind this métier.
+        "closed": [
+            [shapes.index(each.wkb) for each in maps.closures_in(name, int(maps.years[0]), field.owner)]
+            for name in maps.result.scenario.values.tolist()
+        ],
         **legend._asdict(),
     }
 
@@ -80,8 +92,9 @@ def map_data(answer: Answer) -> dict[str, Any] | None:
     outline, shares, cells, _ = maps.geography
     page, at_sea = _Projection(outline), (cells.sea_km2 > 0) & bool(shares)
     lfi = [short_numbers(maps[name].survey[Field(LFI)][0, at_sea]) if shares else [] for name in names]
-    closures = [maps.closures_in(name, answer.year) for name in names]
-    shapes = list(dict.fromkeys(closure.wkb for each in closures for closure in each))
+    shapes = shapely.simplify(
+        shapely.from_wkb(np.array(_shapes(maps), object)), _SMALLEST_DETAIL / page.across
+    )
     return {
         "width": _WIDTH,
         "height": page.height,
@@ -90,10 +103,7 @@ def map_data(answer: Answer) -> dict[str, Any] | None:
             {"name": _rectangle_name(cells.lon[x], cells.lat[y]), "path": page.path(cells.sea[y, x])}
             for y, x in zip(*np.nonzero(at_sea), strict=True)
         ],
-        "areas": [
-            page.path(shapely.from_wkb(each).simplify(_SMALLEST_DETAIL / page.across)) for each in shapes
-        ],
-        "closed": [[shapes.index(closure.wkb) for closure in each] for each in closures],
+        "areas": [page.path(shape) for shape in shapes],
         "layers": [
             _layer(maps, Field(LFI), Legend(LFI_CLASSES, DIFFERENCE_CLASSES), lfi),
             *(_effect_layers(maps, names, at_sea) if shares else ()),

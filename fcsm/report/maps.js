@@ -33,7 +33,7 @@ function mapViews(layer) {
 }
 
 function mapFigure(layer, view, views) {
-  const { width, height, outline, cells, areas, closed } = data.map;
+  const { width, height, outline, cells, areas } = data.map;
   const sea = make("path", { d: outline, fill: cells.length ? NO_VALUE : classColour(view.classes, view.whole) });
   const rectangles = cells.map(({ name, path }, cell) => {
     const shape = make("path", { class: "cell", d: path, fill: classColour(view.classes, view.values[cell]) });
@@ -41,7 +41,7 @@ function mapFigure(layer, view, views) {
     onPoint(shape, (event) => showTip(event.clientX, event.clientY, name, lines()));
     return shape;
   });
-  const closures = closed[view.scenario].map((area) => make("path", { class: "closed", d: areas[area] }));
+  const closures = layer.closed[view.scenario].map((area) => make("path", { class: "closed", d: areas[area] }));
   const frame = { viewBox: `-2 -2 ${width + 4} ${height + 4}`, role: "img", "aria-label": `Map: ${layer.title}` };
   const key = view.classes.map(([, , text, colour]) => make("li", {}, make("i", { style: `background:${colour}` }), text));
   return make("figure", {},
@@ -58,7 +58,7 @@ function drawMaps() {
   menu.replaceChildren(...layers.map(({ metier }) => make("option", {}, metier ?? "")));
   menu.selectedIndex = layers.indexOf(layer);
   byId("map-title").textContent = [layer.title, layer.metier].filter(Boolean).join(", ");
-  const isClosed = data.map.closed[state.scenario].length > 0;
+  const isClosed = layer.closed[state.scenario].length > 0;
   byId("map-note").textContent = `${layer.note} ${isClosed ? "Black lines are closed areas." : ""}`;
   if (compared().some(({ scenario }) => !layer.values[scenario])) {
     const text = "Only the best scenarios have this map. For another, run fcsm report with --scenario.";

@@ -212,3 +212,5 @@ def test_the_reader_sees_where_a_closure_moves_the_effort(reading):
         page.locator(".cell").first.hover()
         assert words(page, "#tip") == "39F2 (55.25°N, 2.5°E) box: 0% open: 50% Difference: −50%"
         assert [each.locator(".closed").count() for each in page.locator("#maps figure").all()] == [1, 0, 1]
+        page.select_option("#metier", label="Nets")
+        assert page.locator(".closed").count() == 0
