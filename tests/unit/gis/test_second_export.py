@@ -93,3 +93,20 @@ def test_changes_of_a_program_that_has_ended_are_kept(result, package):
         holder.kill()
     fcsm.save_gis(result, package.parent)
     assert sql(package, "SELECT count(*) FROM notes") == [(0,)]
+
+
+def test_the_layers_of_an_earlier_release_are_replaced_unless_edited(result, package, tmp_path):
+    def as_released():
+        sql(package, "UPDATE gpkg_contents SET description = 'The model has no space: its totals are spread'")
+        sql(package, "DELETE FROM gpkg_contents WHERE table_name = 'effects'")
+        sql(package, "DELETE FROM gpkg_geometry_columns WHERE table_name = 'effects'")
+        sql(package, "DROP TABLE effects")
+        for table in ("sea", "rectangles"):
+            sql(package, f"ALTER TABLE {table} DROP COLUMN change_lfi_b")
+
+    as_released()
+    assert package in fcsm.save_gis(result, tmp_path)
+    as_released()
+    sql(package, "ALTER TABLE sea ADD COLUMN effort_2020")
+    with pytest.raises(InputError, match=r"fields of your own \(effort_2020\)"):
+        fcsm.save_gis(result, tmp_path)
