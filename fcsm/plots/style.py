@@ -84,7 +84,11 @@ def add_caption(figure: Figure, paragraphs: Sequence[str]) -> None:
     added = len(lines) * _LINE_HEIGHT + _MARGIN
     total = height + added
     figure.set_size_inches(width, total)
-    figure.set_layout_engine("constrained", rect=(0, added / total, 1, height / total))
+    # The layout keeps no room for a legend that has an anchor, so that room is taken from the axes here.
+    beside = max(
+        (each.get_window_extent().width / figure.dpi + _MARGIN for each in figure.legends), default=0
+    )
+    figure.set_layout_engine("constrained", rect=(0, added / total, 1 - beside / width, height / total))
     for legend in figure.legends:
         legend.set_bbox_to_anchor((0, added / total, 1, height / total))
     for number, line in enumerate(lines):

@@ -88,7 +88,7 @@ def _small_panels(
 ) -> Figure:
     """A panel for each of the `series`, and a line at its limit if there are `limits`."""
     rows, columns = panel_grid(len(series))
-    with new_figure(2.3 * columns + 2, 1.9 * rows + 0.8) as figure:
+    with new_figure(2.3 * columns + 2, max(1.9 * rows + 0.8, 3.1)) as figure:
         for axes, (title, values) in zip(panels(figure, len(series)), series.items(), strict=True):
             lines = _draw(axes, values, result, 4)
             if limits:

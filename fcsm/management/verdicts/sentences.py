@@ -279,13 +279,11 @@ def stocks_at_risk(outcomes: Outcomes) -> Iterator[str]:
 
 
 def _yearly_risks(outcomes: Outcomes) -> str:
-    """The stocks whose chance of being below the limit is over ICES's bound, each in its worst year."""
+    """The stocks whose yearly risk is over ICES's bound, the worst first and with its worst year."""
     risk = outcomes.yearly_risk(outcomes.subject)
     highest = risk.max().sort_values(ascending=False, kind="stable")
-    over = [
-        f"{name} ({chance_text(chance)} in {risk[name].idxmax()})"
-        for name, chance in highest[highest > ACCEPTED_RISK].items()
-    ]
+    if over := highest.index[highest > ACCEPTED_RISK].tolist():
+        over[0] += f" ({chance_text(highest.iloc[0])} in {risk[over[0]].idxmax()})"
     which = f"is passed by {some_of(over, _MOST_STOCKS)}" if over else "is kept"
     return f"ICES's bound of {ACCEPTED_RISK:.0%} in each single year {which}."
 
