@@ -25,7 +25,8 @@ class Answer(Verdict):
         """The ledger of the scenarios that are shown, best first, against the first of the whole result."""
         whole = self.result if self.whole is None else self.whole
         names = dict.fromkeys([whole.scenario.values[0], *self.shown.scenario.values])
-        return ledger_of(whole.sel(scenario=list(names)), self.params, totals=True)
+        small = whole.drop_dims(["length_class", "prey", "age_group"], errors="ignore")
+        return ledger_of(small.sel(scenario=list(names)), self.params, totals=True)
 
     @cached_property
     def shown(self) -> xr.Dataset:

@@ -54,7 +54,7 @@ def gains_from_small_fish(outcomes: Outcomes) -> Iterator[str]:
 
 def causes_of_losses(outcomes: Outcomes, stocks: list[str]) -> Iterator[str]:
     """For `stocks` that fall under the subject: the predator, or fishing, that adds most mortality."""
-    if "mortality_by_source" not in outcomes.result:
+    if "mortality_by_source" not in outcomes.result or "source" not in outcomes.result.dims:
         yield "This result does not hold the predators behind them; run its scenarios again to have those."
         return
     mortality = outcomes.result.mortality_by_source.transpose(..., "species", "source")

@@ -112,7 +112,7 @@ def _species_amounts(result: xr.Dataset, species: list[str]) -> np.ndarray:
 
 def _amounts(result: xr.Dataset, params: Parameters, totals: bool) -> tuple[list[str], np.ndarray]:
     """The names in the column `metier`, and their amounts as `_metier_amounts` gives them."""
-    if "landings_by_metier" not in result:
+    if "landings_by_metier" not in result or "metier" not in result.dims:
         return [TOTAL], _species_amounts(result, list(params.species_names))
     names, amounts = result.metier.values.tolist(), _metier_amounts(result)
     total = amounts.sum(axis=-1, keepdims=True)

@@ -366,6 +366,8 @@ def _ensemble_notes(outcomes: Outcomes) -> Iterator[str]:
     )
     if outcomes.members < ENOUGH_MEMBERS:
         text += f" The chances are rough: they come from only {outcomes.members} members."
+    half, rare = (chance_with_error(each, outcomes.members) for each in (0.5, ACCEPTED_RISK))
+    text += f" Every chance has a sampling error, as in {half} or {rare}."
     if implausible := outcomes.result.attrs.get("implausible_draws"):
         text += f" {implausible} more parameter draws were implausible, and were left out."
     yield text
