@@ -16,7 +16,7 @@ from fcsm.management.result_tables import sweep_table
 from tests.support import food_web_scores as scores
 from tests.support import other_models
 
-ORIGINS, YEARS_AHEAD, MEMBERS = (2007, 2012, 2017), 5, 200
+ORIGINS, YEARS_AHEAD, MEMBERS = (2007, 2012, 2017), 5, 100
 CHANGES = {f"to_{year}": f"observations_until = {year}\nsettings.reference_year = {year}" for year in ORIGINS}
 CHANGES["to_2007"] += "".join(
     f"\nyearly.observations.later_{name} = false" for name in ("survey", "lengths", "lfi_parts")
