@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from fcsm.community.engine import Refit
+from fcsm.community.engine import NewGear
 from fcsm.community.parameters import history
 from fcsm.community.parameters.parameter_set import Parameters
 from fcsm.community.parameters.rows import Gear
@@ -19,9 +19,9 @@ class GearChange(Gear):
     from_year: Year | None = None
 
 
-def refits(
+def new_gears(
     params: Parameters, gears: Mapping[str, Mapping[str, GearChange]], start_year: int
-) -> tuple[Refit, ...]:
+) -> tuple[NewGear, ...]:
     """From changes by métier and species. One for `all` comes first, so that a species' own goes over it."""
     found, first_year = [], params.settings.reference_year + 1
     for metier, changes in sorted(gears.items()):
@@ -45,5 +45,5 @@ def refits(
                     )
                     gear_of[species] = (was or Gear()).model_copy(update=change.given())
                     gear_of[species].check_curves()
-                    found.append(Refit(number, params.species_names.index(species), year, change))
+                    found.append(NewGear(number, params.species_names.index(species), year, change))
     return tuple(found)

@@ -89,7 +89,7 @@ def run(
     0.394
     """
     plan = Plan.parse({"scenario": Scenario(STATUS_QUO) if scenarios is None else scenarios})
-    return _carry_out(plan, as_parameters(params), end_year, options)
+    return _run_plan(plan, as_parameters(params), end_year, options)
 
 
 @cautious
@@ -112,7 +112,7 @@ def sweep(
     ['status-quo', 'cod x0', 'cod x2']
     """
     plan = Plan.parse({"sweep": {"levers": levers, "multipliers": multipliers}})
-    return _carry_out(plan, as_parameters(params), end_year, options)
+    return _run_plan(plan, as_parameters(params), end_year, options)
 
 
 @cautious
@@ -130,7 +130,7 @@ def grid(
     >>> fcsm.grid(sea, {"otter_trawl": [0.5, 1], "beam_trawl": [0, 1, 2]}, 2010).sizes["scenario"]
     6
     """
-    return _carry_out(Plan.parse({"sweep": {"grid": levels}}), as_parameters(params), end_year, options)
+    return _run_plan(Plan.parse({"sweep": {"grid": levels}}), as_parameters(params), end_year, options)
 
 
 @cautious
@@ -148,10 +148,10 @@ def run_file(
     >>> fcsm.run_file("figure4", end_year=2009, summary=True).lfi.dims
     ('scenario', 'year')
     """
-    return _carry_out(*load_plan(source, parameters), end_year, options, source)
+    return _run_plan(*load_plan(source, parameters), end_year, options, source)
 
 
-def _carry_out(
+def _run_plan(
     plan: Plan,
     params: Parameters,
     end_year: int | None,

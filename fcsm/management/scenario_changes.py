@@ -11,7 +11,7 @@ from fcsm.core.errors import InputError
 from fcsm.core.names import match
 from fcsm.core.validation import located
 from fcsm.management.advice import quota_policy
-from fcsm.management.gear_changes import refits
+from fcsm.management.gear_changes import new_gears
 from fcsm.management.levers import Lever
 from fcsm.management.scenarios import LEVERS, Scenario
 from fcsm.management.schedules import by_year
@@ -49,7 +49,7 @@ def changes_of(scenario: Scenario, params: Parameters, years: range) -> Changes:
             years,
             **arrays,
             rules=tuple(_rule(scenario, name, params, years, start) for name in sorted(scenario.rules)),
-            refits=refits(params, scenario.gears, start),
+            new_gears=new_gears(params, scenario.gears, start),
             quotas=quota_policy(scenario, params, years, start),
             closures=_closures(scenario, params, start) if scenario.closures else None,
         )

@@ -21,22 +21,22 @@ from fcsm.management.schedules import Schedule, Step, by_year, values_of
 _STOCK_FACTOR = 100.0
 _ROUNDING = 1e-6
 _FALLING = 0.8
-_MOST_SAID = 20
+_MOST_CAUTIONS = 20
 _WARMING_LEAVES_OUT = (
     "warming changes only growth and metabolism. Its main known effect, on recruitment, is left out, and so "
     "are changes in range and plankton; `larval_mortality` can stand for an effect on recruitment"
 )
 
 
-def _say(findings: Iterable[tuple[str, str]]) -> None:
+def _raise_cautions(findings: Iterable[tuple[str, str]]) -> None:
     """From (scenario, text): one caution for each text, and a count past the first few."""
     scenarios = defaultdict(list)
     for name, text in findings:
         scenarios[text].append(repr(name))
-    for text in list(scenarios)[:_MOST_SAID]:
+    for text in list(scenarios)[:_MOST_CAUTIONS]:
         caution(f"in {some_of(dict.fromkeys(scenarios[text]), 3)}, {text}")
-    if len(scenarios) > _MOST_SAID:
-        caution(f"{len(scenarios) - _MOST_SAID:,} more cautions about scenarios are left out")
+    if len(scenarios) > _MOST_CAUTIONS:
+        caution(f"{len(scenarios) - _MOST_CAUTIONS:,} more cautions about scenarios are left out")
 
 
 def caution_of_future_fishing(params: Parameters) -> None:
@@ -89,7 +89,7 @@ def caution_of_scenarios(scenarios: Iterable[Scenario], params: Parameters, year
                 "gear differs; a rule's f_target sets F with any gear"
             )
 
-    _say((scenario.name, text) for scenario in scenarios for text in findings(scenario))
+    _raise_cautions((scenario.name, text) for scenario in scenarios for text in findings(scenario))
 
 
 def _of_percentages(scenario: Scenario) -> Iterator[str]:
@@ -201,7 +201,7 @@ def caution_of_outcomes(
             for rule in changes.rules:
                 yield from _of_rule_as_run(rule, changes.years, stocks.isel(species=rule.species))
 
-    _say((each.name, text) for each in scenarios for text in findings(each, futures[each.name]))
+    _raise_cautions((each.name, text) for each in scenarios for text in findings(each, futures[each.name]))
 
 
 def _of_rule_as_run(rule: Rule, years: range, stock: xr.Dataset) -> Iterator[str]:

@@ -22,7 +22,7 @@ from fcsm.community.engine.changes import (
     RuleTerms,
 )
 from fcsm.community.engine.fishing import status_quo_f
-from fcsm.community.engine.fleets import Refit
+from fcsm.community.engine.fleets import NewGear
 from fcsm.community.engine.hindcast import hindcast
 from fcsm.community.engine.model_run import Model, Run
 from fcsm.community.engine.outputs import (
@@ -56,7 +56,7 @@ __all__ = [  # noqa: RUF022 (grouped by use)
     "Changes",
     "Rule",
     "RuleTerms",
-    "Refit",
+    "NewGear",
     "QuotaPolicy",
     "AdviceTerms",
     "Closures",

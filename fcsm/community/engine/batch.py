@@ -42,7 +42,7 @@ def last_year_of(history: Outputs) -> LastYear:
 class Batch:
     """The kernel's arrays for 1 to LANES runs that share a structure. Spare lanes hold an empty sea.
 
-    It keeps only the books that its `variables` need.
+    It adds up only the totals that its `variables` need.
     """
 
     def __init__(self, runs: Sequence[Run], variables: Collection[str] = VARIABLES) -> None:
@@ -78,33 +78,33 @@ class Batch:
         """A view of one of the kernel's arrays, by (run, row)."""
         return array.reshape(len(array), self._lanes).T[: len(self.runs)]
 
-    def begin_year(self, met: Conditions, holding: bool = False) -> None:
+    def begin_year(self, given: Conditions, holding: bool = False) -> None:
         """Set the rates and start the year's totals at 0. While `holding`, settlers ignore the eggs."""
         structure, rates, biology = self.structure, self.rates, self.biology
-        if met.pace is not None:
-            biology = met.pace.applied_to(biology)
+        if given.growth is not None:
+            biology = given.growth.applied_to(biology)
         for name, values in biology.by_name().items():
             if name in Rates._fields:
                 getattr(rates, name)[:] = values
-        rates.fishing[:] = fishing_rate(met.fishing.by_class, structure.step_days)
+        rates.fishing[:] = fishing_rate(given.fishing.by_class, structure.step_days)
         larvae = ~structure.settled
-        rates.mortality[:, larvae] *= met.larval_multiplier[:, structure.classes.species[larvae]]
-        if met.mortality_multiplier is not None:
-            rates.mortality[:] *= met.mortality_multiplier
-        rates.mortality[:] += met.given_predation / structure.steps_per_year
+        rates.mortality[:, larvae] *= given.larval_multiplier[:, structure.classes.species[larvae]]
+        if given.mortality_multiplier is not None:
+            rates.mortality[:] *= given.mortality_multiplier
+        rates.mortality[:] += given.given_predation / structure.steps_per_year
         total = np.minimum(self._rates.fishing + self._rates.mortality, HIGHEST_RATE)
         np.exp(-total, out=self._rates.fixed_survival)
-        rates.outside_demand[:] = met.outside_demand / structure.steps_per_year
-        rates.settlement[:] = met.settlement
-        rates.larval_passage[:] = survival_per_move(biology.larval_survival, met.larval_multiplier)
+        rates.outside_demand[:] = given.outside_demand / structure.steps_per_year
+        rates.settlement[:] = given.settlement
+        rates.larval_passage[:] = survival_per_move(biology.larval_survival, given.larval_multiplier)
         rates.held_load[:] = biology.steady_viable * holding
         for sums in (*self._totals, self._scratch.eggs_laid):
             sums[:] = 0
         if self.limitation is not None:
             # The kernel changes these two in the rates, and starts each time from the year's own.
-            given = biology._replace(mortality=rates.mortality, progression=rates.progression)
+            of_year = biology._replace(mortality=rates.mortality, progression=rates.progression)
             for name, values in self.limitation._asdict().items():
-                values[:] = getattr(given, name, 0)
+                values[:] = getattr(of_year, name, 0)
 
     def advance(self, first_long_step: int, last_long_step: int) -> None:
         """Take the year's long steps from the first up to the last, in the kernel."""
@@ -131,7 +131,9 @@ class Batch:
         start, when = self.state.copy(), f"the spin-up before {year}" if spinning_up else str(year)
         fish = start[:, : self.structure.fish_count]
         record = self._harvest_control.run_year(
-            conditions(self.runs, year, start), fish, lambda met: self._take_year(start, met, holding, when)
+            conditions(self.runs, year, start),
+            fish,
+            lambda given: self._take_year(start, given, holding, when),
         )
         if self.ages is not None:
             record.survivors = self.state[:, : self.structure.fish_count].copy()
@@ -153,11 +155,11 @@ class Batch:
         self.ages = kept[0] if self.ages is None else self.ages
         self._with_diets, self._by_quarter = kept[1:]
 
-    def _take_year(self, start: np.ndarray, met: Conditions, holding: bool, when: str) -> Year:
+    def _take_year(self, start: np.ndarray, given: Conditions, holding: bool, when: str) -> Year:
         structure = self.structure
         fish, calendar = structure.fish_count, structure.calendar
         self.state[:] = start
-        self.begin_year(met, holding)
+        self.begin_year(given, holding)
         ends = np.linspace(0, calendar[-1], QUARTERS + 1 if self._by_quarter else 2)
         stops = np.abs(calendar - ends[:, np.newaxis]).argmin(axis=1).tolist()
         states, exposures = {0: start}, {0: np.zeros_like(start[:, :fish])}
@@ -166,9 +168,11 @@ class Batch:
             states[last], exposures[last] = self.state.copy(), self.totals.exposure.copy()
         if not np.isfinite(self._state.sum() + self._totals.background_deaths.sum()) and self._fault():
             self.state[:] = start
-            self.begin_year(met, holding)
+            self.begin_year(given, holding)
             self._explain_fault(when)
-        record = Year(self.runs, states[self._census_at][:, :fish], start, self.totals, met, self.limitation)
+        record = Year(
+            self.runs, states[self._census_at][:, :fish], start, self.totals, given, self.limitation
+        )
         record.progression = self.rates.progression
         if (limited := self.limitation) is not None:
             record.progression = limited.progression * limited.growth_share_sum / limited.number_sum

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fcsm.community.engine.fleets import Orders, Refit, Retention
+from fcsm.community.engine.fleets import GearSettings, NewGear, Retention
 
 # No rule or quota fishes harder than this, at a selection of 1. A catch that needs more is not taken in full.
 MAX_LEVEL = 5.0
@@ -93,7 +93,7 @@ class Changes:
     predators: np.ndarray | None = None  # multiplies their numbers, by outside predator
     warming: np.ndarray | None = None  # °C
     rules: tuple[Rule, ...] = ()
-    refits: tuple[Refit, ...] = ()
+    new_gears: tuple[NewGear, ...] = ()
     quotas: QuotaPolicy | None = None
     closures: Closures | None = None
     process: Process | None = None
@@ -102,14 +102,14 @@ class Changes:
         """One year's row of one of the arrays of multipliers."""
         return 1.0 if multipliers is None else multipliers[year - self.years.start]
 
-    def orders(self, year: int) -> Orders:
+    def gear_settings(self, year: int) -> GearSettings:
         """What the scenario asks of the gears in a year."""
         row = year - self.years.start
         ruled = [(rule.species, rule.terms[row]) for rule in self.rules]
         mesh = () if self.mesh is None or (self.mesh[row] == 1).all() else tuple(self.mesh[row].tolist())
-        return Orders(
+        return GearSettings(
             mesh,
-            tuple(refit for refit in self.refits if refit.from_year <= year),
+            tuple(new for new in self.new_gears if new.from_year <= year),
             tuple((at, terms.landing_size_cm) for at, terms in ruled if terms.landing_size_cm is not None),
             tuple(
                 Retention(at, terms.retention_l50_cm, terms.retention_range_cm or 0.0)

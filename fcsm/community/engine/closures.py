@@ -17,11 +17,18 @@ from fcsm.community.engine.changes import Closures
 from fcsm.community.engine.fleets import Curves
 from fcsm.community.engine.forecast import LastYear
 from fcsm.community.engine.model_run import Model
-from fcsm.core.compiler import kernel
+from fcsm.core.compiler import compiled, kernel
+from fcsm.core.vectors import LANES, Vector, every, if_below, load_chunk, padded, store_chunk, total
 
 _STEPS = 24  # in a year; they are implicit, and so stable at any rate of growth or mixing
+_BY_PART = ("small", "large", "density", "new_density")
 _HIGHEST_RATE = 1e6  # for a class that is empty, and so has only the fish that have just entered it
 _TRACE = 1e-100  # keeps numbers from becoming denormal, which is slow
+
+
+@compiled
+def _at_least(values: Vector, lowest: float) -> Vector:
+    return if_below(values, lowest, lowest, values)
 
 
 @kernel
@@ -58,40 +65,47 @@ def _follow_parts(
     `numbers` and `entering` are from `_follow_stock`. `excess_f` is the local F less its mean, and `added_f`
     is F' - F; they are per step, and by (class, part) like `home`. A class needs only the one below it, so
     each is taken through the whole year in turn. `below`, by (step, part), holds the ratios of the class
-    below, and starts at 1. `kept` is working space.
+    below, and starts at 1. `kept` is working space. The parts are taken a vector at a time.
     """
     steps, parts = below.shape
     for row in range(len(ratio)):
-        now, total, fish = ratio[row], mean[row], numbers[row, 0] / 2
-        for part in range(parts):
-            total[part] = fish * now[part]
+        now, summed, fish = ratio[row], mean[row], numbers[row, 0] / 2
+        excess, added, shares = excess_f[row], added_f[row], home[row]
+        for at in range(0, parts, LANES):
+            store_chunk(summed, at, fish * load_chunk(now, at))
         for step in range(steps):
-            for part in range(parts):
-                rate = max(entering[row, step] + excess_f[row, part], 0.0)
-                kept[part] = 1 / max(1 + rate + added_f[row, part] + mixing, 0.1 + mixing)
-                now[part] = (now[part] + rate * below[step, part]) * kept[part] + _TRACE
-            if mixing > 0:
-                # The mean over the parts at the end of the step is on both sides, so it is solved for.
-                unmixed = mean_kept = 0.0
-                for part in range(parts):
-                    unmixed += home[row, part] * now[part]
-                    mean_kept += home[row, part] * kept[part]
-                for part in range(parts):
-                    now[part] += mixing * unmixed / (1 - mixing * mean_kept) * kept[part]
+            # First each part by itself, with the sums that mixing needs.
+            unmixed, mean_kept, smaller = every(0.0), every(0.0), below[step]
+            for at in range(0, parts, LANES):
+                rate = _at_least(entering[row, step] + load_chunk(excess, at), 0.0)
+                share = 1.0 / (_at_least(1.0 + rate + load_chunk(added, at), 0.1) + mixing)
+                alone = (load_chunk(now, at) + rate * load_chunk(smaller, at)) * share + _TRACE
+                unmixed = unmixed + load_chunk(shares, at) * alone
+                mean_kept = mean_kept + load_chunk(shares, at) * share
+                store_chunk(kept, at, share)
+                store_chunk(now, at, alone)
+            # The mean over the parts at the end of the step is on both sides, so it is solved for.
+            arriving = mixing * total(unmixed) / (1 - mixing * total(mean_kept))
             weight = numbers[row, step + 1] / (2 if step == steps - 1 else 1)
             fish += weight
-            for part in range(parts):
-                below[step, part] = now[part]
-                total[part] += weight * now[part]
-        for part in range(parts):
-            total[part] /= fish
+            for at in range(0, parts, LANES):
+                mixed = load_chunk(now, at) + arriving * load_chunk(kept, at)
+                store_chunk(now, at, mixed)
+                store_chunk(smaller, at, mixed)
+                store_chunk(summed, at, load_chunk(summed, at) + weight * mixed)
+        for at in range(0, parts, LANES):
+            store_chunk(summed, at, load_chunk(summed, at) / fish)
 
 
 class ClosedAreas:
     """The closures of one run, and where its fish are. Arrays by class have all species end to end."""
 
     def __init__(self, model: Model, closures: Closures) -> None:
-        self.closures, self._structure = closures, model.structure
+        self._structure, self._parts = model.structure, closures.density.shape[1]
+        # Empty parts are added, up to a whole number of vectors.
+        spare = (0, 0), (0, padded(self._parts) - self._parts)
+        by_part = {name: np.pad(getattr(closures, name), spare) for name in _BY_PART}
+        self.closures = closures = closures._replace(**by_part)
         owner, large = model.structure.classes.species, model.large[:, np.newaxis]
         self._home = (1 - large) * closures.small[owner] + large * closures.large[owner]
         # A métier's local F is its effort per area, scaled so that the mean over the fish is the set's F.
@@ -108,7 +122,7 @@ class ClosedAreas:
         `numbers` are those of 1 January. Growth, natural mortality and settlers are as in the `known` year.
         Where rules or quotas change that F, the year's own is not known yet, so last year's stands for it.
         """
-        self._known, self._numbers = known, numbers / (self._home * self._ratio).sum(axis=1)
+        self._known, self._numbers = known, numbers / np.vecdot(self._home, self._ratio)
         self._assumed = fishing if self._last_managed is None else self._last_managed
         self._project(self._assumed)
 
@@ -162,4 +176,4 @@ class ClosedAreas:
             ratio = start + (end - start) * structure.census_step / structure.steps_per_year
         relative = ratio / (self._home * ratio).sum(axis=1, keepdims=True)
         sums, weights = structure.by_species, weights + _TRACE
-        return (sums(relative.T * weights) / sums(weights)).T
+        return (sums(relative.T * weights) / sums(weights)).T[:, : self._parts]

@@ -8,7 +8,7 @@ import numpy as np
 from fcsm.community.engine.changes import Factors
 from fcsm.community.engine.fishing import Fishing, fishing_inputs, fishing_mortality
 from fcsm.community.engine.model_run import Run
-from fcsm.community.engine.year_of_growth import Pace, pace
+from fcsm.community.engine.year_of_growth import GrowthFactors, growth_factors
 
 
 class Conditions(NamedTuple):
@@ -16,7 +16,7 @@ class Conditions(NamedTuple):
 
     year: int
     fishing: Fishing
-    pace: Pace | None  # None where growth is constant
+    growth: GrowthFactors | None  # None where growth is constant
     larval_multiplier: np.ndarray  # on mortality before settlement, by species
     settlement: np.ndarray  # multiplier on the number that settle, by species
     outside_demand: np.ndarray  # by outside predator, g/m² a year
@@ -42,7 +42,14 @@ def conditions(runs: Sequence[Run], year: int, state: np.ndarray | None = None) 
         growth, mortality = np.where(settled, [factors.growth, factors.natural_mortality], 1)
     fishing = fishing_mortality(inputs)
     return Conditions(
-        year, fishing, pace(runs, year, state, growth), larval, settlement, outside, given, mortality
+        year,
+        fishing,
+        growth_factors(runs, year, state, growth),
+        larval,
+        settlement,
+        outside,
+        given,
+        mortality,
     )
 
 

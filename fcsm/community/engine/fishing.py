@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fcsm.community.engine.fleets import Curves, Orders
+from fcsm.community.engine.fleets import Curves, GearSettings
 from fcsm.community.engine.model_run import Model, Run
 
 
@@ -45,14 +45,14 @@ def fishing_inputs(runs: Sequence[Run], year: int) -> FishingInputs:
     effort, multiplier = np.ones(share.shape[:2]), np.ones(share.shape)
     curves = []
     for lane, run in enumerate(runs):
-        orders = Orders()
+        settings = GearSettings()
         if changes := run.changes:
             effort[lane, :-1] = changes.in_year(changes.effort, year)
             multiplier[lane] = changes.in_year(changes.all_fishing, year) * changes.in_year(
                 changes.species_fishing, year
             )
-            orders = changes.orders(year)
-        curves.append(run.model.fleets.curves(year, orders))
+            settings = changes.gear_settings(year)
+        curves.append(run.model.fleets.curves(year, settings))
     return FishingInputs(level, share, effort, multiplier, curves)
 
 

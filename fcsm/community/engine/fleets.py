@@ -18,7 +18,7 @@ _CURVES_KEPT = 64
 _PLAIN = Gear()
 
 
-class Refit(NamedTuple):
+class NewGear(NamedTuple):
     """What a scenario changes in one métier's gear for one species: the keys that `gear` gives."""
 
     metier: int
@@ -35,11 +35,11 @@ class Retention(NamedTuple):
     selection_range: float
 
 
-class Orders(NamedTuple):
+class GearSettings(NamedTuple):
     """What a scenario asks of the gears in one year."""
 
     mesh: tuple[float, ...] = ()  # by métier
-    refits: tuple[Refit, ...] = ()
+    new_gears: tuple[NewGear, ...] = ()
     landing_sizes: tuple[tuple[int, float], ...] = ()  # a harvest rule's, with its species
     retentions: tuple[Retention, ...] = ()
 
@@ -134,7 +134,7 @@ class Fleets:
                 for each in params.species
             ]
         )
-        self._curves: dict[tuple[int, Orders], Curves] = {}
+        self._curves: dict[tuple[int, GearSettings], Curves] = {}
 
     def _row(self, year: int) -> int:
         return min(year, self._years[-1]) - self._years.start
@@ -166,19 +166,19 @@ class Fleets:
         metiers = self._params.metier_names if rows else ()
         return np.array([sum(row.value for row in rows if row.metier == name) for name in metiers], float)
 
-    def curves(self, year: int, orders: Orders) -> Curves:
+    def curves(self, year: int, settings: GearSettings) -> Curves:
         """The selection in a year, with a scenario's changes of gear."""
-        key = self._row(year), orders
+        key = self._row(year), settings
         if (curves := self._curves.get(key)) is None:
             if len(self._curves) > _CURVES_KEPT:
                 self._curves.clear()
             curves = self._curves[key] = self._new_curves(*key)
         return curves
 
-    def _new_curves(self, row: int, orders: Orders) -> Curves:
-        caught, killed, landed_share = self._by_metier(row, orders)
+    def _new_curves(self, row: int, settings: GearSettings) -> Curves:
+        caught, killed, landed_share = self._by_metier(row, settings)
         reference_row = self._row(self._params.settings.reference_year)
-        changed = any(orders) or (
+        changed = any(settings) or (
             row >= reference_row
             and (bool(self._params.gears) or not np.array_equal(caught[0], self._selection[reference_row]))
         )
@@ -192,7 +192,7 @@ class Fleets:
 
     @cached_property
     def _usual_summary(self) -> np.ndarray:
-        caught, _, _ = self._by_metier(self._row(self._params.settings.reference_year), Orders())
+        caught, _, _ = self._by_metier(self._row(self._params.settings.reference_year), GearSettings())
         return self._over_lengths(caught, self.shares)
 
     def _over_lengths(self, caught: np.ndarray, f: np.ndarray) -> np.ndarray:
@@ -211,34 +211,34 @@ class Fleets:
             [history.mean_f_weights(params, each) or np.zeros(each.class_count) for each in params.species]
         )
 
-    def _by_metier(self, row: int, orders: Orders) -> np.ndarray:
+    def _by_metier(self, row: int, settings: GearSettings) -> np.ndarray:
         """By (métier, class): the selection, its part that dies, and the share of the dead that is landed."""
         usual = np.array([self._selection[row], self._selection[row], self._landed_share[row]])[:, np.newaxis]
-        if not (self._params.gears or any(orders)):
+        if not (self._params.gears or any(settings)):
             return usual
         curves = np.repeat(usual, len(self.shares), axis=1)
         of_species = np.split(curves, self._starts[1:-1], axis=-1)
         for index, own in enumerate(of_species):
-            self._fit_gears(own, index, self._years[row], orders)
-        for index, l50, width in orders.retentions:
+            self._fit_gears(own, index, self._years[row], settings)
+        for index, l50, width in settings.retentions:
             lengths = classes.class_lengths(self._params.species[index])
             of_species[index][:2] *= selectivity.logistic(lengths, l50, width) if width else lengths >= l50
         return curves
 
-    def _fit_gears(self, curves: np.ndarray, index: int, year: int, orders: Orders) -> None:
+    def _fit_gears(self, curves: np.ndarray, index: int, year: int, settings: GearSettings) -> None:
         """Change one species' `curves`, which begin as its usual ones, to those of each métier's gear."""
         params, species = self._params, self._params.species[index]
-        ruled_size = dict(orders.landing_sizes).get(index)
+        ruled_size = dict(settings.landing_sizes).get(index)
         if ruled_size is not None:
             curves[2] = _share_above(species, ruled_size)
         usual, _, legal = curves[:, -1]
         gears = history.gears_in_force(params, species, year)
         for metier, name in enumerate(params.metier_names):
-            gear, mesh = gears.get(name, _PLAIN), orders.mesh[metier] if orders.mesh else 1.0
+            gear, mesh = gears.get(name, _PLAIN), settings.mesh[metier] if settings.mesh else 1.0
             own_curve = gear.l50_cm is not None
-            for refit in orders.refits:
-                if (refit.metier, refit.species) == (metier, index):
-                    gear = gear.model_copy(update=refit.gear.given())
+            for new in settings.new_gears:
+                if (new.metier, new.species) == (metier, index):
+                    gear = gear.model_copy(update=new.gear.given())
             if gear is _PLAIN and mesh == 1:
                 continue
             caught, kept = _caught(species, usual, gear, own_curve, mesh), legal

@@ -7,7 +7,7 @@ import numpy as np
 
 from fcsm.community.engine.biology import biology_of
 from fcsm.community.engine.changes import Changes
-from fcsm.community.engine.fleets import Fleets, Orders
+from fcsm.community.engine.fleets import Fleets, GearSettings
 from fcsm.community.engine.forecast import LastYear
 from fcsm.community.engine.structure import structure_of
 from fcsm.community.equations.indicator import share_above
@@ -51,7 +51,7 @@ class Model:
         fishing = [
             np.repeat(self.fleets.level(year), curves.class_counts) * curves.killed
             for year in years
-            for curves in [self.fleets.curves(year, Orders())]
+            for curves in [self.fleets.curves(year, GearSettings())]
         ]
         by_year = (fishing, self.settlement, self.larval_multiplier, self.outside_demand)
         return all(np.all(np.equal(each, each[0])) for each in (*by_year, self.growth.ratios.swapaxes(0, 1)))

@@ -10,12 +10,12 @@ from fcsm.community.engine.age_groups import AgeShares
 from fcsm.community.engine.closures import ClosedAreas
 from fcsm.community.engine.conditions import Conditions
 from fcsm.community.engine.fishing import reported_f
-from fcsm.community.engine.fleets import Orders
+from fcsm.community.engine.fleets import GearSettings
 from fcsm.community.engine.forecast import YEAR_CLASSES_REMEMBERED, LastYear
 from fcsm.community.engine.kernel_arrays import FoodLimitation, YearTotals
 from fcsm.community.engine.model_run import Model, Run
 from fcsm.community.engine.quarterly_diets import Stomachs
-from fcsm.community.engine.year_of_growth import Pace
+from fcsm.community.engine.year_of_growth import GrowthFactors
 from fcsm.community.equations.indicator import large_fish_indicator
 from fcsm.core.variables import Variable
 
@@ -125,14 +125,14 @@ class Year(Census):
         census: np.ndarray,
         start: np.ndarray,
         totals: YearTotals,
-        met: Conditions,
+        given: Conditions,
         limitation: FoodLimitation | None = None,
     ) -> None:
         super().__init__([run.model for run in runs], census)
-        self._runs, self._met, self._limitation = runs, met, limitation
+        self._runs, self._given, self._limitation = runs, given, limitation
         self._start = start[:, : self._structure.fish_count]
         self._totals = totals
-        self._fishing = met.fishing.by_class
+        self._fishing = given.fishing.by_class
 
     @cached_property
     def _fish_years(self) -> np.ndarray:
@@ -159,13 +159,13 @@ class Year(Census):
     @cached_property
     def _caught(self) -> np.ndarray:
         """Tonnes by (run, métier, class)."""
-        return self._met.fishing.by_metier * self.mean_tonnes[:, np.newaxis]
+        return self._given.fishing.by_metier * self.mean_tonnes[:, np.newaxis]
 
     @cached_property
     def _landed(self) -> np.ndarray:
         """Tonnes by (run, métier, class)."""
         landed = self._caught.copy()
-        for of_run, curves in zip(landed, self._met.fishing.inputs.curves, strict=True):
+        for of_run, curves in zip(landed, self._given.fishing.inputs.curves, strict=True):
             of_run *= curves.landed_share
         return landed
 
@@ -207,9 +207,9 @@ class Year(Census):
 
     def _at_usual_f(self, amounts: np.ndarray) -> np.ndarray:
         """By (run, species, métier), what the set's own F lands of `amounts` by (run, métier or 1, class)."""
-        year, fleets = self._met.year, [model.fleets for model in self._models]
-        landed = np.array([each.curves(year, Orders()).landed for each in fleets])
-        f = np.array([each.level(year) for each in fleets])[:, np.newaxis] * self._met.fishing.inputs.share
+        year, fleets = self._given.year, [model.fleets for model in self._models]
+        landed = np.array([each.curves(year, GearSettings()).landed for each in fleets])
+        f = np.array([each.level(year) for each in fleets])[:, np.newaxis] * self._given.fishing.inputs.share
         count = f.shape[1] - 1  # The last entry is for the species that have no métier.
         return (f[:, :count] * self._sum(landed[:, :count] * amounts)).transpose(0, 2, 1)
 
@@ -238,13 +238,13 @@ class Year(Census):
 
     @_variable("year-1", "level of fishing mortality", "species")
     def fishing_mortality(self) -> np.ndarray:
-        return reported_f(self._met.fishing.inputs)
+        return reported_f(self._given.fishing.inputs)
 
     @_variable("1", "effort, as a multiple of the last known year's", "metier")
     def effort(self) -> np.ndarray:
         """NaN in earlier years, as the métiers' shares are no record of the past."""
-        year = self._met.year
-        effort = self._met.fishing.inputs.effort.copy()
+        year = self._given.year
+        effort = self._given.fishing.inputs.effort.copy()
         for of_run, run in zip(effort, self._runs, strict=True):
             if changes := run.changes:
                 of_run *= changes.in_year(changes.all_fishing, year)
@@ -254,12 +254,14 @@ class Year(Census):
 
     @_variable("t", "quota: the catch that is advised or agreed, discards included", "species")
     def quota(self) -> np.ndarray:
-        return np.full(self._met.settlement.shape, np.nan) if self._met.quota is None else self._met.quota
+        return (
+            np.full(self._given.settlement.shape, np.nan) if self._given.quota is None else self._given.quota
+        )
 
     @_variable("1", "the species whose quota stopped the métier; empty if none did", "metier")
     def choke(self) -> np.ndarray:
         """The index of the species, which the result replaces by its name."""
-        return np.full(self.effort.shape, np.nan) if self._met.choke is None else self._met.choke[:, :-1]
+        return np.full(self.effort.shape, np.nan) if self._given.choke is None else self._given.choke[:, :-1]
 
     @_variable("t", "food eaten in the year", "species")
     def consumption(self) -> np.ndarray:
@@ -291,9 +293,10 @@ class Year(Census):
     @_variable("t", "food eaten in the year, by the predator's length", "species", "predator_length", "prey")
     def diet_by_length(self) -> np.ndarray:
         biologies = [model.biology for model in self._models]
-        if (pace := self._met.pace) is not None:
+        if (growth := self._given.growth) is not None:
             biologies = [
-                Pace(*factors).applied_to(each) for each, *factors in zip(biologies, *pace, strict=True)
+                GrowthFactors(*factors).applied_to(each)
+                for each, *factors in zip(biologies, *growth, strict=True)
             ]
         if (limitation := self._limitation) is not None:
             fed = (
@@ -383,7 +386,7 @@ class Year(Census):
             progression=self.progression.copy(),
             season=by_step / (settlers + 1e-300),
             settlers=remembered[:, -YEAR_CLASSES_REMEMBERED:],
-            year_class=self._met.settlement,
+            year_class=self._given.settlement,
             ssb=self.ssb,
             catch=self._sum(self._caught),
             mean_tonnes=self.mean_tonnes,
@@ -456,7 +459,7 @@ class Year(Census):
         return self._rates_at_age[1] + self._rates_at_age[2]
 
 
-# What needs more books than a batch keeps anyway.
+# The variables that need totals which a batch adds up only on request.
 BY_AGE = frozenset(name for name, variable in VARIABLES.items() if "age_group" in variable.dims)
 BY_QUARTER = frozenset({"diet_by_length", "quarterly_state"})
 OF_QUOTAS = frozenset({"quota", "choke"})

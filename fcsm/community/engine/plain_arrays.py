@@ -62,9 +62,9 @@ def plain_forcing(year: Conditions, run: int = 0) -> Forcing:
         year.settlement[run],
         year.outside_demand[run],
     )
-    if year.pace is None:
+    if year.growth is None:
         return forcing
-    return forcing._replace(growth=year.pace.growth[run], metabolism=year.pace.metabolism[run])
+    return forcing._replace(growth=year.growth.growth[run], metabolism=year.growth.metabolism[run])
 
 
 def plain_state(structure: Structure, rows: np.ndarray) -> State:

@@ -13,7 +13,7 @@ from fcsm.community.equations.growth import crowding_factor, growth_factor, mean
 from fcsm.core.errors import InputError
 
 
-class Pace(NamedTuple):
+class GrowthFactors(NamedTuple):
     """Factors on the species' own growth and metabolism, by (run, class). They are 1 for larvae."""
 
     growth: np.ndarray
@@ -60,7 +60,9 @@ def _crowding_factors(runs: Sequence[Run], state: np.ndarray) -> np.ndarray:
     return factors
 
 
-def pace(runs: Sequence[Run], year: int, state: np.ndarray, multiplier: np.ndarray | None) -> Pace | None:
+def growth_factors(
+    runs: Sequence[Run], year: int, state: np.ndarray, multiplier: np.ndarray | None
+) -> GrowthFactors | None:
     """The year's factors, or None if every run has its species' own values.
 
     `state` is that of 1 January, by (run, row). A user's process gives the `multiplier` on growth.
@@ -82,4 +84,4 @@ def pace(runs: Sequence[Run], year: int, state: np.ndarray, multiplier: np.ndarr
             "the units in growth.csv and any factor on growth, or raise its asymptotic_length, "
             "or shorten time_step_days"
         )
-    return Pace(growth, np.where(structure.settled, metabolism, 1))
+    return GrowthFactors(growth, np.where(structure.settled, metabolism, 1))
