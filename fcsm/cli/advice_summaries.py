@@ -51,7 +51,8 @@ def _print_by_species_and_metier(verdict: Verdict) -> None:
     )
     if "metier_landings_change" in result:
         is_mixed = result.attrs["fcsm_result"] == "mix" and result.metier.isin(result.mixed_lever).any()
-        effort = {"effort": (result.effort, "x{:.3f}".format)} if is_mixed else {}
+        heading = "effort, against the policy's" if "policy" in result.attrs else "effort"
+        effort = {heading: (result.effort, "x{:.3f}".format)} if is_mixed else {}
         change = {"change of landings (kt)": (result.metier_landings_change, _signed_kilotonnes)}
         print()
         _print_along("", "metier", {**effort, **change})

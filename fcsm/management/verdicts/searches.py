@@ -278,7 +278,7 @@ def mix_details(outcomes: Outcomes) -> Iterator[str]:
     yield from _policy(result)
     if "total_value" in result and (usual := result.total_value.to_series().get(outcomes.baseline, 0)) > 0:
         change = float(result.total_value.sel(scenario=outcomes.subject)) / usual - 1
-        yield f"Over those years it gives {comparison_text(change)} the status quo."
+        yield f"{when.capitalize()} it gives {comparison_text(change)} the status quo."
     if "above_limit_from" in result:
         risk = f", in all but {100 * result.attrs['accepted_risk']:g}% of the members" * bool(
             outcomes.members
