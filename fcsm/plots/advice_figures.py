@@ -95,6 +95,8 @@ def mix_figure(result: xr.Dataset) -> Figure:
     year, lfi = int(result.year[-1]), central(result.lfi.isel(year=-1))
     sought = sought_value(result)
     value = result[sought]
+    if not in_tonnes and value.max() >= 1e6:
+        unit, what = 1_000_000, f"{what} (millions)"
     if sought != "value":
         what += f", {result.attrs['start_year']}–{year}" + ", discounted" * bool(
             result.attrs["discount_rate"]
@@ -119,7 +121,7 @@ def mix_figure(result: xr.Dataset) -> Figure:
         draw_target(left, result.attrs["lfi_target"])
         ylabel = "Large fish indicator" + ", median of members" * ("member" in result.dims)
         left.set(title=f"The trade-off in {year}", xlabel=what, ylabel=ylabel)
-        left.set(xlim=(0, None), ylim=(0, None))
+        left.set(xlim=(0, 1.05 * left.get_xlim()[1]), ylim=(0, 1.1 * left.get_ylim()[1]))
         left.legend(loc="lower left", ncols=2)
         _bars(right, mix_multipliers(result), left=1)
         right.set(
