@@ -116,7 +116,7 @@ class Scorer:
         """
         start = self.question.start_year
         ssb = self._run([{}, {"all": 0.0}], ["ssb"], self._members, check=True)["ssb"]
-        is_below = (self._shares_of_limits(ssb, self._members) < 1).all(axis=0)[self._years >= start]
+        is_below = self._shares_of_limits(ssb, self._members).max(axis=0)[self._years >= start] < 1
         return np.where(is_below.any(axis=0), self._outlook.year, start)
 
     def _shares_of_limits(self, ssb: np.ndarray, members: Sequence[Member]) -> np.ndarray:
@@ -163,5 +163,5 @@ class Scorer:
         reached = reached_with(self.question.probability or 1, lfi)
         values, last = np.median(yearly @ self._weights, axis=0), np.median(yearly[:, :, -1], axis=0)
         weight = _TARGET_BEFORE_LIMITS if self._terms.above_limits else 1.0
-        columns = zip(settings, reached, values, margins, last, lfi.T, strict=True)
-        return [Point(*each, lfi_weight=weight) for each in columns]
+        columns = zip(settings, reached, values, margins, last, lfi.T, [weight] * len(settings), strict=True)
+        return [Point(*each) for each in columns]

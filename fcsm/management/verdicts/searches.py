@@ -203,7 +203,7 @@ def sought_value(result: xr.Dataset) -> str:
 
 def mix_multipliers(result: xr.Dataset) -> xr.DataArray:
     """The multiplier of each lever of a mix. Earlier releases mixed only the métiers."""
-    return result.get("mixed_multiplier", result.get("effort"))
+    return result["mixed_multiplier" if "mixed_multiplier" in result else "effort"]
 
 
 def mix_headline(outcomes: Outcomes) -> str:
