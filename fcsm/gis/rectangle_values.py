@@ -290,7 +290,8 @@ class ScenarioMaps:
     @cached_property
     def fleets(self) -> Fields:
         """Effort, catch, landings and value, as far as the result has them. Earlier years are NaN."""
-        totals, fields = self._totals, {}
+        totals = self._totals
+        fields: Fields = {}
         if (effort := self._effort()) is not None:
             fields |= self._by_metier("effort", self._distribution.effort(effort))
         if "catch" in totals:

@@ -102,7 +102,7 @@ class _Drawing:
         sea = axes.add_patch(PathPatch(self._coast, facecolor=fill, linewidth=0))
         if np.ndim(values):
             cells = self.maps.geography.cells
-            axes.pcolormesh(cells.lon, cells.lat, values, norm=scale.norm, cmap=scale.cmap, clip_path=sea)
+            axes.pcolormesh(cells.lon, cells.lat, values, cmap=scale.cmap, clip_path=sea).set_norm(scale.norm)
         axes.add_artist(PathPatch(self._coast, fill=False, edgecolor=MUTED, linewidth=0.4, zorder=3))
         for closure in self.maps.closures_in(scenario, self.year, metier):
             edge = _path(as_multipolygon(shapely.from_wkb(closure.wkb)))

@@ -91,7 +91,9 @@ def map_data(answer: Answer) -> dict[str, Any] | None:
     maps = Maps(answer.shown.sel(year=[answer.year]), params, geography_of(params))
     outline, shares, cells, _ = maps.geography
     page, at_sea = _Projection(outline), (cells.sea_km2 > 0) & bool(shares)
-    lfi = [short_numbers(maps[name].survey[Field(LFI)][0, at_sea]) if shares else [] for name in names]
+    lfi: list[Any] = [
+        short_numbers(maps[name].survey[Field(LFI)][0, at_sea]) if shares else [] for name in names
+    ]
     shapes = shapely.simplify(
         shapely.from_wkb(np.array(_shapes(maps), object)), _SMALLEST_DETAIL / page.across
     )

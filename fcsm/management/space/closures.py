@@ -128,7 +128,7 @@ def closed_sea(closures: Sequence[Closure], params: Parameters) -> ClosedSea:
             if not inside.any():
                 raise _misses_the_sea(shapely.from_wkb(closure.wkb), geography.outline)
             named = [metiers.index(match("métier", name, metiers)) for name in closure.metiers]
-        where = np.ix_(named or list(range(len(effort))), np.flatnonzero(inside))
+        where = np.ix_(np.array(named or range(len(effort)), int), np.flatnonzero(inside))
         displaced[where] = np.fmin(displaced[where], closure.displace)
     is_open = np.isnan(displaced)
     moved, left = np.nansum(effort * displaced, axis=1), (effort * is_open).sum(axis=1)
