@@ -13,7 +13,7 @@ from measuring import best_of, floor, process, seconds
 
 import fcsm
 from fcsm.community.engine.batch import simulate
-from fcsm.community.engine.hindcast import hindcast
+from fcsm.community.engine.history_cache import hindcast
 from fcsm.community.engine.model_run import Model, Run
 from fcsm.community.results.futures import variables_kept
 

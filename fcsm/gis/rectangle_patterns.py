@@ -11,8 +11,8 @@ import pandas as pd
 from pydantic import Field, model_validator
 from scipy.ndimage import gaussian_filter
 
-from fcsm.community.engine import ratio
 from fcsm.community.parameters.organisms import Origin
+from fcsm.core.arithmetic import ratio
 from fcsm.core.cautions import caution, some_of
 from fcsm.core.errors import InputError
 from fcsm.core.names import normalise, unknown

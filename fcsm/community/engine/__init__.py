@@ -23,7 +23,7 @@ from fcsm.community.engine.changes import (
 )
 from fcsm.community.engine.fishing import status_quo_f
 from fcsm.community.engine.fleets import NewGear
-from fcsm.community.engine.hindcast import hindcast
+from fcsm.community.engine.history_cache import hindcast
 from fcsm.community.engine.model_run import Model, Run
 from fcsm.community.engine.outputs import (
     CAUSES,

@@ -11,6 +11,8 @@ comes from the whole stock, plus the amount by which the local F is above the me
 caught, the survivors are younger.
 """
 
+from typing import Any
+
 import numpy as np
 
 from fcsm.community.engine.changes import Closures
@@ -104,7 +106,7 @@ class ClosedAreas:
         self._structure, self._parts = model.structure, closures.density.shape[1]
         # Empty parts are added, up to a whole number of vectors.
         spare = (0, 0), (0, padded(self._parts) - self._parts)
-        by_part = {name: np.pad(getattr(closures, name), spare) for name in _BY_PART}
+        by_part: dict[str, Any] = {name: np.pad(getattr(closures, name), spare) for name in _BY_PART}
         self.closures = closures = closures._replace(**by_part)
         owner, large = model.structure.classes.species, model.large[:, np.newaxis]
         self._home = (1 - large) * closures.small[owner] + large * closures.large[owner]

@@ -17,6 +17,7 @@ from fcsm.community.engine.model_run import Model, Run
 from fcsm.community.engine.quarterly_diets import Stomachs
 from fcsm.community.engine.year_of_growth import GrowthFactors
 from fcsm.community.equations.indicator import large_fish_indicator
+from fcsm.core.arithmetic import ratio
 from fcsm.core.variables import Variable
 
 CAUSES = ("fishing", "predation", "background")
@@ -38,11 +39,6 @@ def _variable(units: str, long_name: str, *dims: str) -> Callable[[Callable[[Any
         return cached_property(compute)
 
     return register
-
-
-def ratio(numerator: np.ndarray, denominator: np.ndarray) -> np.ndarray:
-    """The quotient, and NaN where there is nothing to divide by."""
-    return numerator / np.where(denominator > 0, denominator, np.nan)
 
 
 class Census:

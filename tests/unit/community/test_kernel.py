@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
-from fcsm.community.engine.hindcast import hindcast
+from fcsm.community.engine.history_cache import hindcast
 from fcsm.community.engine.model_run import Model
 from tests.support.reference import Reference
 from tests.support.seas import enriched_seas, random_seas, resource, sea, species
