@@ -128,7 +128,7 @@ def test_an_ensemble_has_bands_and_chances(reading):
     with reading(ensemble) as page:
         assert page.locator("#lfi-chart .band.chosen").bounding_box()["height"] > 10
         assert point_at_last_year(page, "#lfi-chart") == f"2020 cut: {median:.3f} ({low:.3f}–{high:.3f})"
-        assert f"{ensemble.chance_on_target[0, -1]:.0%} chance" in words(page, ".lead")
+        assert f"a chance of {ensemble.chance_on_target[0, -1]:.0%} ±" in words(page, ".lead")
         assert "than in 2009" in words(page, ".lead")
         assert "from only 8 members" in words(page, ".lead")
 
