@@ -1,8 +1,9 @@
 """The search for the most valuable mix of levers that meets a goal."""
 
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.optimize import minimize
@@ -20,6 +21,8 @@ _STEP, _WIDE_STEP = 1e-5, 0.01
 # The optimiser may end just outside its constraints, so it aims this far inside them.
 _MARGIN = LFI_TOLERANCE / 2
 _MOST_ITERATIONS, _MOST_NEARING_ITERATIONS = 40, 15
+# At a kink the optimiser can try hundreds of points for no gain, so it is stopped after this many.
+_MOST_POINTS_WITH_KINKS = 30
 # As shares of the status quo's value. A curve found at the long step is accurate to only about 0.001.
 _TOLERANCE, _EXPLORED_CURVE_TOLERANCE = 2e-5, 2e-4
 # A search for a chance runs its ensemble at most so often for the mix, and for each best single lever.
@@ -29,6 +32,10 @@ _MOST_MIX_RUNS, _MOST_SINGLE_RUNS, _SINGLES_WITH_MEMBERS = 6, 4, 3
 _SPARE_LFI_SDS, _SPARE_SSB = 0.02, 0.004
 
 _Solver = Callable[[np.ndarray], Point]  # from a goal to the best point that meets it
+
+
+class _TooManyPointsError(Exception):
+    """The optimiser has tried as many points as it may."""
 
 
 class Answer(NamedTuple):
@@ -55,6 +62,7 @@ class MixSearch:
         has_kinks = [has_quotas(self._outlook.policy) or lever_kind(each) is LEVERS["mesh"] for each in mixed]
         self._steps = np.minimum(np.where(has_kinks, _WIDE_STEP, _STEP), (self.highest - self.lowest) / 2)
         self._gradients: dict[bytes, tuple[np.ndarray, np.ndarray]] = {}
+        self._most_gradients = np.inf
         self._mixes: list[Point] = []
         self._singles: dict[str, list[Point]] = {lever: [] for lever in singles}
         [self._unchanged] = self._evaluate([{}])
@@ -123,6 +131,8 @@ class MixSearch:
         """(value, LFI, margins…) and its derivatives, from one batch."""
         values = values.clip(self.lowest, self.highest)
         if values.tobytes() not in self._gradients:
+            if len(self._gradients) >= self._most_gradients:
+                raise _TooManyPointsError
             steps = np.where(values + self._steps < self.highest, self._steps, -self._steps)
             moved = [values, *(values + np.diag(steps))]
             points = self._scorer.points([dict(zip(self.levers, each, strict=True)) for each in moved])
@@ -133,6 +143,14 @@ class MixSearch:
             self._gradients[values.tobytes()] = table[0], (table[1:] - table[0]).T / steps
         return self._gradients[values.tobytes()]
 
+    def _minimize(self, *arguments: Any, **options: Any) -> None:
+        """Run the optimiser for the points that it tries, which are kept."""
+        if (self._steps > _STEP).any():
+            self._most_gradients = len(self._gradients) + _MOST_POINTS_WITH_KINKS
+        with suppress(_TooManyPointsError):
+            minimize(*arguments, **options)
+        self._most_gradients = np.inf
+
     def _come_nearer(self, goal: np.ndarray, least: np.ndarray) -> None:
         """Look for the mix that misses the goal by least. `least` is the goal on the optimiser's scale.
 
@@ -140,7 +158,7 @@ class MixSearch:
         """
         count, start = len(self.levers), self.multipliers(best_point(self._mixes, goal))
         weights = np.concatenate([np.zeros(count), [self._unchanged.lfi_weight], np.ones(len(goal) - 1)])
-        minimize(
+        self._minimize(
             lambda values: (weights @ values, weights),
             np.append(start, (least - self._with_gradient(start)[0][1:]).clip(min=0)),
             jac=True,
@@ -164,7 +182,7 @@ class MixSearch:
         best = best_point(self._mixes, goal)
         if (goal - best.conditions).max() > LFI_AGREEMENT:  # The goal is out of reach.
             return best
-        minimize(
+        self._minimize(
             lambda values: tuple(-part[0] for part in self._with_gradient(values)),
             self.multipliers(start or best),
             jac=True,
