@@ -7,8 +7,11 @@ follows R, the numbers of each class in each part as a ratio to those without th
 
 F and F' are the local fishing mortality without and with the closures, and fish return to their home shares
 at the rate of mixing, m. The rate a_j is the number that grow into class j in a year, for each fish in it. It
-comes from the whole stock, plus the amount by which the local F is above the mean: where more fish are
-caught, the survivors are younger.
+comes from the whole stock, less the amount by which the local F is below the mean: where fewer fish are
+caught, they are older.
+
+Where F is above its mean over the stock, F and F' are both scaled down until F is that mean. The home shares
+show no depletion there, so a small part that is fished hard would otherwise fill with most of the stock.
 """
 
 from typing import Any
@@ -147,11 +150,13 @@ class ClosedAreas:
             entering = np.empty((len(numbers), _STEPS))
             _follow_stock(known.settlers[-1, species] / _STEPS, growth[own], leaving[own], numbers, entering)
             self._next_ratio[own] = self._ratio[own]
+            local, mean = per_density[own] @ closures.density + _TRACE, mean_f[own, np.newaxis]
+            capped = np.minimum(local, mean)
             _follow_parts(
                 numbers,
                 entering,
-                per_density[own] @ closures.density - mean_f[own, np.newaxis],
-                per_density[own] @ added_density,
+                capped - mean,
+                per_density[own] @ added_density * capped / local,
                 self._home[own],
                 float(closures.mixing[species]) / _STEPS,
                 np.ones((_STEPS, parts)),

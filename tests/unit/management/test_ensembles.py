@@ -148,7 +148,7 @@ def test_a_target_has_each_members_own_multiplier(fitted):
 def test_an_ensemble_is_shown_saved_and_drawn(fitted, ensemble, command, tmp_path):
     fcsm.save_result(ensemble, tmp_path / "first.nc")
     printed = command("run", "first.nc", "--ensemble", 8, "--csv", "bands.csv", "--limit", "pike=1e9").stdout
-    assert "Medians of 8 members" in printed
+    assert "; 8 members." in printed and "Values are medians of the members" in printed
     assert "pike 100%" in printed
     table = pd.read_csv(tmp_path / "bands.csv").query(
         "scenario == 'cut' and year == 2021 and `quantile` == 0.5"

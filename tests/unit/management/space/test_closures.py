@@ -71,6 +71,16 @@ def test_the_small_model_is_within_2_percent_of_an_exact_one_in_every_year(mixin
     assert_allclose(ours[1] / ours[0], (exact[1] @ spawners) / (exact[0] @ spawners), rtol=0.02)
 
 
+def test_fish_build_up_in_a_heavily_fished_area_no_faster_than_the_mean_f():
+    # A tenth of the fish meet an F of 2.5, and the rest 5/18, which gives the mean of 0.5.
+    sea = two_cells(fish_in_west=0.1, effort_in_west=0.9)
+    sea = sea.changed(metiers=[sea.metiers[0].changed(share=1)])
+    result = run(sea, closing(WEST, 0, displace=0), end_year=2013, summary=False)
+    of_old_fish = result.mortality.sel(cause="fishing", species="cod", year=FUTURE)[0, :, -1]
+    years = np.arange(4) + 0.5
+    assert_allclose(of_old_fish, 5 / 18 * 0.9 / (0.9 + 0.1 * np.exp(0.5 * years)), rtol=0.02)
+
+
 def test_small_and_large_fish_are_spared_by_their_own_shares(sea):
     rows = [row.changed(large=1 - row.small) for row in sea.shares]
     params = sea.changed(shares=rows).with_settings(lfi_threshold_cm=60, lfi_target=0.3)
