@@ -49,7 +49,7 @@ def _main_sources(last: xr.Dataset, usual: xr.Dataset) -> list[str]:
     """By species, the source of mortality that explains most of its change in biomass from the `usual`."""
     rates, usual_rates = last.mortality_by_source.values, usual.mortality_by_source.values
     change = last.biomass.values / np.where(usual.biomass > 0, usual.biomass, np.nan) - 1
-    return main_sources(last.source.values, rates, usual_rates, change)
+    return main_sources(last.mortality_source.values, rates, usual_rates, change)
 
 
 def _verdict(sea: Sea, request: RunRequest, result: xr.Dataset) -> Verdict:
@@ -65,7 +65,7 @@ def _verdict(sea: Sea, request: RunRequest, result: xr.Dataset) -> Verdict:
         values = np.concatenate([each[name].values for each in results])
         judged[name] = result[name].dims, values, result[name].attrs
     judged = judged.assign_coords(
-        {name: result[name] for name in ("metier", "source") if name in judged.dims}
+        {name: result[name] for name in ("metier", "mortality_source") if name in judged.dims}
     )
     if request.target:
         judged = judged.assign_attrs(lfi_target=request.target)

@@ -30,7 +30,7 @@ VARIABLES: dict[str, Variable] = {}
 
 def is_detailed(name: str) -> bool:
     """Whether a variable is by length, age or prey, and so left out of a summary."""
-    return not {"species", "metier", "source"}.issuperset(VARIABLES[name].dims)
+    return not {"species", "metier", "mortality_source"}.issuperset(VARIABLES[name].dims)
 
 
 def _variable(units: str, long_name: str, *dims: str) -> Callable[[Callable[[Any], np.ndarray]], Any]:
@@ -338,7 +338,9 @@ class Year(Census):
         rates[:, 0] = self._fishing
         return self._spread(rates)
 
-    @_variable("year-1", "mortality by fishing and by each predator, at fixed lengths", "species", "source")
+    @_variable(
+        "year-1", "mortality by fishing and by each predator, at fixed lengths", "species", "mortality_source"
+    )
     def mortality_by_source(self) -> np.ndarray:
         """Σ m(l) B(l) / Σ B(l) over the lengths l. Predation is shared out as the tonnes eaten are.
 

@@ -28,7 +28,7 @@ def dimension_sizes(params: Parameters) -> dict[str, int]:
         "predator_length": len(_predator_lengths(params)),
         "outside_predator": len(params.outside_predators),
         "metier": len(params.metier_names),
-        "source": len(_sources_of_mortality(params)),
+        "mortality_source": len(_sources_of_mortality(params)),
     }
 
 
@@ -125,7 +125,9 @@ def trajectories(params: Parameters, names: Sequence[str], arrays: Mapping[str, 
     if "catch_by_metier" in data:
         coordinates["metier"] = labels("metier", params.metier_names, "métier")
     if "mortality_by_source" in data:
-        coordinates["source"] = labels("source", _sources_of_mortality(params), "fishing, or a predator")
+        coordinates["mortality_source"] = labels(
+            "mortality_source", _sources_of_mortality(params), "fishing, or a predator"
+        )
     if any(is_detailed(name) for name in arrays):
         coordinates["prey"] = labels("prey", diet_names(params), "prey species, resource or eggs")
         coordinates["cause"] = labels("cause", CAUSES, "cause of death")

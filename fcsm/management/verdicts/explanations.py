@@ -54,13 +54,13 @@ def gains_from_small_fish(outcomes: Outcomes) -> Iterator[str]:
 
 def causes_of_losses(outcomes: Outcomes, stocks: list[str]) -> Iterator[str]:
     """For `stocks` that fall under the subject: the predator, or fishing, that adds most mortality."""
-    if "mortality_by_source" not in outcomes.result or "source" not in outcomes.result.dims:
+    if "mortality_by_source" not in outcomes.result or "mortality_source" not in outcomes.result.dims:
         yield "This result does not hold the predators behind them; run its scenarios again to have those."
         return
-    mortality = outcomes.result.mortality_by_source.transpose(..., "species", "source")
+    mortality = outcomes.result.mortality_by_source.transpose(..., "species", "mortality_source")
     species, (rates, usual) = mortality.species.values, outcomes.subject_and_usual(mortality)
     changes = outcomes.stocks_in(outcomes.subject).ssb_change.to_numpy()
-    sources = reasons.main_sources(mortality.source.values, rates, usual, changes)
+    sources = reasons.main_sources(mortality.mortality_source.values, rates, usual, changes)
     by_source: dict[str, list[str]] = {}
     for name in stocks:
         if source := sources[species.tolist().index(name)]:

@@ -72,10 +72,10 @@ def test_mortality_by_source_is_that_at_length_on_the_last_known_biomass(result)
     year = result.sel(scenario="spare-pike", year=2018)
     fishing, predation, _ = (year.mortality * weights).sum("length_class") / weights.sum("length_class")
     rates = year.mortality_by_source
-    assert_allclose(rates.sel(source="fishing"), fishing)
-    assert_allclose(rates.drop_sel(source="fishing").sum("source"), predation)
+    assert_allclose(rates.sel(mortality_source="fishing"), fishing)
+    assert_allclose(rates.drop_sel(mortality_source="fishing").sum("mortality_source"), predation)
     by_pike, by_seal = year.diet.sel(species="pike", prey="perch"), year.outside_diet.sel(species="perch")[0]
-    pike, seal = rates.sel(species="perch", source=["pike", "seal"]).values
+    pike, seal = rates.sel(species="perch", mortality_source=["pike", "seal"]).values
     assert pike / seal == pytest.approx(float(by_pike / by_seal))
 
 

@@ -109,7 +109,7 @@ def test_the_order_of_species_and_rows_changes_nothing(small):
     assert backward.species.values.tolist() == ["roach", "perch", "pike"]
     xr.testing.assert_allclose(
         forward,
-        backward.sel(species=forward.species, prey=forward.prey, metier=forward.metier),
+        backward.sel({dim: forward[dim] for dim in ("species", "prey", "metier", "mortality_source")}),
         rtol=1e-9,
         atol=1e-12,
     )
