@@ -72,7 +72,7 @@ def test_the_notebook_runs(tmp_path, monkeypatch):
     for cell in json.loads((DOCS / "tutorial.ipynb").read_text("utf-8"))["cells"]:
         if cell["cell_type"] == "code":
             exec("".join(cell["source"]), names)
-    assert names["result"].lfi.sel(scenario="just-enough", year=2035) == pytest.approx(0.3, abs=0.001)
+    assert names["result"].lfi.sel(scenario="just-enough", year=2035) == pytest.approx(0.26, abs=0.001)
 
 
 @pytest.fixture

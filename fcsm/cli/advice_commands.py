@@ -29,8 +29,8 @@ Members = Annotated[
     typer.Option("--ensemble", metavar="N", help="Run N members (default with --probability: 200)."),
 ]
 SearchSeed = Annotated[
-    int | None,
-    typer.Option(metavar="S", min=0, help="Seed of the random numbers (default: the file's, or 0)."),
+    int,
+    typer.Option(metavar="S", min=0, help="Seed of the random numbers; 0 keeps a scenario file's own."),
 ]
 PolicyFile = Annotated[
     str | None, typer.Option(metavar="FILE", help="Search on top of the policy in this scenario file.")
@@ -85,7 +85,7 @@ def target(
     ledger: options.Ledger = None,
     max_multiplier: Annotated[float, typer.Option(help="The largest multiplier to try.")] = 2.0,
     ensemble: Members = None,
-    seed: SearchSeed = None,
+    seed: SearchSeed = 0,
     step: options.Step = None,
     threads: options.Threads = None,
     scheduler: options.Scheduler = None,
@@ -172,7 +172,7 @@ def mix(
     max_effort: Annotated[float, typer.Option(help="The largest multiplier on any métier.")] = 2.0,
     curve_points: Annotated[int, typer.Option(metavar="N", help="Points on the trade-off curve.")] = 6,
     ensemble: Members = None,
-    seed: SearchSeed = None,
+    seed: SearchSeed = 0,
     step: options.Step = None,
     threads: options.Threads = None,
     scheduler: options.Scheduler = None,

@@ -157,7 +157,7 @@ def best_mix(
     max_effort: float = 2.0,
     curve_points: int = 6,
     ensemble: int | None = None,
-    seed: int | None = None,
+    seed: int = 0,
     step: float | None = None,
     threads: int | None = None,
     client: "Client | None" = None,
@@ -185,7 +185,13 @@ def best_mix(
     >>> fcsm.best_mix(sea, lfi=0.8, year=2012, curve_points=0).effort.dims
     ('metier',)
     """
-    keys = {"end_year": year, "start_year": start_year, "ensemble": ensemble, "seed": seed, "step": step}
+    keys = {
+        "end_year": year,
+        "start_year": start_year,
+        "ensemble": ensemble,
+        "seed": seed or None,
+        "step": step,
+    }
     plan, params = policy_plan(params, scenario, policy, **keys)
     if levers is None and not params.metiers:
         raise InputError(f"the set {params.settings.name} has no métiers; add metiers.csv, or give --lever")

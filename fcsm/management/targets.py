@@ -172,7 +172,7 @@ def target(
     start_year: int | None = None,
     max_multiplier: float = 2.0,
     ensemble: int | None = None,
-    seed: int | None = None,
+    seed: int = 0,
     step: float | None = None,
     threads: int | None = None,
     client: "Client | None" = None,
@@ -198,7 +198,13 @@ def target(
     >>> bool(fcsm.target(sea, "cod", lfi=0.8, year=2015).target_met)
     True
     """
-    keys = {"end_year": year, "start_year": start_year, "ensemble": ensemble, "seed": seed, "step": step}
+    keys = {
+        "end_year": year,
+        "start_year": start_year,
+        "ensemble": ensemble,
+        "seed": seed or None,
+        "step": step,
+    }
     plan, params = policy_plan(params, scenario, policy, **keys)
     levers = _named_levers(params, lever)
     names, scanned = LEVER_SEPARATOR.join(levers), _values_to_try(levers, max_multiplier, 11, 5)

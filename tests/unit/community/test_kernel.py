@@ -32,7 +32,8 @@ def assert_step_agrees(reference, states, first, count=1):
         expected, books = reference.long_steps(state, calendar, fishing_of(batch), first)
         # A class that is nearly all eaten is left with a small difference of large numbers.
         assert np.all(np.abs(batch.state[lane] - expected) <= 1e-10 * expected + 1e-14 * state)
-        fish = state[: reference.fish]
+        # Rounding errors go with the fish that were in a class, which may be far more than it started with.
+        fish = np.maximum(state, expected)[: reference.fish]
         assert_allclose(deaths_of(batch)[lane] / fish, books["deaths"] / fish, rtol=1e-10, atol=1e-14)
         assert_allclose(diets[lane, :, : books["diet"].shape[1]], books["diet"], rtol=1e-10, atol=1e-25)
         assert_allclose(batch.totals.demand[lane], books["demand"], rtol=1e-10)
