@@ -3,7 +3,6 @@
 from collections.abc import Callable
 
 import numpy as np
-from scipy.interpolate import PchipInterpolator
 
 from fcsm.core.errors import InputError
 from fcsm.management.levers import MAX_MULTIPLIER, Lever
@@ -86,6 +85,8 @@ class Response:
 
 def crossings(multipliers: np.ndarray, lfi: np.ndarray, wanted: float) -> np.ndarray:
     """Where a shape-preserving curve through the points has that value."""
+    from scipy.interpolate import PchipInterpolator  # Here, as every verdict imports this module.
+
     roots = PchipInterpolator(multipliers, lfi).solve(wanted, extrapolate=False)
     return np.unique(roots[np.isfinite(roots)].round(12)).clip(multipliers[0], multipliers[-1])
 

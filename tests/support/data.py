@@ -5,7 +5,10 @@ from pathlib import Path
 
 import pytest
 
+import fcsm
+
 ROOT = Path(__file__).parents[2]
+PACKAGE = Path(fcsm.__file__).parent  # in the checkout, or where a wheel put it
 
 
 def data_folder(name):

@@ -102,6 +102,12 @@ def _follow_parts(
             store_chunk(summed, at, load_chunk(summed, at) / fish)
 
 
+def _summed_density(fish: np.ndarray, density: np.ndarray) -> np.ndarray:
+    """By (métier, class), the sum over the parts of fish times effort per area."""
+    # A matrix product of this size would start the threads of BLAS, which then spin and waste CPU time.
+    return np.vecdot(fish, density[:, np.newaxis])
+
+
 class ClosedAreas:
     """The closures of one run, and where its fish are. Arrays by class have all species end to end."""
 
@@ -114,8 +120,8 @@ class ClosedAreas:
         owner, large = model.structure.classes.species, model.large[:, np.newaxis]
         self._home = (1 - large) * closures.small[owner] + large * closures.large[owner]
         # A métier's local F is its effort per area, scaled so that the mean over the fish is the set's F.
-        self._mean_density = closures.density @ self._home.T  # by (métier, class)
-        self._unmoved = closures.new_density @ self._home.T / self._mean_density
+        self._mean_density = _summed_density(self._home, closures.density)  # by (métier, class)
+        self._unmoved = _summed_density(self._home, closures.new_density) / self._mean_density
         changed = (closures.new_density != closures.density).any(axis=1) @ model.fleets.shares > 0
         self._followed = np.flatnonzero(changed & np.isfinite(closures.mixing))
         self._ratio, self._next_ratio, self.mean_ratio = np.ones((3, *self._home.shape))
@@ -170,7 +176,9 @@ class ClosedAreas:
         if not self._followed.size:
             return curves.times(self._unmoved)
         fish = self._home * self.mean_ratio
-        return curves.times(self.closures.new_density @ fish.T / fish.sum(axis=1) / self._mean_density)
+        return curves.times(
+            _summed_density(fish, self.closures.new_density) / fish.sum(axis=1) / self._mean_density
+        )
 
     def relative_density(self, weights: np.ndarray, at_census: bool) -> np.ndarray:
         """By (species, part), the mean over classes with these `weights` of the share over the home share.

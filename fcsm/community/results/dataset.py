@@ -1,6 +1,7 @@
 """Labelling the model's arrays: the Dataset that users get."""
 
 import json
+from collections import deque
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -69,6 +70,10 @@ def length_coordinates(params: Parameters) -> dict[str, xr.Variable]:
     }
 
 
+# The set of the newest result, with its text, so that judging that result need not read the set again.
+_last_written: deque[tuple[str, Parameters]] = deque(maxlen=1)
+
+
 @once_for_each
 def _as_text(params: Parameters) -> str:
     return json.dumps(standalone_files(params))
@@ -88,11 +93,15 @@ def parameter_attributes(params: Parameters) -> dict[str, Any]:
         "lfi_target": settings.lfi_target,
         "fcsm_parameters": _as_text(params),
     }
+    _last_written.append((_as_text(params), params))
     return {name: value for name, value in attributes.items() if value is not None}
 
 
 def parameters_of(result: xr.Dataset, source: str) -> Parameters:
     """The parameter set that a result was computed with."""
+    for text, params in list(_last_written):
+        if text is result.attrs.get("fcsm_parameters"):
+            return params
     try:
         files = {str(name): str(text) for name, text in json.loads(result.attrs["fcsm_parameters"]).items()}
     except (KeyError, ValueError, TypeError, AttributeError):

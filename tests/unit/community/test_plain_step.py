@@ -13,7 +13,7 @@ from fcsm.community.engine.conditions import conditions
 from fcsm.community.engine.kernel_arrays import declarations
 from fcsm.community.engine.plain_arrays import plain_community, plain_forcing, plain_state
 from fcsm.community.equations.step import step
-from tests.support.data import ROOT
+from tests.support.data import PACKAGE, ROOT
 from tests.support.reference import Reference
 from tests.support.seas import enriched_seas, random_seas
 from tests.support.stepping import batch_at, deaths_of, fishing_of
@@ -72,9 +72,9 @@ def test_the_reference_imports_nothing_of_the_package():
 
 def test_the_product_uses_every_equation():
     defined, used = set(), set()
-    for path in (ROOT / "fcsm").rglob("*.py"):
+    for path in PACKAGE.rglob("*.py"):
         text = path.read_text(encoding="utf-8")
-        is_equation = path.parent == ROOT / "fcsm/community/equations"
+        is_equation = path.parent == PACKAGE / "community/equations"
         if not (is_equation or "community.equations" in text):
             continue
         for node in ast.walk(ast.parse(text)):

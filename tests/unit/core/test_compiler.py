@@ -10,7 +10,7 @@ import numba
 import pytest
 
 from fcsm.core import compiler
-from tests.support.data import ROOT
+from tests.support.data import PACKAGE
 
 TOY = "from fcsm.core.compiler import kernel\n@kernel\ndef double(x):\n    return 2 * x\n"
 
@@ -67,7 +67,7 @@ def test_an_option_that_numba_lacks_is_left_out(monkeypatch):
 
 
 def test_compiled_code_and_histories_are_keyed_on_every_file_of_the_model(tmp_path):
-    shutil.copytree(ROOT / "fcsm", tmp_path / "fcsm", ignore=shutil.ignore_patterns("*.nb?"))
+    shutil.copytree(PACKAGE, tmp_path / "fcsm", ignore=shutil.ignore_patterns("*.nb?"))
     model = tmp_path / "fcsm" / "community"
     (model / "rate.py").write_text(
         "from fcsm.core.compiler import *\n@compiled\ndef rate():\n    return 1.0\n"
