@@ -96,7 +96,7 @@ class StomachShares(Observed, kind="stomachs"):
     ) -> list[Observed]:
         """From a table with a row for each sample, prey and prey length. Shares may be in any unit."""
         assert how.series is not None
-        series = inputs.recipe.series[match("series", how.series, inputs.recipe.series)]
+        series = inputs.series_definition(how.series)
         columns = inputs.data.rows(series, ())[0].columns
         by_mean = _MEAN_PREY_LENGTH in columns and _PREY_LENGTHS[0] not in columns
         lengths = (_MEAN_PREY_LENGTH,) if by_mean else _PREY_LENGTHS
@@ -191,7 +191,7 @@ def _frame(
 ) -> tuple[Table, pd.DataFrame]:
     """The rows of the set's predators in the history. `source` is a predator's name before pooling."""
     assert how.series is not None
-    series = inputs.recipe.series[match("series", how.series, inputs.recipe.series)]
+    series = inputs.series_definition(how.series)
     table, rows = inputs.data.rows(series, ("predator", "prey", "year", *numbers))
     known = (*params.species_names, *params.outside_predator_names)
     wanted = [match("predator", name, known) for name in how.species] or known

@@ -31,7 +31,7 @@ class Ration(Observed, kind="ration"):
     ) -> list[Observed]:
         """From a table with the columns predator and weight_kg. Its values hold for all years."""
         assert how.series is not None
-        series = inputs.recipe.series[match("series", how.series, inputs.recipe.series)]
+        series = inputs.series_definition(how.series)
         table, rows = inputs.data.rows(series, ("predator", "weight_kg"))
         wanted = [match("species", name, params.species_names) for name in how.species]
         points = defaultdict(list)

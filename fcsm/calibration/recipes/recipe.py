@@ -67,9 +67,13 @@ class Inputs:
     data: DataFolder
     own_series: tuple[str, ...] = ()
 
+    def series_definition(self, name: str) -> Series:
+        """The recipe's definition of the series with this name."""
+        return self.recipe.series[match("series", name, self.recipe.series)]
+
     def by_species(self, name: str, keys: tuple[str, ...] = ("year",)) -> dict[str, pd.Series]:
         """The recipe's series of this name, by species. Each is indexed by `keys`."""
-        return self.data.read(self.recipe.series[match("series", name, self.recipe.series)], keys)
+        return self.data.read(self.series_definition(name), keys)
 
     def species_in(self, name: str, wanted: tuple[str, ...], keys: tuple[str, ...] = ("year",)) -> list[str]:
         """The wanted species, or else those of the parameter set that the series has."""
@@ -101,7 +105,7 @@ class Inputs:
 
     def recruit_age(self, table: Anomalies | Observations, species: str) -> int:
         """The `age` that the recipe's table gives, or else the one that a SAG download states, or else 0."""
-        series = self.recipe.series[match("series", table.series or "", self.recipe.series)]
+        series = self.series_definition(table.series or "")
         rows = self.data.rows(series, ())[1] if series.format == "sag" else []
         stated = {
             int(age)

@@ -12,7 +12,7 @@ from fcsm.community.parameters import classes
 from fcsm.community.parameters.organisms import Species
 from fcsm.community.parameters.settings import DAYS_PER_YEAR
 from fcsm.core.errors import InputError
-from fcsm.core.names import match, normalise
+from fcsm.core.names import normalise
 
 # Neighbouring year classes are alike, so four count as one observation.
 _YEAR_WEIGHT = 0.25
@@ -43,7 +43,7 @@ def read_limits(inputs: Inputs) -> dict[str, Limit]:
     how = inputs.recipe.yearly.limits if inputs.recipe.yearly else None
     if how is None:
         return {}
-    series = inputs.recipe.series[match("series", how.series, inputs.recipe.series)]
+    series = inputs.series_definition(how.series)
     table, rows = inputs.data.rows(series, ("species",))
     tonnes = dict.fromkeys(inputs.parameters.species_names, 0.0)
     for row in rows:
