@@ -185,14 +185,9 @@ def best_mix(
     >>> fcsm.best_mix(sea, lfi=0.8, year=2012, curve_points=0).effort.dims
     ('metier',)
     """
-    keys = {
-        "end_year": year,
-        "start_year": start_year,
-        "ensemble": ensemble,
-        "seed": seed or None,
-        "step": step,
-    }
-    plan, params = policy_plan(params, scenario, policy, **keys)
+    plan, params = policy_plan(
+        params, scenario, policy, seed, end_year=year, start_year=start_year, ensemble=ensemble, step=step
+    )
     if levers is None and not params.metiers:
         raise InputError(f"the set {params.settings.name} has no métiers; add metiers.csv, or give --lever")
     if not 0 <= curve_points <= 100:

@@ -49,6 +49,7 @@ def policy_plan(
     params: Parameters | str | Path | None,
     scenario: Scenario | str | Path | None,
     name: str | None,
+    seed: int | None,
     **keys: Any,
 ) -> tuple[Plan, Parameters]:
     """A plan whose only scenario is the policy, and its set. `keys` that are given replace the file's."""
@@ -63,6 +64,7 @@ def policy_plan(
     else:
         policy = scenario or Scenario(STATUS_QUO)
         plan, params = Plan.parse({"scenario": policy}), as_parameters(params)
+    keys["seed"] = seed or None  # 0 is the default, so it keeps the file's seed
     given = {key: value for key, value in keys.items() if value is not None}
     start = given.pop("start_year", policy.start_year or plan.start_year)
     # A search's result ends in the year that is judged.

@@ -198,14 +198,9 @@ def target(
     >>> bool(fcsm.target(sea, "cod", lfi=0.8, year=2015).target_met)
     True
     """
-    keys = {
-        "end_year": year,
-        "start_year": start_year,
-        "ensemble": ensemble,
-        "seed": seed or None,
-        "step": step,
-    }
-    plan, params = policy_plan(params, scenario, policy, **keys)
+    plan, params = policy_plan(
+        params, scenario, policy, seed, end_year=year, start_year=start_year, ensemble=ensemble, step=step
+    )
     levers = _named_levers(params, lever)
     names, scanned = LEVER_SEPARATOR.join(levers), _values_to_try(levers, max_multiplier, 11, 5)
     question = Question(plan, params, lfi, probability, Workers(threads, client))
